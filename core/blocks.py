@@ -1,0 +1,62 @@
+"""Which block lies where: corner tiles (Lagae and Dutré, 2006), picked by Blender's White Noise."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .grid import Grid
+
+_EXACT = 2**22  # corners are hashed as float32, which holds their halves up to here
+
+
+def white_noise(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> np.ndarray:
+    """The Value of Blender's 3D White Noise node: Jenkins' lookup3 over the inputs' float bits."""
+    start = np.uint32(0xDEADBEEF + (3 << 2) + 13)
+    words = [
+        np.array(value, np.float32, ndmin=1).view(np.uint32) + start
+        for value in np.broadcast_arrays(x, y, z)
+    ]
+    for step, turn in enumerate((14, 11, 25, 16, 4, 14, 24)):
+        changed, other = words[(step + 2) % 3], words[(step + 1) % 3]
+        changed ^= other
+        changed -= (other << np.uint32(turn)) | (other >> np.uint32(32 - turn))
+    return words[2].astype(np.float32) * np.float32(2.0**-32)
+
+
+def pick(x: ArrayLike, y: ArrayLike, seed: int, count: int) -> np.ndarray:
+    """A whole number below `count` for each point, rounded as a shader rounds it."""
+    noise = white_noise(x, y, np.float32(node_seed(seed)))
+    return np.minimum(np.floor(noise * np.float32(count)), count - 1).astype(np.int64)
+
+
+def node_seed(seed: int) -> int:
+    """The seed as the 32 bits that a node socket holds."""
+    return (seed + 2**31) % 2**32 - 2**31
+
+
+def shift_rule(grid: Grid, axis: int) -> tuple[int, int]:
+    """A seed moves the origin by one of so many steps of so many texels."""
+    if grid.period:
+        return grid.period[axis], 1
+    return grid.classes, grid.axes[axis].size
+
+
+def seed_shift(grid: Grid, seed: int) -> tuple[int, int]:
+    """What a reader's seed adds to every position. Seed 0 adds nothing."""
+    if node_seed(seed) == 0:
+        return 0, 0
+    shifts = []
+    for axis in (0, 1):
+        count, step = shift_rule(grid, axis)
+        shifts.append(step * int(pick(axis + 1, 1, seed, count)[0]))
+    return shifts[0], shifts[1]
+
+
+def block_numbers(grid: Grid, x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:
+    """The block at each whole position (x, y), counted in blocks. The arrays broadcast."""
+    number = y % grid.classes * grid.classes + x % grid.classes
+    if grid.colors > 1:
+        for up, right in ((1, 1), (1, 0), (0, 1), (0, 0)):
+            # The half keeps -0.0, which hashes unlike 0.0, out of the shaders.
+            corner = [(v + _EXACT) % (2 * _EXACT) - _EXACT + 0.5 for v in (x + right, y + up)]
+            number = number * grid.colors + pick(corner[0], corner[1], seed, grid.colors)
+    return number

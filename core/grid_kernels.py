@@ -1,0 +1,155 @@
+"""Reading a grid recipe, texel by texel. `addon/nodes/grid_lookup.py` is the same lookup in nodes."""
+
+import numpy as np
+
+from .grid import LEVEL, LOWER, UPPER
+from .parallel import helper, kernel
+
+# How texels are mixed.
+RAW, SRGB, NORMAL = range(3)
+
+# The columns of a place along one axis, from `find_places`.
+BLOCK, CELL, LOCAL, WIDTH = range(4)
+
+
+@helper
+def _cut(cuts: np.ndarray, number: int, local: int, width: int) -> float:
+    """A cut's lane at one texel along it."""
+    along = (local + 0.5) / width * (cuts.shape[1] - 1)
+    knot = int(along)
+    low = np.float64(cuts[number, knot])
+    return low + (along - knot) * (cuts[number, knot + 1] - low)
+
+
+@helper
+def _share(local: int, lane: float, scale: np.ndarray, axis: int) -> float:
+    """The weight of the cell beyond a cut. `scale` has each axis' margin, lane and softness."""
+    share = (local + 0.5 - scale[axis, 0] - lane * scale[axis, 1]) / scale[axis, 2]
+    return min(max(share, 0.0), 1.0)
+
+
+@helper
+def _wrap(position: int, size: int) -> int:
+    return position if 0 <= position < size else position % size
+
+
+@helper
+def stored(value: float, mixing: int, top: float, length: float, squares: float) -> float:
+    """One channel of a mix, ready to store. A normal has `squares` now, and should have `length`."""
+    if mixing == SRGB and value <= 0.0031308:
+        value *= 12.92 * top
+    elif mixing == SRGB:
+        value = (1.055 * value ** (1 / 2.4) - 0.055) * top
+    elif mixing == NORMAL:
+        value = (value * length / np.sqrt(squares) if squares > 0.0 else 0.0) + 0.5 * top
+    return min(max(value, 0.0), top) + 0.5 if top > 1 else value
+
+
+@kernel
+def find_places(
+    places: np.ndarray, positions: np.ndarray, shift: int, starts: np.ndarray, start: int, stop: int
+) -> None:
+    """For each position: its block, its junction, its place in that, and the junction's width."""
+    size, cells = starts[-1], len(starts) - 1
+    for index in range(start, stop):
+        block = (positions[index] + shift) // size
+        inside = positions[index] + shift - block * size
+        cell = int(((inside + 1) * cells - 0.5) / size)
+        places[index, BLOCK], places[index, CELL] = block, cell
+        places[index, LOCAL] = inside - starts[cell]
+        places[index, WIDTH] = starts[cell + 1] - starts[cell]
+
+
+@kernel
+def read_texels(
+    out: np.ndarray,
+    pixels: np.ndarray,
+    mixing: int,
+    linear: np.ndarray,
+    top: float,
+    sources: np.ndarray,
+    cut_numbers: np.ndarray,
+    cuts: np.ndarray,
+    scale: np.ndarray,
+    blocks: np.ndarray,
+    xs: np.ndarray,
+    ys: np.ndarray,
+    scattered: bool,
+    start: int,
+    stop: int,
+) -> None:
+    """Fill rows `start` to `stop` of `out` from the map `pixels`.
+
+    A window has a row for each of `ys` and a column for each of `xs`. Scattered texels have one
+    column, and row n is at (xs[n], ys[n]). `top` is the stored value of 1, and `linear` decodes sRGB.
+    """
+    height, width, channels = pixels.shape
+    flat_out, flat_pixels = out.reshape(-1), pixels.reshape(-1)
+    mixed = np.empty(3)
+    for row in range(start, stop):
+        j, local_y, step_y = ys[row, CELL], ys[row, LOCAL], ys[row, WIDTH]
+        column = 0
+        while column < out.shape[1]:
+            # One pass of this loop crosses one junction.
+            place = row if scattered else column
+            i, first, step_x = xs[place, CELL], xs[place, LOCAL], xs[place, WIDTH]
+            block = blocks[ys[row, BLOCK], xs[place, BLOCK]]
+            end = min(step_x, first + out.shape[1] - column)
+            lower_lane = _cut(cuts, cut_numbers[block, j, i, LOWER], local_y, step_y)
+            upper_lane = _cut(cuts, cut_numbers[block, j, i, UPPER], local_y, step_y)
+            level_cut = cut_numbers[block, j, i, LEVEL]
+            below = _share(local_y, 0.0, scale, 1) == 0.0
+            above = _share(local_y, scale[1, 3], scale, 1) == 1.0
+
+            local_x = first
+            while local_x < end:
+                lower = _share(local_x, lower_lane, scale, 0)
+                upper = _share(local_x, upper_lane, scale, 0)
+                if below or above:
+                    level = 1.0 if above else 0.0
+                else:
+                    level = _share(local_y, _cut(cuts, level_cut, local_x, step_x), scale, 1)
+                target = (row * out.shape[1] + column + local_x - first) * channels
+                run = 1
+                mixed[:] = 0.0
+                length = 0.0
+                for tap in range(4):
+                    right, up = tap & 1, tap >> 1
+                    across = upper if up else lower
+                    weight = (across if right else 1.0 - across) * (level if up else 1.0 - level)
+                    if weight == 0.0:
+                        continue
+                    x = np.int64(sources[block, j + up, i + right, 0]) + local_x - right * step_x
+                    y = np.int64(sources[block, j + up, i + right, 1]) + local_y - up * step_y
+                    x, y = _wrap(x, width), _wrap(y, height)
+                    source = (y * width + x) * channels
+                    if weight == 1.0:
+                        # A single source keeps its own values, and is copied as far as it lasts.
+                        if below or above:
+                            lane = upper_lane if up else lower_lane
+                            last = end if right else int(scale[0, 0] + lane * scale[0, 1])
+                            run = max(1, min(min(last, end) - local_x, width - x))
+                        for offset in range(run * channels):
+                            flat_out[np.uint64(target + offset)] = flat_pixels[
+                                np.uint64(source + offset)
+                            ]
+                        break
+                    squares = 0.0
+                    for channel in range(channels):
+                        value = np.float64(flat_pixels[source + channel])
+                        if mixing == SRGB:
+                            value = linear[int(value)]
+                        elif mixing == NORMAL:
+                            value -= 0.5 * top
+                        mixed[channel] += weight * value
+                        squares += value * value
+                    if mixing == NORMAL:
+                        length += weight * np.sqrt(squares)
+                else:
+                    squares = mixed[0] ** 2 + mixed[1] ** 2 + mixed[2] ** 2
+                    for channel in range(channels):
+                        flat_out[target + channel] = stored(
+                            mixed[channel], mixing, top, length, squares
+                        )
+                local_x += run
+            column += end - first

@@ -1,0 +1,69 @@
+"""Compiling kernels, and running them on all cores.
+
+Kernels release the interpreter lock and run on plain threads. That compiles several times faster
+than numba's `parallel=True` and needs no threading layer, which could clash with Blender's.
+Every task writes its own part of the result, so the thread count cannot change it.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+
+from .progress import Progress, silent
+
+_TASKS_PER_THREAD = 8
+_thread = threading.local()
+
+
+def kernel(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
+    """Compile on first use and cache on disk.
+
+    numba notices changes to a kernel's own file only, so clear the cache after changing a helper
+    that another file's kernel uses.
+    """
+    # A cached kernel remembers its module's name, which differs between pip and Blender.
+    function.__qualname__ = f"{function.__module__}.{function.__name__}"
+    options.update(nogil=True, error_model="numpy")
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # nowhere to write a cache
+        return numba.njit(**options)(function)
+
+
+def summing_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A kernel whose sums may be reordered, so that they vectorize.
+
+    Give it whole numbers, which add up to the same in any order and so on any processor.
+    """
+    return kernel(function, fastmath=True)
+
+
+def helper(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A part of a kernel, compiled into it."""
+    return numba.njit(inline="always")(function)
+
+
+def run_ranges(
+    task: Callable[[int, int], object], count: int, progress: Progress = silent, label: str = ""
+) -> None:
+    """Call `task(start, stop)` for ranges that together cover `range(count)`."""
+    if getattr(_thread, "in_pool", False):  # the cores are busy already
+        task(0, count)
+        return
+    threads = numba.config.NUMBA_NUM_THREADS
+    tasks = min(count, threads * (_TASKS_PER_THREAD if label else 2))
+    progress(0.0, label)
+    pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_thread, "in_pool", True))
+    try:
+        futures = [
+            pool.submit(task, count * index // tasks, count * (index + 1) // tasks)
+            for index in range(tasks)
+        ]
+        for done, future in enumerate(futures, 1):
+            future.result()
+            progress(done / tasks, label)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,59 @@
+"""A recipe: samples, and tables that say where in them each texel of the plane comes from."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .errors import PatchfieldError, whole_number
+from .grid import Grid
+from .interchange import Interchange, base_grid
+from .sample import MAX_SIDE, Sample
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    method: str
+    samples: tuple[Sample, ...]
+    unit_width: int  # texels to one unit of a shader's Vector at Scale 1
+    tables: Grid | Interchange
+    settings: dict[str, Any] = field(default_factory=dict)  # how it was made; no reader uses them
+
+    def __post_init__(self) -> None:
+        whole_number("the unit width", self.unit_width, 1, MAX_SIDE)
+        if len(self.samples) != 1:
+            raise PatchfieldError("a recipe of this kind holds one sample")
+        if (base_grid(self.tables).sources >= self.sample.size).any():
+            raise PatchfieldError("a patch lies outside the sample")
+
+    @property
+    def sample(self) -> Sample:
+        return self.samples[0]
+
+    @property
+    def period(self) -> tuple[int, int] | None:
+        return self.tables.period
+
+
+def describe(recipe: Recipe) -> dict[str, Any]:
+    """The facts that `patchfield info` prints."""
+    tables, more = recipe.tables, {}
+    if isinstance(tables, Interchange):
+        more = {
+            "tile": list(tables.tile),
+            "patches": len(tables.patches),
+            "rejected": int(np.count_nonzero(tables.rejected)),
+            "layouts": tables.layouts,
+            "incidence": tables.incidence,
+        }
+    return {
+        "format_version": FORMAT_VERSION,
+        "method": recipe.method,
+        "period": list(recipe.period) if recipe.period else None,
+        "sample_size": list(recipe.sample.size),
+        "maps": list(recipe.sample.maps),
+        "table_bytes": recipe.tables.table_bytes,
+        "settings": recipe.settings | more,
+    }

@@ -1,0 +1,216 @@
+"""Finding one patch: screen many sources for a place on the tile, and cut out the best few."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...grid import Grid
+from ...parallel import kernel
+from ..cutting import exposure
+from ..guide import Guide
+from ..lattice import Lattice, Phases
+from .graph_cut import FREE, INSIDE, OUTSIDE, minimum_cut
+from .sets import Patch
+
+_SCREENED = 400  # sources for one place
+_CUT = 3  # of those
+_PROBES = 160
+_USE_BINS = 24
+_SPREAD = 32  # the deviation that the guide is scaled to
+
+# Depths run from 0 at a patch's centre to 1 at the limit of its room.
+_CORE = 0.72  # up to here a node is always in the patch
+_BELL = 0.58  # the Gaussian weight's deviation; it offsets a cut's urge to shrink
+_BALANCE = 0.5  # how much the reuse of a part of the sample raises an error
+_TONE = 40  # and how much a tone does that the texture has too much of
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """The room for a patch: a box of nodes, and each node's depth."""
+
+    group: int
+    rank: int
+    left: int
+    bottom: int
+    depths: np.ndarray
+
+
+def make_place(
+    group: int, rank: int, free: np.ndarray, centre: np.ndarray, radii: np.ndarray
+) -> Place:
+    """The free nodes within an oval. `free` and `centre` count from one tile left of and below home."""
+    low = np.maximum(np.floor(centre - radii).astype(int), 0)
+    high = np.minimum(np.ceil(centre + radii).astype(int) + 1, len(free))
+    y, x = np.ogrid[low[1] : high[1], low[0] : high[0]]
+    # Squarer than an ellipse: such shapes pack closer, and reach the corners of the sample.
+    room = np.abs((x - centre[0]) / radii[0]) ** 3 + np.abs((y - centre[1]) / radii[1]) ** 3 < 1
+    room &= free[low[1] : high[1], low[0] : high[0]]
+    rows, columns = (np.flatnonzero(room.any(axis=axis)) for axis in (1, 0))
+    box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+    inward = distances_inside(np.pad(room[box], 1))
+    outward = np.pad(np.hypot(x - centre[0], y - centre[1])[box], 1, constant_values=1)
+    nodes = len(free) // 3
+    left, bottom = low[0] + columns[0] - 1 - nodes, low[1] + rows[0] - 1 - nodes
+    return Place(group, rank, int(left), int(bottom), outward / (outward + inward))
+
+
+@kernel
+def distances_inside(mask: np.ndarray) -> np.ndarray:
+    """From each node to the nearest one outside the mask, whose border must be outside."""
+    height, width = mask.shape
+    distances = np.zeros((height, width), np.float32)
+    for step in (1, -1):
+        for j in range(1, height - 1):
+            for i in range(1, width - 1):
+                y, x = (j, i) if step == 1 else (height - 1 - j, width - 1 - i)
+                if mask[y, x]:
+                    straight = min(distances[y - step, x], distances[y, x - step]) + 1
+                    slanted = min(distances[y - step, x - 1], distances[y - step, x + 1]) + 1.414
+                    nearest = min(straight, slanted)
+                    distances[y, x] = nearest if step == 1 else min(distances[y, x], nearest)
+    return distances
+
+
+class Cutter:
+    """Cuts patches from a sample to fit a base tile."""
+
+    def __init__(self, guide: Guide, lattice: Lattice | None, base: Grid, nodes: int) -> None:
+        self._guide, self._nodes = guide, nodes
+        self._size = np.array(guide.size)
+        self._tile = np.array([axis.size for axis in base.axes])
+        spacing = self._tile.max() / nodes
+        fine = guide.blurred(guide.planes, max(spacing, 3 * guide.scale))
+        fine = fine * (_SPREAD / (fine[0].std() or 1))
+        coarse = guide.blurred(fine, 3 * spacing)
+        self._fine = np.dstack([*fine, exposure(guide, fine, spacing)]).astype(np.float32)
+        self._coarse = np.dstack(list(coarse))
+        x, y = (self._texels(np.arange(nodes), axis) for axis in (0, 1))
+        self._base_sources = base.main_sources(x[None, :], y[:, None]) % self._size
+        self._phases = lattice and Phases(lattice, guide.size, int(self._size.min()) // 2)
+        self._waves = lattice and lattice.fitted(tuple(self._tile))
+        excluded = np.zeros((1, 1), bool) if guide.excluded is None else guide.excluded
+        self._excluded = np.pad(excluded.cumsum(0, np.int32).cumsum(1, np.int32), (1, 0))
+        self._use = np.zeros((_USE_BINS, _USE_BINS))
+        self._count_use(self._base_sources)
+        self._base_tone = self._read(self._coarse, self._base_sources).mean(
+            axis=(0, 1), dtype=np.float64
+        )
+        self._patch_tones, self._patch_nodes = np.zeros_like(self._base_tone), nodes**2
+
+    def note_use(self, patch: Patch) -> None:
+        rows, columns = np.nonzero(patch.shape)
+        sources = self._points(patch.left + columns, patch.bottom + rows) + patch.shift
+        self._count_use(sources)
+        self._patch_tones += self._read(self._coarse, sources).sum(axis=0, dtype=np.float64)
+        self._patch_nodes += len(sources)
+
+    def cut(self, place: Place, rng: np.random.Generator) -> Patch | None:
+        """Of a few screened sources, the patch whose worst boundary cost is lowest."""
+        columns, rows = np.meshgrid(*map(np.arange, place.depths.shape[::-1]))
+        points = self._points(place.left + columns, place.bottom + rows)
+        under = self._base_sources[
+            (place.bottom + rows) % self._nodes, (place.left + columns) % self._nodes
+        ]
+        sides = np.select([place.depths < _CORE, place.depths < 1], [INSIDE, FREE], OUTSIDE)
+        bell = np.exp(-np.square(place.depths / _BELL) / 2)
+        base = self._read(self._fine, under)
+        found = []
+        for shift, penalty in self._screen(place, points, under, rng):
+            own = self._read(self._fine, points + shift)
+            distance = np.sqrt(np.square(own[..., :-1] - base[..., :-1]).sum(axis=2))
+            costs = (distance + 1) * np.maximum(own[..., -1], base[..., -1]) ** 0.5
+            weighted = np.rint(4 * costs * bell).astype(np.int32) + 1
+            shape, _ = minimum_cut(
+                weighted[:, 1:] + weighted[:, :-1], weighted[1:] + weighted[:-1], sides
+            )
+            pairs = (costs[:, 1:] + costs[:, :-1])[shape[:, 1:] != shape[:, :-1]]
+            pairs = np.append(pairs, (costs[1:] + costs[:-1])[shape[1:] != shape[:-1]])
+            # The worst twentieth stands for the worst: one node alone is mostly noise.
+            found.append((np.sort(pairs)[-len(pairs) // 20 :].mean() * penalty, shape, shift))
+        if not found:
+            return None
+        _, shape, shift = min(found, key=lambda candidate: candidate[0])
+        rows, columns = (np.flatnonzero(shape.any(axis=axis)) for axis in (1, 0))
+        shape = shape[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1].copy()
+        left, bottom = place.left + int(columns[0]), place.bottom + int(rows[0])
+        return Patch(place.group, place.rank, left, bottom, shape, (int(shift[0]), int(shift[1])))
+
+    def _screen(
+        self, place: Place, points: np.ndarray, under: np.ndarray, rng: np.random.Generator
+    ) -> list[tuple[np.ndarray, float]]:
+        """The shifts that fit best along a ring of probes, each with its penalty for reuse."""
+        shifts = self._shifts(points[0, 0] - 1, points[-1, -1] + 1, rng)
+        ring, core = (
+            rng.permutation(np.flatnonzero(mask))[:_PROBES]
+            for mask in ((place.depths >= _CORE) & (place.depths < 1), place.depths < 0.85)
+        )
+        if not (len(shifts) and len(ring)):
+            return []
+        points, under = points.reshape(-1, 2), under.reshape(-1, 2)
+        own, base = (
+            self._read(self._coarse, points[ring] + shifts[:, None]),
+            self._read(self._coarse, under[ring]),
+        )
+        energy = np.square(own).sum(axis=(1, 2)) + np.square(base).sum() + 20 * len(ring)
+        errors = np.square(own - base).sum(axis=(1, 2)) / energy + 0.02
+
+        sources = (points[core[:48]] + shifts[:, None]) % self._size
+        # A patch that shows what the base shows there already would change nothing.
+        apart = np.abs(sources - under[core[:48]])
+        same = (np.minimum(apart, self._size - apart) < 0.04 * self._size.min()).all(axis=2)
+        bins = sources * _USE_BINS // self._size
+        reuse = self._use[bins[..., 1], bins[..., 0]].mean(axis=1) / self._use.mean()
+        penalties = (1 + _BALANCE * (reuse - reuse.min())) * (1 + 20 * same.mean(axis=1))
+        # Large patches see the sample's middle most. Lean against the drift in tone that this brings.
+        drift = (self._base_tone + self._patch_tones / self._patch_nodes) / 2
+        leaning = (self._read(self._coarse, sources).mean(axis=1) * drift).sum(axis=1) / _SPREAD**2
+        penalties *= np.exp(np.clip(_TONE * leaning, -1, 1))
+        best = np.argsort(errors * penalties, kind="stable")[:_CUT]
+        return [(shifts[index], penalties[index]) for index in best]
+
+    def _shifts(self, first: np.ndarray, last: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Random shifts that put the box between these texels inside the sample, and in step."""
+        wraps = np.array(self._guide.wraps)
+        low = -first
+        high = np.where(wraps, low + self._size - 1, self._size - 1 - last)
+        shifts = low + rng.random((_SCREENED, 2)) * (high - low + 1) - 0.5
+        if self._phases:
+            middle = (first + last) / 2
+            shifts = self._phases.in_step(shifts + middle, (self._waves @ middle)[None]) - middle
+        shifts = np.rint(shifts).astype(np.int64)
+        shifts = np.where(wraps, (shifts - low) % self._size + low, shifts)
+        shifts = np.unique(shifts[((shifts >= low) & (shifts <= high)).all(axis=1)], axis=0)
+        if self._guide.excluded is None:
+            return shifts
+        marks = 0
+        for turn in np.ndindex(2, 2):  # a box may wrap round the sample's edges
+            ends = [
+                (shifts + end - turn * self._size) / self._guide.scale for end in (first, last + 1)
+            ]
+            limit = np.subtract(self._excluded.shape[::-1], 1)
+            (x0, y0), (x1, y1) = (
+                np.clip(f(end), 0, limit).astype(int).T
+                for f, end in zip((np.floor, np.ceil), ends, strict=True)
+            )
+            table = self._excluded
+            marks = marks + table[y1, x1] - table[y0, x1] - table[y1, x0] + table[y0, x0]
+        return shifts[marks == 0]
+
+    def _texels(self, nodes: np.ndarray, axis: int) -> np.ndarray:
+        return nodes * self._tile[axis] // self._nodes
+
+    def _points(self, columns: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return np.stack([self._texels(columns, 0), self._texels(rows, 1)], axis=-1)
+
+    def _read(self, planes: np.ndarray, sources: np.ndarray) -> np.ndarray:
+        height, width, channels = planes.shape
+        x = np.minimum(sources[..., 0] % self._size[0] // self._guide.scale, width - 1)
+        y = np.minimum(sources[..., 1] % self._size[1] // self._guide.scale, height - 1)
+        return planes.reshape(-1, channels).take(y * width + x, axis=0)
+
+    def _count_use(self, sources: np.ndarray) -> None:
+        x, y = (sources.reshape(-1, 2) % self._size * _USE_BINS // self._size).T
+        self._use += np.bincount(y * _USE_BINS + x, minlength=self._use.size).reshape(
+            self._use.shape
+        )

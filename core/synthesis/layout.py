@@ -1,0 +1,58 @@
+"""How the plane divides into blocks, and blocks into cells."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import PatchfieldError
+from ..grid import MAX_CELLS, MAX_JUNCTIONS, Axis
+from .lattice import Lattice
+
+# Equal blocks can meet only at multiples of three blocks, and there one time in sixteen.
+_CLASSES = 3
+_COLORS = 2
+_BLOCK_CELLS = (8, 9, 7)
+
+
+@dataclass(frozen=True)
+class Layout:
+    axes: tuple[Axis, Axis]
+    classes: int
+    colors: int
+
+    @property
+    def steps(self) -> np.ndarray:
+        """The mean distance between grid points, along x and y."""
+        return np.array([axis.size / axis.cells for axis in self.axes])
+
+
+def make_layout(
+    patch: int, overlaps: tuple[int, int], lattice: Lattice | None, tile: tuple[int, int] | None
+) -> Layout:
+    if tile is None:
+        across, up = (_endless_axis(a, patch - overlaps[a], overlaps[a], lattice) for a in (0, 1))
+        return Layout((across, up), _CLASSES, _COLORS)
+    across, up = (_axis(tile[a], -(-tile[a] // (patch - overlaps[a])), overlaps[a]) for a in (0, 1))
+    if max(across.cells, up.cells) > MAX_CELLS or across.cells * up.cells > MAX_JUNCTIONS:
+        raise PatchfieldError(
+            f"a tile of {tile[0]} x {tile[1]} needs too many patches of {patch} texels; "
+            "use a larger patch, or no tile for an endless texture"
+        )
+    return Layout((across, up), 1, 1)
+
+
+def _axis(size: int, cells: int, overlap: int) -> Axis:
+    return Axis(size, cells, min(overlap, size // cells))
+
+
+def _endless_axis(axis: int, step: int, overlap: int, lattice: Lattice | None) -> Axis:
+    """With a lattice, shorten the step a little so that a block holds whole periods."""
+    if lattice is None:
+        return _axis(step * _BLOCK_CELLS[0], _BLOCK_CELLS[0], overlap)
+    choices: list[tuple[float, int, int]] = []
+    for cells in _BLOCK_CELLS:
+        sizes = np.arange(step * cells, int(0.85 * step * cells), -1)
+        costs = lattice.slip(axis, sizes) + 0.3 * (1 - sizes / (step * cells))
+        choices.append((costs.min() + 0.01 * len(choices), int(sizes[costs.argmin()]), cells))
+    _, size, cells = min(choices)
+    return _axis(size, cells, overlap)

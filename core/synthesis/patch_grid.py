@@ -1,0 +1,81 @@
+"""Quilting and feathering: a grid of patches, endless or periodic.
+
+After Brayner and Walter, "Compression of Synthesized Textures", and Persson, "Synthesized textures in
+3D rendering".
+"""
+
+import numpy as np
+
+from ..errors import PatchfieldError
+from ..grid import Grid
+from ..progress import Progress, part
+from .choosing import choose_patches
+from .cutting import find_cuts
+from .guide import Guide
+from .lattice import Lattice
+from .layout import Layout
+from .matching import match_pools
+from .overlaps import Overlaps
+from .pools import make_pools, make_traits
+from .refining import refine_sources
+from .room import Room
+from .settings import choose_softness
+
+
+def make_grid(
+    guide: Guide,
+    lattice: Lattice | None,
+    layout: Layout,
+    variety: float,
+    rng: np.random.Generator,
+    progress: Progress,
+    *,
+    feather: bool = False,
+) -> Grid:
+    across, up = layout.axes
+    room = Room.of(guide, (across.before, up.before), (across.after, up.after))
+    if not room.clear.any():
+        raise PatchfieldError("too much is excluded for a patch of this size to fit")
+    sources = _choose_sources(guide, lattice, layout, room, variety, rng, progress)
+    if feather:
+        softness, lanes = (across.overlap, up.overlap), 1
+        cuts = np.zeros((1, 2), np.uint8)
+        cut_numbers = np.zeros((len(sources), up.cells, across.cells, 3), np.uint32)
+    else:
+        softness = choose_softness(guide, layout)
+        paths, lanes = find_cuts(guide, layout, sources, softness, part(progress, 0.65, 1))
+        cuts, cut_numbers = _shared(paths)
+    tables = (sources.astype(np.uint16), cut_numbers, cuts)
+    return Grid(layout.axes, layout.classes, layout.colors, softness, lanes, *tables)
+
+
+def _choose_sources(
+    guide: Guide,
+    lattice: Lattice | None,
+    layout: Layout,
+    room: Room,
+    variety: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> np.ndarray:
+    overlaps = Overlaps(guide, layout)
+    pools = make_pools(guide, lattice, layout, room, rng)
+    errors = match_pools(guide, layout, overlaps, pools, part(progress, 0, 0.4))
+    traits = make_traits(pools, guide, layout, room)
+    picks = choose_patches(
+        layout, errors, traits, pools / guide.size, variety, rng, part(progress, 0.4, 0.55)
+    )
+    rows, columns = np.indices(picks.shape[1:])
+    sources = pools[rows % pools.shape[0], columns % pools.shape[1], picks]
+    if lattice is None:  # a lattice has placed its patches to the texel already
+        step = part(progress, 0.55, 0.65)
+        refine_sources(sources, pools.shape[2], guide, layout, room, overlaps, step)
+    return sources
+
+
+def _shared(paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each distinct cut once, and every cut's number among those."""
+    knots = paths.shape[-1]
+    distinct, numbers = np.unique(paths.reshape(-1, knots).view(f"V{knots}"), return_inverse=True)
+    cuts = distinct.view(np.uint8).reshape(-1, knots)
+    return cuts, numbers.reshape(paths.shape[:-1]).astype(np.uint32)
