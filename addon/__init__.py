@@ -1,0 +1,35 @@
+"""The Blender half: properties, panels, operators, node groups, and the worker's client."""
+
+import atexit
+
+import bpy
+
+from . import client, curation, curation_panels, operators, panels, properties, thumbnails
+from .gallery import gallery
+
+_CLASSES = (
+    *properties.CLASSES,
+    *operators.CLASSES,
+    *curation.CLASSES,
+    *panels.CLASSES,
+    *curation_panels.CLASSES,
+)
+
+
+def register() -> None:
+    for cls in _CLASSES:
+        bpy.utils.register_class(cls)
+    properties.attach()
+    atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
+
+
+def unregister() -> None:
+    if not hasattr(bpy.types.Scene, "patchfield"):
+        return
+    atexit.unregister(unregister)
+    client.stop_worker()
+    thumbnails.clear()
+    gallery.clear()
+    properties.detach()
+    for cls in reversed(_CLASSES):
+        bpy.utils.unregister_class(cls)

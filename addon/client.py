@@ -1,0 +1,126 @@
+"""Running jobs in the worker, a child process that stays warm. `core/worker.py` is the other end."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import PatchfieldError, reason
+from ..core.files import remove_drafts
+
+_worker: subprocess.Popen[bytes] | None = None
+_current: "Job | None" = None
+
+
+class Job:
+    """One request. Its `folder` holds the files that go to and from the worker, until `close`."""
+
+    def __init__(self) -> None:
+        try:
+            self._scratch = tempfile.TemporaryDirectory(
+                "", "patchfield-", ignore_cleanup_errors=True
+            )
+        except OSError as error:
+            raise PatchfieldError(f"No temporary folder can be made ({reason(error)})") from error
+        self.folder = Path(self._scratch.name)
+        self.progress = (0.0, "Starting")
+        self.output_folder: Path | None = None  # where the worker writes for the user
+        self._process: subprocess.Popen[bytes] | None = None
+        self._read = 0
+
+    def start(self, request: dict[str, Any]) -> None:
+        global _current
+        (self.folder / "events").touch()
+        self._process, _current = _running_worker(), self
+        line = json.dumps(request | {"folder": str(self.folder)}, default=str)
+        assert self._process.stdin is not None
+        with suppress(OSError):  # `poll` reports a worker that has died
+            self._process.stdin.write(line.encode() + b"\n")
+            self._process.stdin.flush()
+
+    def poll(self) -> dict[str, Any] | None:
+        """The result, or None while the job runs. Never blocks."""
+        assert self._process is not None
+        code = self._process.poll()
+        with (self.folder / "events").open("rb") as events:
+            events.seek(self._read)
+            lines = events.read().split(b"\n")[:-1]
+        for line in lines:
+            self._read += len(line) + 1
+            event = json.loads(line)
+            if "progress" in event:
+                self.progress = tuple(event["progress"])
+                continue
+            self._process = None
+            if "error" in event:
+                raise PatchfieldError(event["error"])
+            return event["result"]
+        if code is not None:
+            raise PatchfieldError(
+                f"Patchfield's worker stopped (exit code {code}), and nothing was changed; "
+                "the system console may say why"
+            )
+        return None
+
+    def wait(self) -> dict[str, Any]:
+        while (result := self.poll()) is None:
+            time.sleep(0.01)
+        return result
+
+    def close(self) -> None:
+        """Cancel the job if it still runs, and remove its files."""
+        global _current
+        if self._process is not None:
+            if self._process is _worker:
+                stop_worker()
+            if self.output_folder is not None:
+                remove_drafts(self.output_folder, self._process.pid)
+            self._process = None
+        if _current is self:
+            _current = None
+        self._scratch.cleanup()
+
+
+def current_job() -> Job | None:
+    return _current
+
+
+def stop_worker() -> None:
+    global _worker
+    if _worker is not None:
+        _worker.kill()
+        with suppress(OSError):
+            _worker.communicate()
+        _worker = None
+
+
+def _running_worker() -> subprocess.Popen[bytes]:
+    global _worker
+    if _worker is not None and _worker.poll() is None:
+        return _worker
+    stop_worker()
+    # The extension's wheels are on Blender's path, which a child does not inherit.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))}
+    with suppress(ValueError, OSError):  # not installed as an extension: numba finds its own place
+        root = __name__.rsplit(".", 2)[0]
+        environment["NUMBA_CACHE_DIR"] = bpy.utils.extension_path_user(
+            root, path="numba", create=True
+        )
+    try:
+        _worker = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("worker_start.py"))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            env=environment,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+    except OSError as error:
+        raise PatchfieldError(f"Patchfield's worker cannot start ({reason(error)})") from error
+    return _worker

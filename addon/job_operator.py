@@ -1,0 +1,107 @@
+"""What all operators share: a job that runs beside the interface, or blocks when a script calls it."""
+
+from typing import Any
+
+import bpy
+
+from ..core.errors import PatchfieldError, reason
+from .client import Job, current_job
+
+Outcome = set[Any]  # of Blender's words for how an operator ended
+
+
+class JobOperator:
+    """Mixed into an operator that gives `request` and `finish`."""
+
+    options: Any
+    report: Any
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        """What to ask of the worker. It must change nothing."""
+        raise NotImplementedError
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        """Use the result, and say what was done."""
+        raise NotImplementedError
+
+    @classmethod
+    def check_context(cls, context: Any) -> None:
+        """Raise a `PatchfieldError` that says why the operator cannot run, if it cannot."""
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls: Any, context: Any) -> bool:
+        try:
+            if current_job():
+                raise PatchfieldError("Patchfield is busy; Esc cancels its job")
+            cls.check_context(context)
+        except PatchfieldError as error:
+            cls.poll_message_set(str(error))
+            return False
+        return True
+
+    def execute(self, context: Any) -> Outcome:
+        self._job: Job | None = None
+        self._timer: Any = None
+        return self._guarded(context, self._start)
+
+    def modal(self, context: Any, event: Any) -> Outcome:
+        if event.type == "ESC" and event.value == "PRESS":
+            self.cancel(context)
+            self.report({"WARNING"}, "Cancelled")
+            return {"CANCELLED"}
+        return self._guarded(context, self._step) if event.type == "TIMER" else {"PASS_THROUGH"}
+
+    def cancel(self, context: Any) -> None:
+        """Blender calls this too, when it loads another file or quits."""
+        if job := getattr(self, "_job", None):
+            job.close()
+            self._job = None
+        if timer := getattr(self, "_timer", None):
+            context.window_manager.event_timer_remove(timer)
+            self._timer = None
+            _show(context, None)
+
+    def _start(self, context: Any) -> Outcome:
+        self._job = Job()
+        self._job.start(self.request(context, self._job))
+        if not self.options.is_invoke or bpy.app.background:
+            return self._done(context, self._job.wait())
+        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def _step(self, context: Any) -> Outcome:
+        assert self._job is not None
+        if (result := self._job.poll()) is not None:
+            return self._done(context, result)
+        done, label = self._job.progress
+        _show(context, f"Patchfield: {label}, {done:.0%}. Esc cancels")
+        return {"PASS_THROUGH"}
+
+    def _done(self, context: Any, result: dict[str, Any]) -> Outcome:
+        self.report({"INFO"}, self.finish(context, result))
+        return {"FINISHED"}
+
+    def _guarded(self, context: Any, step: Any) -> Outcome:
+        outcome = {"CANCELLED"}
+        try:
+            outcome = step(context)
+        except PatchfieldError as error:
+            self.report({"ERROR"}, str(error))
+        except OSError as error:
+            self.report({"ERROR"}, f"{error.filename or 'A temporary file'}: {reason(error)}")
+        finally:
+            if outcome & {"FINISHED", "CANCELLED"}:
+                self.cancel(context)
+        return outcome
+
+
+def _show(context: Any, status: str | None) -> None:
+    if context.workspace:
+        context.workspace.status_text_set(status)
+    for window in context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions:
+                if region.type == "UI":
+                    region.tag_redraw()

@@ -1,0 +1,1 @@
+"""Node groups of stock nodes that read a recipe."""

@@ -1,0 +1,187 @@
+"""Writing shader nodes as formulas: `floor(position / size)` adds and links the nodes that it names.
+
+Sockets are found by identifier or by an index that no Blender since 4.2 has moved, and every
+default that matters is set.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Union
+
+import bpy
+
+from .layout import arrange
+
+Operand = Union["Value", float, Sequence[float]]
+
+
+class Graph:
+    def __init__(self, tree: Any) -> None:
+        self.tree = tree
+        self._frame: Any = None
+        self._inputs: Any = None
+        self._outputs: list[Value] = []
+
+    @classmethod
+    def group(cls, name: str, description: str) -> "Graph":
+        tree = bpy.data.node_groups.new(name, "ShaderNodeTree")
+        tree.description = description
+        return cls(tree)
+
+    @contextmanager
+    def frame(self, label: str) -> Iterator[None]:
+        self._frame = self.node("NodeFrame", label=label, label_size=40)
+        self._frame.use_custom_color, self._frame.color = True, (0.16, 0.2, 0.26)
+        yield
+        self._frame = None
+
+    def node(self, kind: str, inputs: dict[Any, Operand] | None = None, **settings: Any) -> Any:
+        node = self.tree.nodes.new(kind)
+        node.parent, node.select = self._frame, False
+        for name, value in settings.items():
+            setattr(node, name, value)
+        for key, operand in (inputs or {}).items():
+            self.connect(operand, _socket(node.inputs, key))
+        return node
+
+    def connect(self, operand: Operand, socket: Any) -> None:
+        if isinstance(operand, Value):
+            self.tree.links.new(operand.socket, socket)
+        elif socket.type == "VECTOR" and not isinstance(operand, Sequence):
+            socket.default_value = (operand,) * 3
+        else:
+            socket.default_value = operand
+
+    def result(self, node: Any, key: str | int = 0) -> "Value":
+        return Value(self, _socket(node.outputs, key))
+
+    def input(self, name: str, kind: str, description: str = "", **settings: Any) -> "Value":
+        self._declare(name, "INPUT", kind, description, settings)
+        self._inputs = self._inputs or self.node("NodeGroupInput")
+        return Value(self, self._inputs.outputs[name])
+
+    def output(self, name: str, kind: str, value: "Value", description: str = "") -> None:
+        self._declare(name, "OUTPUT", kind, description, {})
+        self._outputs.append(value)
+
+    def finish(self) -> Any:
+        if self._outputs:
+            self.node("NodeGroupOutput", dict(enumerate(self._outputs)))
+        arrange(self.tree)
+        return self.tree
+
+    def call(self, tree: Any, inputs: Sequence[Operand], name: str) -> dict[str, "Value"]:
+        """Use another group, and return its outputs by name."""
+        node = self.node(
+            "ShaderNodeGroup",
+            dict(enumerate(inputs)),
+            node_tree=tree,
+            name=name,
+            label=name,
+            width=200,
+        )
+        return {socket.name: Value(self, socket) for socket in node.outputs}
+
+    def vector(self, x: Operand, y: Operand, z: Operand = 0.0) -> "Value":
+        return self.result(self.node("ShaderNodeCombineXYZ", {0: x, 1: y, 2: z}))
+
+    def _declare(self, name: str, way: str, kind: str, text: str, settings: dict[str, Any]) -> None:
+        item = self.tree.interface.new_socket(
+            name, description=text, in_out=way, socket_type=f"NodeSocket{kind}"
+        )
+        for setting, value in settings.items():
+            setattr(item, setting, value)
+
+
+class Value:
+    """An output socket."""
+
+    def __init__(self, graph: Graph, socket: Any) -> None:
+        self.graph, self.socket = graph, socket
+
+    def named(self, label: str) -> "Value":
+        self.socket.node.label = label
+        return self
+
+    def split(self) -> tuple["Value", "Value", "Value"]:
+        node = self.graph.node("ShaderNodeSeparateXYZ", {0: self})
+        x, y, z = (self.graph.result(node, index) for index in range(3))
+        return x, y, z
+
+    def __add__(self, other: Operand) -> "Value":
+        return math("ADD", self, other)
+
+    def __sub__(self, other: Operand) -> "Value":
+        return math("SUBTRACT", self, other)
+
+    def __rsub__(self, other: Operand) -> "Value":
+        return math("SUBTRACT", other, self)
+
+    def __mul__(self, other: Operand) -> "Value":
+        return math("MULTIPLY", self, other)
+
+    def __truediv__(self, other: Operand) -> "Value":
+        return math("DIVIDE", self, other)
+
+    def __rtruediv__(self, other: Operand) -> "Value":
+        return math("DIVIDE", other, self)
+
+    def __abs__(self) -> "Value":
+        return math("ABSOLUTE", self)
+
+
+def _socket(sockets: Any, key: str | int) -> Any:
+    return sockets[key] if isinstance(key, int) else next(s for s in sockets if s.identifier == key)
+
+
+def _is_vector(operand: Operand) -> bool:
+    if isinstance(operand, Value):
+        return operand.socket.type in ("VECTOR", "RGBA")
+    return isinstance(operand, Sequence)
+
+
+def _graph(*operands: Operand) -> Graph:
+    return next(operand.graph for operand in operands if isinstance(operand, Value))
+
+
+def math(operation: str, *operands: Operand) -> Value:
+    """A Math node, or a Vector Math node if any operand is a vector."""
+    graph = _graph(*operands)
+    kind = "ShaderNodeVectorMath" if any(map(_is_vector, operands)) else "ShaderNodeMath"
+    node = graph.node(kind, dict(enumerate(operands)), operation=operation)
+    return graph.result(node, 1 if operation in ("DOT_PRODUCT", "DISTANCE") else 0)
+
+
+def floor(value: Value) -> Value:
+    return math("FLOOR", value)
+
+
+def multiply_add(value: Operand, factor: Operand, offset: Operand) -> Value:
+    return math("MULTIPLY_ADD", value, factor, offset)
+
+
+def dot(a: Value, b: Operand) -> Value:
+    return math("DOT_PRODUCT", a, b)
+
+
+def clamp(value: Value, low: Operand, high: Operand) -> Value:
+    return math("MINIMUM", math("MAXIMUM", value, low), high)
+
+
+def modulo(value: Value, count: int) -> Value:
+    """Of whole numbers, and never negative. The half keeps a rounded division on the right side."""
+    quotient = floor(multiply_add(value, 1 / count, 0.5 / count))
+    return multiply_add(quotient, -count, value)
+
+
+def mix(a: Operand, b: Operand, share: Value) -> Value:
+    """`a` where `share` is 0, and `b` where it is 1."""
+    colors = isinstance(a, Value) and a.socket.type == "RGBA"
+    kind = "Color" if colors else "Vector" if _is_vector(a) or _is_vector(b) else "Float"
+    node = share.graph.node(
+        "ShaderNodeMix",
+        {"Factor_Float": share, f"A_{kind}": a, f"B_{kind}": b},
+        data_type={"Color": "RGBA"}.get(kind, kind.upper()),
+        clamp_factor=False,
+    )
+    return share.graph.result(node, f"Result_{kind}")

@@ -1,0 +1,47 @@
+"""Texture coordinates and normal mapping for objects without UVs."""
+
+from typing import Any
+
+from .graph import Graph, Value, dot, math, mix, multiply_add
+
+_STEEPEST_GROUND = 0.5  # the cosine of 60 degrees: a terrain's slopes keep one projection
+
+
+def build_box(name: str) -> Any:
+    graph = Graph.group(name, "Projects from above, and onto steep faces from their nearest side")
+    coordinates = graph.node("ShaderNodeTexCoord")
+    with graph.frame("The texture's axes on this face"):
+        x, y, z = graph.result(coordinates, "Normal").split()
+        flat = math("GREATER_THAN", abs(z), _STEEPEST_GROUND).named("flat")
+        faces_x = math("GREATER_THAN", abs(x), abs(y)).named("faces x")
+        side = mix(math("SIGN", y) * (-1, 0, 0), math("SIGN", x) * (0, 1, 0), faces_x)
+        tangent = mix(side, math("SIGN", z) * (1, 0, 0), flat).named("tangent")
+        bitangent = mix((0, 0, 1), (0, 1, 0), flat).named("bitangent")
+    with graph.frame("The place along them"):
+        point = graph.result(coordinates, "Object")
+        vector = graph.vector(dot(point, tangent), dot(point, bitangent))
+    graph.output("Vector", "Vector", vector)
+    graph.output("Tangent", "Vector", tangent, "In object space")
+    graph.output("Bitangent", "Vector", bitangent, "In object space")
+    return graph.finish()
+
+
+def build_normal_map(name: str) -> Any:
+    graph = Graph.group(name, "A Normal Map node that takes its tangents from a projection")
+    color = graph.input("Color", "Color", default_value=(0.5, 0.5, 1, 1))
+    axes = [graph.input(label, "Vector", hide_value=True) for label in ("Tangent", "Bitangent")]
+    with graph.frame("Lay the axes into the surface"):
+        normal = graph.result(graph.node("ShaderNodeNewGeometry"), "Normal")
+        tangent, bitangent = (_along_surface(axis, normal) for axis in axes)
+    with graph.frame("Turn the normal"):
+        x, y, z = multiply_add(color, 2, -1).split()
+        turned = math("NORMALIZE", multiply_add(tangent, x, multiply_add(bitangent, y, normal * z)))
+    graph.output("Normal", "Vector", turned)
+    return graph.finish()
+
+
+def _along_surface(axis: Value, normal: Value) -> Value:
+    graph = axis.graph
+    settings = {"vector_type": "VECTOR", "convert_from": "OBJECT", "convert_to": "WORLD"}
+    world = graph.result(graph.node("ShaderNodeVectorTransform", {0: axis}, **settings))
+    return math("NORMALIZE", world - normal * dot(world, normal))

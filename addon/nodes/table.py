@@ -1,0 +1,26 @@
+"""Reading a recipe's table image, and hashing as the baker does."""
+
+from typing import Any
+
+from .graph import Value, dot, floor, math, multiply_add
+
+
+def fetch(image: Any, place: Value) -> tuple[Value, Value]:
+    """One texel's colour and alpha: its bytes over 255."""
+    graph = place.graph
+    node = graph.node(
+        "ShaderNodeTexImage", {0: place}, image=image, interpolation="Closest", label="table"
+    )
+    return graph.result(node, "Color"), graph.result(node, "Alpha")
+
+
+def stored_position(color: Value, alpha: Value) -> Value:
+    """From x in red and green and y in blue and alpha, low byte first."""
+    x = dot(color, (255, 255 * 256, 0))
+    return color.graph.vector(x, multiply_add(alpha, 255 * 256, dot(color, (0, 0, 255))))
+
+
+def pick(point: Value, count: int) -> Value:
+    graph = point.graph
+    noise = graph.node("ShaderNodeTexWhiteNoise", {0: point}, noise_dimensions="3D")
+    return math("MINIMUM", floor(graph.result(noise, "Value") * count), count - 1)

@@ -1,0 +1,218 @@
+"""The operators. Each acts on the active object."""
+
+from contextlib import suppress
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+
+from ..core.errors import PatchfieldError
+from ..core.kinds import Part
+from . import sources, stored
+from .client import Job
+from .job_operator import JobOperator, Outcome
+from .material import apply_recipe, check_target
+from .properties import METHOD_ITEMS
+
+_SUFFIX = ".patchfield"
+
+
+def _browse(operator: Any, context: Any, given: str) -> Outcome:
+    if operator.properties.is_property_set(given) or bpy.app.background:
+        return operator.execute(context)
+    context.window_manager.fileselect_add(operator)
+    return {"RUNNING_MODAL"}
+
+
+class _MakesMaterial(JobOperator):
+    @classmethod
+    def check_context(cls, context: Any) -> None:
+        check_target(context.active_object)
+        if context.mode != "OBJECT":  # in other modes, undo would not take the material back
+            raise PatchfieldError("Switch to Object Mode")
+
+    def remember_target(self, context: Any) -> None:
+        """By number, since an undo during the job would leave a reference dangling."""
+        self._target = context.active_object.session_uid
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        target = next((o for o in bpy.data.objects if o.session_uid == self._target), None)
+        if target is None:
+            raise PatchfieldError("The object was deleted before its material was ready")
+        return f"Made the material {apply_recipe(target, result).name}"
+
+
+class ReadsMaterial(JobOperator):
+    @classmethod
+    def check_context(cls, context: Any) -> None:
+        cls.node(context)
+
+    @staticmethod
+    def node(context: Any) -> Any:
+        node = stored.group_node(getattr(context.active_object, "active_material", None))
+        if node is None:
+            raise PatchfieldError("The active object has no Patchfield material")
+        return node
+
+    def stored_recipe(self, context: Any, job: Job) -> dict[str, Any]:
+        node = self.node(context)
+        (job.folder / "tables").write_bytes(stored.tables(node.node_tree))
+        images = {Part(role): image for role, image in stored.map_images(node).items()}
+        return {"sample": sources.from_images(images, node.node_tree.name, job.folder)}
+
+
+class PATCHFIELD_OT_synthesize(_MakesMaterial, bpy.types.Operator):
+    """Give the active object an endless material made from the sample. Its old material is kept"""
+
+    bl_idname = "patchfield.synthesize"
+    bl_label = "Synthesize texture"
+    bl_options = {"UNDO"}
+
+    # Whatever a script leaves out comes from the sidebar.
+    filepath: StringProperty(name="Sample", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    method: EnumProperty(name="Method", items=METHOD_ITEMS, options={"SKIP_SAVE"})
+    seed: IntProperty(name="Seed", options={"SKIP_SAVE"})
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        return self.execute(context)
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        self.remember_target(context)
+        panel = context.scene.patchfield
+        given = self.properties.is_property_set
+        if self.filepath:
+            sample = sources.from_path(self.filepath)
+        else:
+            sample = sources.from_settings(panel, context.active_object, job.folder)
+        sample["preparation"] = sources.preparation(None if self.filepath else panel, job.folder)
+        method = self.method if given("method") else panel.method
+        settings = {
+            "method": method,
+            "patches": panel.patches,
+            "incidence": round(panel.incidence, 6),
+            "seed": self.seed if given("seed") else panel.seed,
+            "tile": tuple(panel.tile) if panel.use_tile and method != "interchange" else None,
+            "patch": panel.patch or None,
+            "overlap": panel.overlap or None,
+            "variety": round(panel.variety, 6),  # as typed, without float32's tail
+        }
+        return {"task": "synthesize", "sample": sample, "settings": settings}
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        done = super().finish(context, result)
+        context.scene.patchfield.notes = "\n".join(result["notes"])
+        return ". ".join([done, *result["notes"]])
+
+
+class PATCHFIELD_OT_import_recipe(_MakesMaterial, bpy.types.Operator):
+    """Give the active object a material from a .patchfield file. Its old material is kept"""
+
+    bl_idname = "patchfield.import_recipe"
+    bl_label = "Import recipe"
+    bl_options = {"UNDO"}
+
+    filepath: StringProperty(name="Recipe", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    filter_glob: StringProperty(default=f"*{_SUFFIX}", options={"HIDDEN"})
+    shader: EnumProperty(
+        name="Shader",
+        items=[("NODES", "Nodes", "Stock nodes, for Cycles and EEVEE")],
+        options={"HIDDEN"},
+    )
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        return _browse(self, context, "filepath")
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        if not self.filepath:
+            raise PatchfieldError("Choose a recipe file")
+        self.remember_target(context)
+        return {"task": "import", "path": sources.absolute(self.filepath)}
+
+
+class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
+    """Save the material's sample and patches as one .patchfield file"""
+
+    bl_idname = "patchfield.export_recipe"
+    bl_label = "Export recipe"
+
+    filepath: StringProperty(name="Recipe", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    filter_glob: StringProperty(default=f"*{_SUFFIX}", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        if self.filepath or bpy.app.background:
+            return self.execute(context)
+        self.filepath = bpy.path.clean_name(context.active_object.active_material.name) + _SUFFIX
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Any) -> bool:
+        before = self.filepath
+        if bpy.path.basename(before):
+            self.filepath = bpy.path.ensure_ext(before, _SUFFIX)
+        return self.filepath != before
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        if not bpy.path.basename(self.filepath):
+            raise PatchfieldError("Give the recipe a file name")
+        path = sources.absolute(bpy.path.ensure_ext(self.filepath, _SUFFIX))
+        job.output_folder = path.parent
+        return {"task": "export", "path": path} | self.stored_recipe(context, job)
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        return f"Wrote {result['paths'][0]}"
+
+
+class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
+    """Save a piece of the texture as one image for each map"""
+
+    bl_idname = "patchfield.bake"
+    bl_label = "Bake to images"
+
+    directory: StringProperty(name="Folder", subtype="DIR_PATH", options={"SKIP_SAVE"})
+    width: IntProperty(
+        name="Width", description="Of the images", subtype="PIXEL", default=2048, min=1
+    )
+    height: IntProperty(
+        name="Height", description="Of the images", subtype="PIXEL", default=2048, min=1
+    )
+    overwrite: BoolProperty(
+        name="Overwrite",
+        description="Replace images of the same names in the folder",
+        default=True,
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        if not self.directory:
+            self.overwrite = False
+            with suppress(PatchfieldError):  # the job reports a damaged recipe
+                self.width, self.height = self._period(context) or (self.width, self.height)
+        return _browse(self, context, "directory")
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        if not self.directory:
+            raise PatchfieldError("Choose a folder to bake into")
+        node = self.node(context)
+        job.output_folder = folder = sources.absolute(self.directory)
+        for role in () if self.overwrite else stored.map_images(node):
+            if found := next(folder.glob(f"{role}.*"), None):
+                raise PatchfieldError(f"{found} exists; pick another folder, or tick Overwrite")
+        given = self.properties.is_property_set
+        size = (self.width, self.height) if given("width") or given("height") else None
+        request = {"task": "bake", "directory": folder, "size": size, "seed": stored.seed(node)}
+        return request | self.stored_recipe(context, job)
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        return f"Baked {len(result['paths'])} map(s) into {self.directory}"
+
+    def _period(self, context: Any) -> tuple[int, int] | None:
+        return stored.peek(self.node(context).node_tree)[0].period
+
+
+CLASSES = (
+    PATCHFIELD_OT_synthesize,
+    PATCHFIELD_OT_import_recipe,
+    PATCHFIELD_OT_export_recipe,
+    PATCHFIELD_OT_bake,
+)

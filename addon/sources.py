@@ -1,0 +1,89 @@
+"""From the sample that the user chose to files that the worker can read."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.errors import PatchfieldError
+from ..core.finding import MapFile, find_maps, material_name
+from ..core.kinds import Part
+from ..core.naming import parse_name, without_suffix
+from .images import image_file
+from .wiring import material_images
+
+
+def absolute(path: str) -> Path:
+    return Path(bpy.path.abspath(path)).absolute()
+
+
+def sample_folder(settings: Any) -> Path:
+    path = absolute(settings.filepath)
+    return path if path.is_dir() else path.parent
+
+
+def listed_files(settings: Any) -> list[MapFile]:
+    folder = sample_folder(settings)
+    return [MapFile(folder / file.name, file.kind) for file in settings.files]
+
+
+def from_path(path: str) -> dict[str, Any]:
+    files = find_maps([absolute(path)])
+    return _source(files, material_name(files))
+
+
+def from_images(images: dict[Part, Any], name: str, folder: Path) -> dict[str, Any]:
+    """The material's own links say how each image is read, so nothing is guessed from its pixels."""
+    files = []
+    for part, image in images.items():
+        kind = "normal_gl" if part.role == "normal" else "ignore"
+        if part.role == "normal" and (
+            part.inverted or parse_name(without_suffix(image.name)).kind == "normal_dx"
+        ):
+            kind = "normal_dx"
+        files.append(MapFile(image_file(image, folder), kind, part))
+    return _source(files, name)
+
+
+def from_settings(settings: Any, target: Any, folder: Path) -> dict[str, Any]:
+    if problem := missing(settings, target):
+        raise PatchfieldError(problem)
+    if settings.source == "IMAGE":
+        return _source([MapFile(image_file(settings.image, folder), "color")], settings.image.name)
+    if settings.source == "MATERIAL":
+        material = target.active_material
+        return from_images(material_images(material), material.name, folder)
+    if not settings.files:  # it had a problem when it was chosen, which may have been mended
+        return from_path(settings.filepath)
+    files = listed_files(settings)
+    if all(file.kind == "ignore" for file in files):
+        raise PatchfieldError("Every file of the sample is set to Not used")
+    return _source(files, material_name(files))
+
+
+def preparation(settings: Any | None, folder: Path) -> dict[str, Any]:
+    """The Photograph settings. They belong to the sidebar's sample, so a script's file gets none."""
+    if settings is None:
+        return {"exclude": None}
+    return {
+        "exclude": image_file(settings.exclude, folder) if settings.exclude else None,
+        "trim": [side / 100 for side in settings.crop] if settings.use_crop else None,
+        "flatten": settings.flatten,
+        "alpha": settings.alpha,
+    }
+
+
+def missing(settings: Any, target: Any) -> str | None:
+    """Why there is no sample yet, if there is none."""
+    if settings.source == "FILE" and not settings.filepath:
+        return "Choose a sample file"
+    if settings.source == "IMAGE" and not settings.image:
+        return "Choose a sample image"
+    if settings.source == "MATERIAL" and not (target and material_images(target.active_material)):
+        return "The material has no images"
+    return None
+
+
+def _source(files: list[MapFile], name: str) -> dict[str, Any]:
+    return {"files": [asdict(file) for file in files], "name": name}

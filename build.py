@@ -1,0 +1,82 @@
+"""Build the extension zips: `python build.py [--platform P ...] [-o DIR]`. Needs only pip."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tomllib
+import zipfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+
+# Blender's Python is 3.11 up to 5.0 and 3.13 from 5.1. Intel Macs end at 4.5.
+PLATFORMS = {
+    "linux-x64": (
+        ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"],
+        ["3.11", "3.13"],
+    ),
+    "windows-x64": (["win_amd64"], ["3.11", "3.13"]),
+    "macos-arm64": (["macosx_12_0_arm64"], ["3.11", "3.13"]),
+    "macos-x64": (["macosx_11_0_x86_64"], ["3.11"]),
+}
+
+# numpy is Blender's own: a bundled one would replace it for every add-on. So numba must take the
+# oldest numpy that a Blender of that Python has, and the newest.
+WHEELS = {
+    "3.11": ["numba==0.62.1", "llvmlite==0.45.1"],
+    "3.13": ["numba==0.68.1", "llvmlite==0.50.0"],
+}
+COMMON_WHEELS = ["pillow==12.0.0", "OpenImageIO==3.0.21.0"]
+
+
+def download_wheels(platform: str, cache: Path) -> list[Path]:
+    tags, pythons = PLATFORMS[platform]
+    wheels: list[Path] = []
+    for python in pythons:
+        for requirement in WHEELS[python] + COMMON_WHEELS:
+            folder = cache / platform / python / requirement.replace("==", "-")
+            if not any(folder.glob("*.whl")):
+                options = ["--quiet", "--no-deps", "--only-binary=:all:", f"--dest={folder}"]
+                options += [f"--python-version={python}", *(f"--platform={tag}" for tag in tags)]
+                command = [sys.executable, "-m", "pip", "download", *options, requirement]
+                done = subprocess.run(command, capture_output=True, text=True)
+                if done.returncode:
+                    sys.exit(f"{done.stderr}Cannot download {requirement} for {platform}.")
+            wheels += folder.glob("*.whl")
+    return wheels
+
+
+def build(platform: str, output: Path) -> Path:
+    manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
+    wheels = download_wheels(platform, ROOT / "build" / "wheels")
+    names = json.dumps([f"./wheels/{wheel.name}" for wheel in wheels], indent=2)
+    marker = "# build.py adds each zip's platform and wheels here."
+    sources = [ROOT / "__init__.py", ROOT / "LICENSE"]
+    sources += sorted(path for name in ("addon", "core") for path in (ROOT / name).rglob("*.py"))
+
+    output.mkdir(parents=True, exist_ok=True)
+    target = output / f"patchfield-{tomllib.loads(manifest)['version']}-{platform}.zip"
+    draft = target.with_suffix(".part")
+    with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+        filled = manifest.replace(marker, f'platforms = ["{platform}"]\nwheels = {names}')
+        archive.writestr("blender_manifest.toml", filled)
+        for path in sources:
+            archive.write(path, path.relative_to(ROOT).as_posix())
+        for wheel in wheels:
+            archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
+    return draft.replace(target)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--platform", action="append", choices=PLATFORMS, help="default: all")
+    parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", metavar="DIR")
+    arguments = parser.parse_args()
+    for platform in arguments.platform or PLATFORMS:
+        path = build(platform, arguments.output)
+        print(f"{path} ({path.stat().st_size / 1e6:.0f} MB)")
+
+
+if __name__ == "__main__":
+    main()
