@@ -1,0 +1,156 @@
+"""The image reader."""
+
+import struct
+
+import numpy as np
+import OpenImageIO as oiio
+import pytest
+from PIL import Image, ImageCms
+
+from patchfield.core import PatchfieldError, bake, load_sample, synthesize
+from patchfield.core.depth import linear_to_srgb, to_float
+from patchfield.core.images.reading import read_image
+from support import SHARED, needs_shared, noise, save
+
+FORMATS = SHARED / "formats"
+
+
+def write_with_oiio(path, pixels, **attributes):
+    buffer = oiio.ImageBuf(np.ascontiguousarray(pixels[::-1]))
+    for name, value in attributes.items():
+        if name == "ICCProfile":
+            kind = oiio.TypeDesc(f"uint8[{len(value)}]")
+            buffer.specmod().attribute(name, kind, np.frombuffer(value, np.uint8))
+        else:
+            buffer.specmod().attribute(name, value)
+    assert buffer.write(str(path))
+    return path
+
+
+def read_with_oiio(path):
+    options = oiio.ImageSpec()
+    options.attribute("oiio:UnassociatedAlpha", 1)
+    reader = oiio.ImageInput.open(str(path), options)
+    pixels = reader.read_image(0, 0, 0, reader.spec().nchannels, "float")[::-1]
+    return np.rot90(pixels) if reader.spec().get_int_attribute("Orientation") == 6 else pixels
+
+
+def swapped_profile():
+    """sRGB with its red and blue primaries exchanged, and its curve made a straight line."""
+    profile = bytearray(ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes())
+    red, blue = profile.index(b"rXYZ"), profile.index(b"bXYZ")
+    profile[red], profile[blue] = ord("b"), ord("r")
+    (curve,) = struct.unpack_from(">I", profile, profile.index(b"rTRC") + 4)
+    profile[curve : curve + 12] = b"curv" + bytes(8)
+    return bytes(profile)
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif", "tga", "webp", "bmp"])
+def test_lossless_formats_come_back_exact(tmp_path, suffix):
+    pixels = noise(20, 12)
+    path = save(tmp_path / f"é ü.{suffix.upper()}", pixels, lossless=True)
+    assert np.array_equal(read_image(path, color=True), pixels)
+
+
+def test_palette_and_cmyk_become_rgb(tmp_path):
+    picture = Image.fromarray(noise(20, 12)).quantize(16)
+    picture.save(tmp_path / "palette.png")
+    picture.convert("RGB").convert("CMYK").save(tmp_path / "ink.tif")
+    picture.convert("RGB").convert("CMYK").save(tmp_path / "ink.jpg", quality=100)
+    wanted = np.asarray(picture.convert("RGB"), int)[::-1]
+    for name, error in (("palette.png", 0), ("ink.tif", 0), ("ink.jpg", 3)):
+        assert np.abs(read_image(tmp_path / name, color=True) - wanted).max() <= error
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif"])
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+def test_a_profile_applies_to_colour_and_not_to_data(tmp_path, suffix, dtype):
+    pixels = noise(20, 12, 3, dtype)
+    path = write_with_oiio(tmp_path / f"a.{suffix}", pixels, ICCProfile=swapped_profile())
+    assert np.array_equal(read_image(path, color=False), pixels)
+    found = read_image(path, color=True)
+    assert found.dtype == dtype
+    error = np.abs(to_float(found) - linear_to_srgb(to_float(pixels[..., ::-1])))
+    assert error.max() < 0.6 / np.iinfo(dtype).max
+
+
+def test_an_srgb_or_a_broken_profile_changes_nothing(tmp_path):
+    pixels = noise(20, 12)
+    for profile in (ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes(), b"x" * 300):
+        path = save(tmp_path / "a.png", pixels, icc_profile=profile)
+        assert np.array_equal(read_image(path, color=True), pixels)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_deep_files_are_turned_upright_as_shallow_ones_are(tmp_path, orientation):
+    pixels, exif = noise(20, 12), Image.Exif()
+    exif[0x0112] = orientation
+    shallow = read_image(save(tmp_path / "a.png", pixels, exif=exif), color=True)
+    for name in ("c.tif", "d.webp"):
+        path = save(tmp_path / name, pixels, exif=exif, lossless=True)
+        assert np.array_equal(read_image(path, color=True), shallow)
+    grey = read_image(save(tmp_path / "e.tif", pixels[..., 0], exif=exif), color=True)
+    assert np.array_equal(grey, shallow[..., :1])
+    deep = write_with_oiio(tmp_path / "b.tif", pixels * np.uint16(257), Orientation=orientation)
+    assert np.array_equal(read_image(deep, color=True), shallow * np.uint16(257))
+
+
+@pytest.mark.parametrize("suffix", ["png", "tif", "exr"])
+def test_a_truncated_deep_file_is_refused_quietly(tmp_path, suffix, capfd):
+    path = write_with_oiio(tmp_path / f"a.{suffix}", noise(90, 90, 3, np.uint16))
+    path.write_bytes(path.read_bytes()[:20000])
+    with pytest.raises(PatchfieldError, match="truncated"):
+        read_image(path, color=True)
+    assert capfd.readouterr() == ("", "")
+
+
+@needs_shared
+def test_every_png_matches_another_decoder():
+    paths = sorted((FORMATS / "png").glob("*.png"))
+    assert len(paths) > 150
+    for path in paths:
+        found = read_image(path, color=False)
+        assert found.dtype == (np.uint16 if path.stem.endswith("16") else np.uint8), path.name
+        assert np.abs(to_float(found) - read_with_oiio(path)).max() < 1e-6, path.name
+        if path.stem.endswith("16"):  # OpenImageIO read these, so pillow checks their high bytes
+            shallow = np.atleast_3d(Image.open(path))[::-1, :, 0]
+            assert np.array_equal(found[..., 0] >> (8 * (shallow.itemsize == 1)), shallow), (
+                path.name
+            )
+
+
+@needs_shared
+def test_every_tiff_of_the_shapes_is_the_same_picture():
+    wanted = to_float(read_image(FORMATS / "tiff" / "shapes_uncompressed.tif", color=True))
+    for path in (FORMATS / "tiff").glob("*.tif"):
+        if path.stem == "shapes_hyper":
+            with pytest.raises(PatchfieldError, match="7 channels"):
+                read_image(path, color=True)
+        elif path.stem.startswith("shapes") and "half" not in path.stem:
+            limit = 0.02 if path.stem.endswith(("jpg", "palette")) else 0.002
+            assert np.abs(to_float(read_image(path, color=False)) - wanted).mean() < limit, (
+                path.name
+            )
+        else:
+            found = to_float(read_image(path, color=False))
+            assert np.abs(found - read_with_oiio(path)).max() <= 1 / 255 + 1e-6, path.name
+
+
+@needs_shared
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("path", sorted(FORMATS.glob("exr/*/*.exr")), ids=lambda path: path.stem)
+def test_every_exr_keeps_its_finite_values_and_synthesizes(path):
+    found, wanted = read_image(path, color=True), read_with_oiio(path)
+    assert np.array_equal(found[np.isfinite(wanted)], wanted[np.isfinite(wanted)])
+    recipe = synthesize(load_sample(path, flatten="Range" in path.stem), tile=(500, 500))
+    assert all(np.isfinite(pixels).all() for pixels in bake(recipe).values())
+
+
+@needs_shared
+@pytest.mark.parametrize("shape", ["Landscape", "Portrait"])
+def test_all_exif_rotations_come_out_upright(shape):
+    folder = FORMATS / "jpeg-orientation"
+    upright = np.asarray(Image.open(folder / f"{shape}_1.jpg"), int)[::-1]
+    for orientation in range(9):
+        found = read_image(folder / f"{shape}_{orientation}.jpg", color=False)
+        assert np.abs(found - upright).mean() < 4  # each has its own digit on it
