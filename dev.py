@@ -91,7 +91,7 @@ def demo(arguments: list[str]) -> None:
 
 def test(arguments: list[str]) -> None:
     install_system_packages([*BLENDER_PACKAGES, "git"])
-    run(environment("test"), "-m", "pytest", *arguments)
+    run(environment("test"), "-m", "pytest", "--numprocesses", "2", *arguments)
 
 
 def lint(arguments: list[str]) -> None:

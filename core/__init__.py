@@ -13,13 +13,16 @@ if TYPE_CHECKING:
     from .loading import load_sample
     from .recipe_file import load_recipe, save_recipe
     from .synthesis import synthesize
+    from .synthesis.stitch.repairing import fill, make_seamless
 
 __all__ = [
     "PatchfieldError",
     "bake",
+    "fill",
     "load_recipe",
     "load_sample",
     "lookup",
+    "make_seamless",
     "save_recipe",
     "synthesize",
 ]
@@ -27,6 +30,8 @@ __all__ = [
 _MODULES = {
     "PatchfieldError": "errors",
     "bake": "baking",
+    "fill": "synthesis.stitch.repairing",
+    "make_seamless": "synthesis.stitch.repairing",
     "load_recipe": "recipe_file",
     "load_sample": "loading",
     "lookup": "baking",

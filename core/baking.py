@@ -10,6 +10,8 @@ from .blocks import block_numbers, seed_shift
 from .covering import overlay
 from .depth import full_scale, srgb_to_linear
 from .errors import PatchfieldError, checked_seed, whole_pair
+from .field import Field
+from .field_kernels import read_field
 from .grid import Grid
 from .grid_kernels import BLOCK, NORMAL, RAW, SRGB, find_places, read_texels
 from .interchange import Interchange
@@ -79,8 +81,7 @@ def lookup(recipe: Recipe, points: ArrayLike, seed: int = 0) -> dict[str, np.nda
 def _readable(recipe: Recipe) -> dict[str, np.ndarray]:
     """numba has no half floats; float32 holds each of them exactly."""
     return {
-        r: a.astype(np.float32) if a.dtype == np.float16 else a
-        for r, a in recipe.sample.maps.items()
+        r: a.astype(np.float32) if a.dtype == np.float16 else a for r, a in recipe.atlas.items()
     }
 
 
@@ -145,6 +146,15 @@ def _read(
             (read_texels, _grid_inputs(tables.base, x, y, 0, scattered)),
             (lay_patches, overlay(tables, x, y, seed, scattered=scattered)),
         ]
+    elif isinstance(tables, Field):
+        xs, ys = (
+            (positions + shift) % side
+            for positions, shift, side in zip(
+                (x, y), seed_shift(tables, seed), tables.period, strict=True
+            )
+        )
+        mesh = (tables.owners, tables.shifts, tables.bends, tables.spacing, tables.period)
+        passes = [(read_field, (*mesh, recipe.frames, xs, ys, scattered))]
     else:
         passes = [(read_texels, _grid_inputs(tables, x, y, seed, scattered))]
     maps: dict[str, np.ndarray] = {}

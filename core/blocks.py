@@ -1,8 +1,11 @@
 """Which block lies where: corner tiles (Lagae and Dutré, 2006), picked by Blender's White Noise."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .field import Field
 from .grid import Grid
 
 _EXACT = 2**22  # corners are hashed as float32, which holds their halves up to here
@@ -33,22 +36,29 @@ def node_seed(seed: int) -> int:
     return (seed + 2**31) % 2**32 - 2**31
 
 
-def shift_rule(grid: Grid, axis: int) -> tuple[int, int]:
+def shift_rule(tables: Grid | Field, axis: int) -> tuple[int, int]:
     """A seed moves the origin by one of so many steps of so many texels."""
-    if grid.period:
-        return grid.period[axis], 1
-    return grid.classes, grid.axes[axis].size
+    if tables.period:
+        return tables.period[axis], 1
+    assert isinstance(tables, Grid)
+    return tables.classes, tables.axes[axis].size
 
 
-def seed_shift(grid: Grid, seed: int) -> tuple[int, int]:
+def seed_shift(tables: Grid | Field, seed: int) -> tuple[int, int]:
     """What a reader's seed adds to every position. Seed 0 adds nothing."""
-    if node_seed(seed) == 0:
-        return 0, 0
-    shifts = []
-    for axis in (0, 1):
-        count, step = shift_rule(grid, axis)
-        shifts.append(step * int(pick(axis + 1, 1, seed, count)[0]))
-    return shifts[0], shifts[1]
+    return _shift([shift_rule(tables, axis) for axis in (0, 1)], seed)
+
+
+def periodic_shift(period: Sequence[int], seed: int) -> tuple[int, int]:
+    """The same, from a recipe's period alone."""
+    return _shift([(side, 1) for side in period], seed)
+
+
+def _shift(rules: list[tuple[int, int]], seed: int) -> tuple[int, int]:
+    x, y = (
+        step * int(pick(axis + 1, 1, seed, count)[0]) for axis, (count, step) in enumerate(rules)
+    )
+    return (x, y) if node_seed(seed) else (0, 0)
 
 
 def block_numbers(grid: Grid, x: np.ndarray, y: np.ndarray, seed: int) -> np.ndarray:

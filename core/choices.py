@@ -1,6 +1,6 @@
 """The values that settings can take, for those who must list them without importing numba or pillow."""
 
-METHODS = ("auto", "quilt", "feather", "interchange")
+METHODS = ("auto", "quilt", "feather", "interchange", "stitch")
 DEFAULT_VARIETY = 0.1
 DEFAULT_PATCHES = 600
 DEFAULT_INCIDENCE = 0.25

@@ -13,7 +13,7 @@ from .files import PathLike
 from .finding import MapFile, find_maps, material_name
 from .images.reading import read_image
 from .kinds import Part
-from .masks import marked
+from .masks import marked, same_shape
 from .naming import parse_name
 from .normals import green_direction
 from .preparing import Preparation, prepare
@@ -86,7 +86,7 @@ def load_files(
     whole = Sample(_one_size(maps, origins, notes), name, tuple(notes))
     if how is None:
         return whole
-    if how.exclude is not None and not _same_shape(how.exclude.shape, whole.size[::-1]):
+    if how.exclude is not None and not same_shape(how.exclude.shape, whole.size[::-1]):
         raise PatchfieldError(
             "{}: is {} x {}, not the same shape as the mask at {} x {}".format(
                 name, *whole.size, *how.exclude.shape[::-1]
@@ -94,11 +94,6 @@ def load_files(
         )
     progress(1.0, "Preparing the sample")
     return prepare(whole, how, alpha_from_color=from_color)
-
-
-def _same_shape(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
-    """A reduced copy has each side rounded."""
-    return abs(one[0] * other[1] - one[1] * other[0]) <= max(*one, *other)
 
 
 def _extract(pixels: np.ndarray, part: Part, path: Path) -> np.ndarray:
@@ -147,7 +142,7 @@ def _one_size(
         if (rows, columns) == (height, width):
             continue
         flat = not (plane != plane[0, 0]).any()  # one value fits any shape
-        if not (flat or _same_shape((rows, columns), (height, width))):
+        if not (flat or same_shape((rows, columns), (height, width))):
             raise PatchfieldError(
                 f"{origins[role]}: is {columns} x {rows}, not the same shape as "
                 f"{origins[largest].name} at {width} x {height}"

@@ -15,6 +15,11 @@ def marked(pixels: np.ndarray) -> np.ndarray:
     return bright if opaque.all() or bright.any() else opaque
 
 
+def same_shape(one: tuple[int, ...], other: tuple[int, ...]) -> bool:
+    """Whether two sizes have the same proportions. A reduced copy has each side rounded."""
+    return abs(one[0] * other[1] - one[1] * other[0]) <= max(*one, *other)
+
+
 def stretched(mask: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     """The mask at another size. A texel is marked if any part of it was."""
     for axis, side in ((1, size[0]), (0, size[1])):

@@ -41,3 +41,8 @@ class Sample:
     def size(self) -> tuple[int, int]:
         height, width = next(iter(self.maps.values())).shape[:2]
         return width, height
+
+
+def check_sample(sample: object) -> None:
+    if not isinstance(sample, Sample):
+        raise PatchfieldError("the sample must come from load_sample")

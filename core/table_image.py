@@ -15,6 +15,13 @@ of the mesh. A row of planes has three for tiles of even parity, then three for 
 - Each further row is one layout of every set. Its first plane has the square's four nodes: 255 in R, G
   and B and 170 in A where they are in a patch, and 85 more in A if the second tap is to be used. The
   other two have each tap's shift, stored as sources are.
+
+A field's mesh is cut into pages of 31 x 31 squares, each a block of 64 x 36 texels:
+
+- at the left, its 32 x 32 nodes: the bend and the turn, plus 128, in R, G and B, and in A the number of
+  the node's patch within this page;
+- beside them, for each square, the numbers of the patches in its four slots, or 255 for none;
+- above both, for each patch, the atlas position under the page's corner, stored as sources are.
 """
 
 import math
@@ -22,11 +29,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .field import Field
 from .grid import LEVEL, LOWER, UPPER, Grid
 from .interchange import Interchange
 
 SOURCES = 4
 PLANES = 3
+
+PAGE = 31
+PAGE_SIZE = (64, 36)
+PATCHES_A_PAGE = 255
+SLOTS = 4
+SOURCE_BIAS = 2**13 + 2**10  # a patch may start at the far side of a page
 
 
 @dataclass(frozen=True)
@@ -53,7 +67,10 @@ class TableLayout:
         return self.records_per_row * self.record_length, self.rows
 
 
-def image_size(tables: Grid | Interchange) -> tuple[int, int]:
+def image_size(tables: Grid | Interchange | Field) -> tuple[int, int]:
+    if isinstance(tables, Field):
+        rows, columns = tables.owners.shape
+        return -(-columns // PAGE) * PAGE_SIZE[0], -(-rows // PAGE) * PAGE_SIZE[1]
     if isinstance(tables, Grid):
         return TableLayout.of(tables).size
     width, height = TableLayout.of(tables.base).size

@@ -1,25 +1,29 @@
 """Synthesis: choosing patches and cuts. It makes tables, never pixels."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from ..atlas import made_alike
 from ..choices import DEFAULT_INCIDENCE, DEFAULT_LAYOUTS, DEFAULT_PATCHES, DEFAULT_VARIETY, METHODS
 from ..errors import PatchfieldError, about, checked_seed, fraction, whole_number, whole_pair
 from ..grid import MAX_PERIOD, Grid
 from ..interchange import MAX_LAYOUTS, MAX_PATCHES, Interchange
+from ..plans import Picture, as_plan
 from ..progress import Progress, part, silent
 from ..recipe import Recipe
-from ..sample import Sample
+from ..sample import MAX_SIDE, Sample, check_sample
 from .interchange import make_interchange
 from .layout import make_layout
 from .patch_grid import make_grid
 from .settings import choose_method
+from .stitch import make_field
 from .study import study_sample
 
 
 def synthesize(
-    sample: Sample,
+    sample: Sample | Sequence[Sample],
     method: str = "auto",
     seed: int = 0,
     tile: tuple[int, int] | None = None,
@@ -30,6 +34,9 @@ def synthesize(
     patches: int = DEFAULT_PATCHES,
     incidence: float = DEFAULT_INCIDENCE,
     layouts: int = DEFAULT_LAYOUTS,
+    radius: int | None = None,
+    bend: int | None = None,
+    guide: Picture | None = None,
     progress: Progress = silent,
 ) -> Recipe:
     """Make a recipe from `sample`: endless, or with the period `tile` (width, height).
@@ -41,11 +48,20 @@ def synthesize(
     `interchange` lays free-form patches over a quilted tile. It prepares `patches` of them. A tile
     has one of `layouts` arrangements (0 for no limit), which tries each patch with the chance
     `incidence`.
+
+    `stitch` refines a tile with round patches of `radius`, bent by up to `bend` texels; both shrink
+    by themselves if left out. It alone takes several samples. The image `guide` says which goes where.
     """
-    if not isinstance(sample, Sample):
-        raise PatchfieldError("the sample must come from load_sample")
+    samples: list[Any] = list(sample) if isinstance(sample, list | tuple) else [sample]
+    for one in samples or [None]:
+        check_sample(one)
+    first: Sample = samples[0]
     if method not in METHODS:
         raise PatchfieldError(f"{method!r} is not a method; the methods are {', '.join(METHODS)}")
+    if len(samples) > 1 and method not in ("auto", "stitch"):
+        raise PatchfieldError(f"{method} takes one sample; only stitch takes several")
+    if guide is not None and len(samples) == 1:
+        raise PatchfieldError("a guide says where several samples go, and there is only one")
     if tile is not None:
         tile = whole_pair("a side of the tile", tile, 1, MAX_PERIOD)
         if method == "interchange":
@@ -56,10 +72,20 @@ def synthesize(
     incidence = fraction("the incidence", incidence)
 
     progress(0.0, "Studying the sample")
+    if method == "stitch" or len(samples) > 1:
+        radius = None if radius is None else whole_number("the radius", radius, 3, MAX_SIDE)
+        bend = None if bend is None else whole_number("the bend", bend, 0, MAX_SIDE)
+        plan, alike = None if guide is None else as_plan(guide, len(samples)), made_alike(samples)
+        sizes = {"patch": patch, "overlap": overlap, "radius": radius, "bend": bend}
+        field, made = make_field(
+            samples, seed, tile, plan, **sizes, variety=variety, progress=progress
+        )
+        progress(1.0, "Done")
+        return Recipe("stitch", alike, first.size[0], field, made)
     work = part(progress, 0.1, 1)
     tables: Grid | Interchange
-    with about(sample.name):
-        study = study_sample(sample, patch, overlap, lab=method == "interchange")
+    with about(first.name):
+        study = study_sample(first, patch, overlap, lab=method == "interchange")
         settings: dict[str, Any] = {
             "seed": seed,
             "patch": study.patch,
@@ -79,4 +105,4 @@ def synthesize(
                 study.guide, study.lattice, layout, variety, rng, work, feather=feather
             )
     progress(1.0, "Done")
-    return Recipe(method, (sample,), sample.size[0], tables, settings)
+    return Recipe(method, (first,), first.size[0], tables, settings)

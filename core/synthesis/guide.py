@@ -40,6 +40,7 @@ class Guide:
     wraps: tuple[bool, bool]  # whether the sample tiles along x and y
     excluded: np.ndarray | None  # bool for each guide texel, with the partial ones at the far edges
     relief: np.ndarray | None  # the height map, as one more plane
+    spare: int = 0  # texels that readers may take from beyond a patch
 
     def padded(self, planes: np.ndarray, border: int) -> np.ndarray:
         """`planes` with a border that continues them as readers continue the sample."""

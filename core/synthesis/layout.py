@@ -41,6 +41,18 @@ def make_layout(
     return Layout((across, up), 1, 1)
 
 
+def whole_periods(side: int, lattice: Lattice | None) -> tuple[int, int]:
+    """A square tile; or, with a lattice, a slightly smaller one that holds whole periods."""
+    if lattice is None:
+        return side, side
+    sizes = np.arange(int(0.8 * side), side + 1)
+    across, up = (
+        int(sizes[(lattice.slip(axis, sizes) + 0.1 * (1 - sizes / side)).argmin()])
+        for axis in (0, 1)
+    )
+    return across, up
+
+
 def _axis(size: int, cells: int, overlap: int) -> Axis:
     return Axis(size, cells, min(overlap, size // cells))
 

@@ -18,12 +18,14 @@ class Room:
     @classmethod
     def of(cls, guide: Guide, before: tuple[int, int], after: tuple[int, int]) -> "Room":
         """For patches that reach this far back and on from their source."""
+        before, after = ((x + guide.spare, y + guide.spare) for x, y in (before, after))
         low = np.where(guide.wraps, 0, before)
         span = np.where(guide.wraps, guide.size, np.subtract(guide.size, before) - after + 1)
         scale = guide.scale
         width, height = (-(-side // scale) for side in guide.size)
         clear = np.zeros((height, width), bool)
         first, last = low // scale, (low + span - 1) // scale
+        last = np.maximum(last, -1)
         clear[first[1] : last[1] + 1, first[0] : last[0] + 1] = True
         if guide.excluded is not None:
             # Spare texels allow for the rounding to guide texels, and for bilinear reads.

@@ -18,7 +18,10 @@ class Study:
 
 def study_sample(sample: Sample, patch: int | None, overlap: int | None, *, lab: bool) -> Study:
     check_sizes(sample.size, patch, overlap)
-    guide = make_guide(sample, lab=lab)
+    return study_guide(make_guide(sample, lab=lab), patch, overlap)
+
+
+def study_guide(guide: Guide, patch: int | None, overlap: int | None) -> Study:
     if lattice := find_lattice(guide):
         # A sample whose edges happen to match does not tile unless its lattice closes too.
         across, up = (

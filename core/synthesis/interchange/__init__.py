@@ -11,8 +11,7 @@ from ...grid import Grid
 from ...interchange import SETS, Interchange
 from ...parallel import run_ranges
 from ...progress import Progress, part
-from ..lattice import Lattice
-from ..layout import make_layout
+from ..layout import make_layout, whole_periods
 from ..patch_grid import make_grid
 from ..study import Study
 from .candidates import Cutter, Place, distances_inside, make_place
@@ -50,23 +49,10 @@ def make_base(study: Study, seed: int, choice: int, variety: float, progress: Pr
     patch = study.patch
     if study.guide.excluded is None:
         patch = max(patch, min(round(_BASE_PATCH * patch), int(0.72 * min(study.guide.size))))
-    tile = _tile_size(_BASE_CELLS * (patch - max(study.overlaps)), study.lattice)
+    tile = whole_periods(max(48, _BASE_CELLS * (patch - max(study.overlaps))), study.lattice)
     layout = make_layout(patch, study.overlaps, study.lattice, tile)
     rng = np.random.default_rng([seed % 2**64, choice, 2**32])
     return make_grid(study.guide, study.lattice, layout, variety, rng, progress)
-
-
-def _tile_size(side: int, lattice: Lattice | None) -> tuple[int, int]:
-    """With a lattice, a slightly smaller size that holds whole periods."""
-    side = max(48, side)
-    if lattice is None:
-        return side, side
-    sizes = np.arange(int(0.8 * side), side + 1)
-    across, up = (
-        int(sizes[(lattice.slip(axis, sizes) + 0.1 * (1 - sizes / side)).argmin()])
-        for axis in (0, 1)
-    )
-    return across, up
 
 
 def _find_patches(

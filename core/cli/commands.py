@@ -1,0 +1,153 @@
+"""What each command does. They import numba only once their input has been read."""
+
+import argparse
+import json
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import PatchfieldError
+from ..files import check_writable
+from ..finding import find_maps, material_name
+from ..images.writing import write_maps
+from ..loading import load_files, load_sample
+from ..naming import IMAGE_SUFFIXES
+from ..plans import as_mask
+from ..progress import Progress, part
+from ..recipe import describe
+from ..recipe_file import load_recipe, save_recipe
+from ..sample import Sample
+
+
+def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    output = arguments.output
+    if output.suffix.lower() in IMAGE_SUFFIXES:
+        raise PatchfieldError(f"{output}: a recipe is not an image; name it NAME.patchfield")
+    check_writable(output)
+    sample = load_sample(
+        arguments.sample,
+        maps=_given_maps(arguments),
+        crop=arguments.crop,
+        exclude=arguments.exclude,
+        flatten=arguments.flatten,
+        alpha=arguments.alpha,
+        progress=part(meter, 0, 0.1),
+    )
+    samples = [sample, *(load_sample(path, flatten=arguments.flatten) for path in arguments.add)]
+    from ..synthesis import synthesize
+
+    recipe = synthesize(
+        samples,
+        arguments.method,
+        arguments.seed,
+        arguments.tile,
+        patch=arguments.patch,
+        overlap=arguments.overlap,
+        variety=arguments.variety,
+        patches=arguments.patches,
+        incidence=arguments.incidence,
+        layouts=arguments.layouts,
+        radius=arguments.radius,
+        bend=arguments.bend,
+        guide=arguments.guide,
+        progress=part(meter, 0.1, 0.95),
+    )
+    meter(0.95, "Writing the recipe")
+    save_recipe(recipe, output)
+    summary = f"{recipe.method}, {_extent(recipe.period)}, with {', '.join(recipe.sample.maps)}"
+    return [
+        *(f"Note: {note}" for one in samples for note in one.notes),
+        f"Wrote {output}: {summary}",
+    ]
+
+
+def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    recipe = load_recipe(arguments.recipe)
+    check_writable(arguments.output / "color.png")
+    from ..baking import bake
+
+    window = (arguments.size, arguments.origin, arguments.seed)
+    return _written(
+        bake(recipe, *window, progress=part(meter, 0, 0.4)), arguments, part(meter, 0.4, 1)
+    )
+
+
+def run_fill(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    sample = _sample_to_repair(arguments, [Path(arguments.mask)])
+    mask = as_mask(arguments.mask, sample)
+    if not mask.any():
+        raise PatchfieldError(
+            f"{arguments.mask}: nothing is white in it, so there is nothing to fill"
+        )
+    from ..synthesis.stitch.repairing import fill
+
+    maps = fill(
+        sample, mask, radius=arguments.radius, seed=arguments.seed, progress=part(meter, 0, 0.8)
+    )
+    return _written(maps, arguments, part(meter, 0.8, 1))
+
+
+def run_seamless(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    sample = _sample_to_repair(arguments, [])
+    from ..synthesis.stitch.repairing import make_seamless
+
+    maps = make_seamless(
+        sample, band=arguments.band, seed=arguments.seed, progress=part(meter, 0, 0.8)
+    )
+    same = all(np.array_equal(pixels, sample.maps[role]) for role, pixels in maps.items())
+    notes = [f"Note: {sample.name} tiles already, and was left as it is"] if same else []
+    return notes + _written(maps, arguments, part(meter, 0.8, 1))
+
+
+def _sample_to_repair(arguments: argparse.Namespace, skip: list[Path]) -> Sample:
+    check_writable(arguments.output / "color.png")
+    files = find_maps(arguments.sample, _given_maps(arguments), skip=skip)
+    return load_files(files, material_name(files), None)
+
+
+def _given_maps(arguments: argparse.Namespace) -> dict[str, str]:
+    maps = {}
+    for pair in arguments.map:
+        role, _, path = pair.partition("=")
+        if not path:
+            raise PatchfieldError(f"--map takes ROLE=FILE, not {pair!r}")
+        maps[role] = path
+    return maps
+
+
+def _written(
+    maps: dict[str, np.ndarray], arguments: argparse.Namespace, progress: Progress
+) -> list[str]:
+    paths = write_maps(maps, arguments.output, arguments.format, progress)
+    clipped = [
+        r for r, pixels in maps.items() if pixels.dtype.kind == "f" and paths[r].suffix == ".png"
+    ]
+    notes = [f"Note: PNG holds the float {role} map in 16 bits, from 0 to 1" for role in clipped]
+    return notes + [f"Wrote {path}" for path in paths.values()]
+
+
+def run_info(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    recipe = load_recipe(arguments.recipe)
+    facts = describe(recipe)
+    if arguments.json:
+        return [json.dumps(facts, indent=2)]
+    rows = {
+        "format version": facts["format_version"],
+        "method": recipe.method,
+        "extent": _extent(recipe.period),
+        "sample": "{}, {} x {}".format(recipe.sample.name, *recipe.sample.size),
+        "maps": ", ".join(f"{role} ({a.dtype})" for role, a in recipe.sample.maps.items()),
+        "tables": f"{facts['table_bytes']:,} bytes",
+        **facts["settings"],
+    }
+    return [f"{name + ':':16}{value}" for name, value in rows.items()]
+
+
+def run_demo(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    from ..demo import run_demo
+
+    return [f"{path}: {what}" for path, what in run_demo(arguments.output, meter).items()]
+
+
+def _extent(period: tuple[int, int] | None) -> str:
+    return f"period {period[0]} x {period[1]}" if period else "endless"

@@ -1,0 +1,115 @@
+"""The commands' arguments."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from ..choices import (
+    ALPHA_USES,
+    DEFAULT_INCIDENCE,
+    DEFAULT_LAYOUTS,
+    DEFAULT_PATCHES,
+    DEFAULT_VARIETY,
+    METHODS,
+)
+from ..errors import PatchfieldError
+from ..images.writing import FORMATS
+from . import commands
+
+_SAMPLE_HELP = "an image, a material's maps, or their folder"
+_FORMAT_HELP = "default: exr for float maps, png for the rest"
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise PatchfieldError(f"{message} (see {self.prog} --help)")
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="patchfield", description="Endless textures from one sample.")
+    parsers = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, summary: str) -> argparse.ArgumentParser:
+        # An abbreviation that works today would break when a flag is added.
+        sub = parsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        sub.set_defaults(run=run)
+        return sub
+
+    sub = command("synthesize", commands.run_synthesize, "make a recipe from a sample")
+    add = sub.add_argument
+    add("sample", nargs="*", metavar="SAMPLE", help=_SAMPLE_HELP)
+    add("-o", "--output", required=True, type=Path, metavar="NAME.patchfield")
+    add("--method", choices=METHODS, default="auto")
+    add("--seed", type=int, default=0, metavar="N")
+    add("--tile", type=int, nargs=2, metavar=("W", "H"), help="repeat with exactly this period")
+    add("--patch", type=int, metavar="PX", help="side of a patch (default: from the sample)")
+    add("--overlap", type=int, metavar="PX", help="of neighbouring patches (default: likewise)")
+    add(
+        "--variety",
+        type=float,
+        default=DEFAULT_VARIETY,
+        metavar="V",
+        help="how much worse than the best a patch may fit, from 0 to 1 (default: %(default)s)",
+    )
+    add("--map", action="append", default=[], metavar="ROLE=FILE", help="give a file its role")
+    add("--flatten", action="store_true", help="remove uneven lighting from the colour map")
+    add("--crop", type=int, nargs=4, metavar=("X", "Y", "W", "H"), help="from the bottom left")
+    add("--exclude", metavar="MASK", help="an image that is white where nothing may be copied")
+    add("--alpha", choices=ALPHA_USES, default="auto", help="what transparency in the colour means")
+    add = sub.add_argument_group("for --method interchange").add_argument
+    add("--patches", type=int, default=DEFAULT_PATCHES, metavar="N", help="how many to prepare")
+    add(
+        "--incidence",
+        type=float,
+        default=DEFAULT_INCIDENCE,
+        metavar="P",
+        help="the chance that a tile tries a patch",
+    )
+    add(
+        "--layouts",
+        type=int,
+        default=DEFAULT_LAYOUTS,
+        metavar="N",
+        help="arrangements that a tile can have; 0 is no limit, which Blender cannot show",
+    )
+
+    add = sub.add_argument_group("for --method stitch").add_argument
+    add("--radius", type=int, metavar="PX", help="of a patch (default: shrinks by itself)")
+    add("--bend", type=int, metavar="PX", help="how far a feature may move (default: likewise)")
+    add("--add", action="append", default=[], metavar="SAMPLE", help="a further sample")
+    add("--guide", metavar="IMAGE", help="black for the first sample, up to white for the last")
+
+    def repair(name: str, run: object, summary: str) -> Callable[..., object]:
+        add = command(name, run, summary).add_argument
+        add("sample", nargs="*", metavar="SAMPLE", help=_SAMPLE_HELP)
+        add("-o", "--output", required=True, type=Path, metavar="DIR")
+        add("--map", action="append", default=[], metavar="ROLE=FILE", help="give a file its role")
+        add("--seed", type=int, default=0, metavar="N")
+        add("--format", choices=FORMATS, help=_FORMAT_HELP)
+        return add
+
+    more = repair(
+        "fill", commands.run_fill, "replace a part of a sample with patches from the rest"
+    )
+    more("--mask", required=True, metavar="MASK", help="an image that is white over that part")
+    more("--radius", type=int, metavar="PX", help="of a patch; nothing farther away changes")
+    more = repair("seamless", commands.run_seamless, "change a sample's borders so that it tiles")
+    more("--band", type=int, metavar="PX", help="how far in from the borders it may change")
+
+    sub = command("bake", commands.run_bake, "write a window of a recipe as images")
+    add = sub.add_argument
+    add("recipe", metavar="NAME.patchfield")
+    add("-o", "--output", required=True, type=Path, metavar="DIR")
+    add("--size", type=int, nargs=2, metavar=("W", "H"), help="default: the period, or 2048 2048")
+    add("--origin", type=int, nargs=2, default=(0, 0), metavar=("X", "Y"), help="bottom left texel")
+    add("--seed", type=int, default=0, metavar="N", help="another arrangement of the same recipe")
+    add("--format", choices=FORMATS, help=_FORMAT_HELP)
+
+    sub = command("info", commands.run_info, "describe a recipe")
+    sub.add_argument("recipe", metavar="NAME.patchfield")
+    sub.add_argument("--json", action="store_true")
+
+    sub = command("demo", commands.run_demo, "synthesize and bake the bundled samples")
+    sub.add_argument("-o", "--output", required=True, type=Path, metavar="DIR")
+    return parser

@@ -1,0 +1,48 @@
+"""The tasks that make, read and write whole recipes."""
+
+from pathlib import Path
+
+from ..baking import bake
+from ..images.writing import write_maps
+from ..masks import marked
+from ..progress import Progress, part
+from ..recipe_file import load_recipe, save_recipe
+from ..synthesis import synthesize
+from ..synthesis.stitch.repairing import fill, make_seamless
+from .inputs import Request, read_pixels, sample_of, stored_recipe
+from .outputs import map_parts, material_parts
+
+
+def run_synthesize(request: Request, folder: Path, progress: Progress) -> Request:
+    sample = sample_of(request["sample"], part(progress, 0, 0.1))
+    recipe = synthesize(sample, **request["settings"], progress=part(progress, 0.1, 0.9))
+    return material_parts(recipe, folder, part(progress, 0.9, 1))
+
+
+def run_import(request: Request, folder: Path, progress: Progress) -> Request:
+    progress(0.0, "Reading the recipe")
+    return material_parts(load_recipe(request["path"]), folder, part(progress, 0.3, 1))
+
+
+def run_export(request: Request, folder: Path, progress: Progress) -> Request:
+    recipe = stored_recipe(request, folder, part(progress, 0, 0.5))
+    progress(0.5, "Writing the recipe")
+    save_recipe(recipe, request["path"])
+    return {"paths": [request["path"]]}
+
+
+def run_bake(request: Request, folder: Path, progress: Progress) -> Request:
+    recipe = stored_recipe(request, folder, part(progress, 0, 0.1))
+    maps = bake(recipe, request["size"], seed=request["seed"], progress=part(progress, 0.1, 0.5))
+    paths = write_maps(maps, Path(request["directory"]), progress=part(progress, 0.5, 1))
+    return {"paths": [str(path) for path in paths.values()]}
+
+
+def run_repair(request: Request, folder: Path, progress: Progress) -> Request:
+    sample, work = sample_of(request["sample"], part(progress, 0, 0.1)), part(progress, 0.1, 0.9)
+    if request["mask"]:
+        mask = marked(read_pixels(Path(request["mask"]), color=False))
+        maps = fill(sample, mask, **request["settings"], progress=work)
+    else:
+        maps = make_seamless(sample, **request["settings"], progress=work)
+    return {"name": sample.name} | map_parts(maps, folder, part(progress, 0.9, 1))
