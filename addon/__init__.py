@@ -4,15 +4,30 @@ import atexit
 
 import bpy
 
-from . import client, curation, curation_panels, operators, panels, properties, thumbnails
+from . import (
+    client,
+    curation,
+    curation_panels,
+    editing_operators,
+    editing_panels,
+    operators,
+    panels,
+    properties,
+    repair,
+    thumbnails,
+    tools,
+)
 from .gallery import gallery
 
 _CLASSES = (
     *properties.CLASSES,
     *operators.CLASSES,
     *curation.CLASSES,
+    *editing_operators.CLASSES,
+    *repair.CLASSES,
     *panels.CLASSES,
     *curation_panels.CLASSES,
+    *editing_panels.CLASSES,
 )
 
 
@@ -20,6 +35,7 @@ def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     properties.attach()
+    tools.register()
     atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
 
 
@@ -27,6 +43,7 @@ def unregister() -> None:
     if not hasattr(bpy.types.Scene, "patchfield"):
         return
     atexit.unregister(unregister)
+    tools.unregister()
     client.stop_worker()
     thumbnails.clear()
     gallery.clear()

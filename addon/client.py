@@ -1,6 +1,7 @@
-"""Running jobs in the worker, a child process that stays warm. `core/worker.py` is the other end."""
+"""Running jobs in the worker, a child process that stays warm. `core/worker` is the other end."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -38,7 +39,7 @@ class Job:
     def start(self, request: dict[str, Any]) -> None:
         global _current
         (self.folder / "events").touch()
-        self._process, _current = _running_worker(), self
+        self._process, _current = running_worker() or _start_worker(), self
         line = json.dumps(request | {"folder": str(self.folder)}, default=str)
         assert self._process.stdin is not None
         with suppress(OSError):  # `poll` reports a worker that has died
@@ -69,9 +70,11 @@ class Job:
             )
         return None
 
-    def wait(self) -> dict[str, Any]:
-        while (result := self.poll()) is None:
-            time.sleep(0.01)
+    def wait(self, seconds: float = math.inf) -> Any:
+        """The result, or None if it takes longer."""
+        start = time.monotonic()
+        while (result := self.poll()) is None and (waited := time.monotonic() - start) < seconds:
+            time.sleep(min(0.001 + waited / 50, 0.01))
         return result
 
     def close(self) -> None:
@@ -92,6 +95,10 @@ def current_job() -> Job | None:
     return _current
 
 
+def running_worker() -> subprocess.Popen[bytes] | None:
+    return _worker if _worker is not None and _worker.poll() is None else None
+
+
 def stop_worker() -> None:
     global _worker
     if _worker is not None:
@@ -101,10 +108,8 @@ def stop_worker() -> None:
         _worker = None
 
 
-def _running_worker() -> subprocess.Popen[bytes]:
+def _start_worker() -> subprocess.Popen[bytes]:
     global _worker
-    if _worker is not None and _worker.poll() is None:
-        return _worker
     stop_worker()
     # The extension's wheels are on Blender's path, which a child does not inherit.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))}

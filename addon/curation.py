@@ -7,13 +7,12 @@ from bpy.props import BoolProperty, IntProperty
 
 from ..core.choices import BASE_CHOICES
 from ..core.errors import PatchfieldError
-from ..core.interchange import Interchange
-from . import stored
+from . import sources, stored
 from .client import Job
 from .gallery import gallery, identity_of
 from .job_operator import Outcome
 from .material import all_or_nothing, short_name
-from .nodes.group import replace_tables
+from .nodes.group import replace_parts
 from .operators import ReadsMaterial
 from .properties import incidence_property
 
@@ -23,13 +22,10 @@ class _Curates(ReadsMaterial):
 
     @classmethod
     def check_context(cls, context: Any) -> None:
-        node = cls.node(context)
-        if not isinstance(stored.peek(node.node_tree)[0], Interchange):
+        node = stored.active_node(context)
+        if stored.manifest(node.node_tree)["kind"] != "interchange":
             raise PatchfieldError("The material was not made by the Interchange method")
-        if node.node_tree.library:
-            raise PatchfieldError("The material is linked from another file; make it local first")
-        if context.mode != "OBJECT":
-            raise PatchfieldError("Switch to Object Mode")
+        stored.check_editable(context, node)
 
     def change(self) -> dict[str, Any]:
         """The function of `core.curation` to apply, and its arguments."""
@@ -39,8 +35,8 @@ class _Curates(ReadsMaterial):
         return self.execute(context)
 
     def request(self, context: Any, job: Job) -> dict[str, Any]:
-        node = self.node(context)
-        self._group, self._before = node.node_tree.session_uid, stored.tables(node.node_tree)
+        node = stored.active_node(context)
+        self._before = stored.State(node.node_tree)
         change = self.change()
         showing = gallery.identity == identity_of(stored.peek(node.node_tree)[0])
         request = {
@@ -49,15 +45,13 @@ class _Curates(ReadsMaterial):
             "thumbnails": showing or not change,
             "drawn": list(gallery.icons) if showing and "with_base" not in change else [],
         }
-        return request | self.stored_recipe(context, job)
+        return request | sources.stored_recipe(stored.active_node(context), job.folder)
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
-        group = next((g for g in bpy.data.node_groups if g.session_uid == self._group), None)
-        if group is None or stored.tables(group) != self._before:
-            raise PatchfieldError("The material changed while Patchfield worked on it; try again")
+        group = self._before.unchanged_group()
         if "tables" in result:
             with all_or_nothing():
-                replace_tables(group, result, short_name(result))
+                replace_parts(group, result, short_name(result))
         tables = stored.peek(group)[0]
         if "thumbnails" in result:
             gallery.take(identity_of(tables), result)
@@ -118,7 +112,7 @@ class PATCHFIELD_OT_set_incidence(_Curates, bpy.types.Operator):
     incidence: incidence_property()
 
     def invoke(self, context: Any, event: Any) -> Outcome:
-        self.incidence = stored.peek(self.node(context).node_tree)[0].incidence
+        self.incidence = stored.peek(stored.active_node(context).node_tree)[0].incidence
         return context.window_manager.invoke_props_dialog(self)
 
     def change(self) -> dict[str, Any]:

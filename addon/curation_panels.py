@@ -5,18 +5,15 @@ from typing import Any
 import bpy
 
 from ..core.choices import BASE_CHOICES
-from ..core.errors import PatchfieldError
-from ..core.interchange import Interchange
 from . import stored
 from .gallery import gallery, identity_of
-from .operators import ReadsMaterial
 from .panels import Sidebar
 
 _COLUMNS = 2
 
 
 def _peek(context: Any) -> tuple[Any, dict[str, Any]]:
-    return stored.peek(ReadsMaterial.node(context).node_tree)
+    return stored.peek(stored.active_node(context).node_tree)
 
 
 class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
@@ -24,10 +21,7 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        try:
-            return isinstance(_peek(context)[0], Interchange)
-        except PatchfieldError:
-            return False
+        return stored.active_kind(context) == "interchange"
 
     def draw(self, context: Any) -> None:
         layout = self.layout

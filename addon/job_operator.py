@@ -1,5 +1,6 @@
 """What all operators share: a job that runs beside the interface, or blocks when a script calls it."""
 
+import math
 from typing import Any
 
 import bpy
@@ -15,6 +16,9 @@ class JobOperator:
 
     options: Any
     report: Any
+    patience = 0.0  # seconds to wait for a job before letting it run beside the interface
+    _job: Job | None = None
+    _timer: Any = None
 
     def request(self, context: Any, job: Job) -> dict[str, Any]:
         """What to ask of the worker. It must change nothing."""
@@ -41,34 +45,37 @@ class JobOperator:
         return True
 
     def execute(self, context: Any) -> Outcome:
-        self._job: Job | None = None
-        self._timer: Any = None
-        return self._guarded(context, self._start)
+        return self.guarded(context, self.start)
 
     def modal(self, context: Any, event: Any) -> Outcome:
         if event.type == "ESC" and event.value == "PRESS":
             self.cancel(context)
             self.report({"WARNING"}, "Cancelled")
             return {"CANCELLED"}
-        return self._guarded(context, self._step) if event.type == "TIMER" else {"PASS_THROUGH"}
+        return self.guarded(context, self._step) if event.type == "TIMER" else {"PASS_THROUGH"}
 
     def cancel(self, context: Any) -> None:
         """Blender calls this too, when it loads another file or quits."""
-        if job := getattr(self, "_job", None):
+        if job := self._job:
             job.close()
             self._job = None
-        if timer := getattr(self, "_timer", None):
+        if timer := self._timer:
             context.window_manager.event_timer_remove(timer)
             self._timer = None
             _show(context, None)
 
-    def _start(self, context: Any) -> Outcome:
+    def start(self, context: Any) -> Outcome:
         self._job = Job()
         self._job.start(self.request(context, self._job))
-        if not self.options.is_invoke or bpy.app.background:
-            return self._done(context, self._job.wait())
-        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
-        context.window_manager.modal_handler_add(self)
+        blocks = not self.options.is_invoke or bpy.app.background
+        if (result := self._job.wait(math.inf if blocks else self.patience)) is not None:
+            return self._done(context, result)
+        return self.go_modal(context)
+
+    def go_modal(self, context: Any) -> Outcome:
+        if self._timer is None:
+            self._timer = context.window_manager.event_timer_add(0.05, window=context.window)
+            context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def _step(self, context: Any) -> Outcome:
@@ -80,10 +87,11 @@ class JobOperator:
         return {"PASS_THROUGH"}
 
     def _done(self, context: Any, result: dict[str, Any]) -> Outcome:
-        self.report({"INFO"}, self.finish(context, result))
+        if done := self.finish(context, result):
+            self.report({"INFO"}, done)
         return {"FINISHED"}
 
-    def _guarded(self, context: Any, step: Any) -> Outcome:
+    def guarded(self, context: Any, step: Any) -> Outcome:
         outcome = {"CANCELLED"}
         try:
             outcome = step(context)
@@ -95,6 +103,14 @@ class JobOperator:
             if outcome & {"FINISHED", "CANCELLED"}:
                 self.cancel(context)
         return outcome
+
+
+def browse(operator: Any, context: Any, given: str) -> Outcome:
+    """Ask for a path, unless the caller gave this property."""
+    if operator.properties.is_property_set(given) or bpy.app.background:
+        return operator.execute(context)
+    context.window_manager.fileselect_add(operator)
+    return {"RUNNING_MODAL"}
 
 
 def _show(context: Any, status: str | None) -> None:

@@ -1,8 +1,9 @@
 """Making a material from the worker's files, and giving it to an object."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import bpy
@@ -12,7 +13,7 @@ from ..core.errors import PatchfieldError
 from ..core.naming import without_suffix
 from . import stored
 from .nodes.graph import Graph, Value
-from .nodes.group import build_group
+from .nodes.group import build_group, build_plain_group
 from .nodes.projection import build_box, build_normal_map
 
 _PRINCIPLED_INPUTS = {
@@ -35,14 +36,23 @@ def check_target(target: Any) -> None:
 
 def apply_recipe(target: Any, parts: dict[str, Any]) -> Any:
     """Put a new material in the object's active slot. The old one stays in the file."""
+    return _apply(target, short_name(parts), partial(build_group, parts), stored.GROUP_NODE)
+
+
+def apply_images(target: Any, parts: dict[str, Any], suffix: str) -> Any:
+    """The same, for a material of plain images."""
+    return _apply(
+        target, f"{short_name(parts)} {suffix}", partial(build_plain_group, parts), "Images"
+    )
+
+
+def _apply(target: Any, name: str, build: Callable[[str], Any], label: str) -> Any:
     check_target(target)
     old = target.active_material
-    name = short_name(parts)
     with all_or_nothing():
-        material = _build_material(target, build_group(parts, name), name)
-        if old_node := stored.group_node(old):
-            scale = old_node.inputs["Scale"].default_value
-            stored.group_node(material).inputs["Scale"].default_value = scale
+        material = _build_material(target, build(name), name, label)
+        if (old_node := stored.group_node(old)) and (node := stored.group_node(material)):
+            node.inputs["Scale"].default_value = old_node.inputs["Scale"].default_value
         target.active_material = material
     if old is not None and old.library is None:
         old.use_fake_user = True
@@ -51,7 +61,7 @@ def apply_recipe(target: Any, parts: dict[str, Any]) -> Any:
 
 def short_name(parts: dict[str, Any]) -> str:
     """The sample's name, with room left in Blender's 63 bytes for what is added to it."""
-    return without_suffix(parts["name"]).encode(errors="replace")[:44].decode(errors="ignore")
+    return without_suffix(parts["name"]).encode(errors="replace")[:40].decode(errors="ignore")
 
 
 @contextmanager
@@ -65,7 +75,7 @@ def all_or_nothing() -> Iterator[None]:
         raise
 
 
-def _build_material(target: Any, group: Any, name: str) -> Any:
+def _build_material(target: Any, group: Any, name: str, label: str) -> Any:
     material = bpy.data.materials.new(name)
     if bpy.app.version < (5, 0):
         material.use_nodes = True
@@ -75,8 +85,8 @@ def _build_material(target: Any, group: Any, name: str) -> Any:
     if has_uvs:
         place = {"Vector": graph.result(graph.node("ShaderNodeTexCoord"), "UV")}
     else:
-        place = graph.call(build_box(".Patchfield box"), (), "Box Projection")
-    maps = graph.call(group, (place["Vector"],), stored.GROUP_NODE)
+        place = graph.call(build_box(".Patchfield box"), (), stored.BOX_NODE)
+    maps = graph.call(group, (place["Vector"],), label)
 
     surface = {_PRINCIPLED_INPUTS[key]: maps[key] for key in _PRINCIPLED_INPUTS if key in maps}
     if "Color" in maps:

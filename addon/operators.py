@@ -7,24 +7,16 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import PatchfieldError
-from ..core.kinds import Part
 from . import sources, stored
 from .client import Job
-from .job_operator import JobOperator, Outcome
+from .job_operator import JobOperator, Outcome, browse
 from .material import apply_recipe, check_target
 from .properties import METHOD_ITEMS
 
 _SUFFIX = ".patchfield"
 
 
-def _browse(operator: Any, context: Any, given: str) -> Outcome:
-    if operator.properties.is_property_set(given) or bpy.app.background:
-        return operator.execute(context)
-    context.window_manager.fileselect_add(operator)
-    return {"RUNNING_MODAL"}
-
-
-class _MakesMaterial(JobOperator):
+class MakesMaterial(JobOperator):
     @classmethod
     def check_context(cls, context: Any) -> None:
         check_target(context.active_object)
@@ -35,33 +27,23 @@ class _MakesMaterial(JobOperator):
         """By number, since an undo during the job would leave a reference dangling."""
         self._target = context.active_object.session_uid
 
-    def finish(self, context: Any, result: dict[str, Any]) -> str:
+    def target(self) -> Any:
         target = next((o for o in bpy.data.objects if o.session_uid == self._target), None)
         if target is None:
             raise PatchfieldError("The object was deleted before its material was ready")
-        return f"Made the material {apply_recipe(target, result).name}"
+        return target
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        return f"Made the material {apply_recipe(self.target(), result).name}"
 
 
 class ReadsMaterial(JobOperator):
     @classmethod
     def check_context(cls, context: Any) -> None:
-        cls.node(context)
-
-    @staticmethod
-    def node(context: Any) -> Any:
-        node = stored.group_node(getattr(context.active_object, "active_material", None))
-        if node is None:
-            raise PatchfieldError("The active object has no Patchfield material")
-        return node
-
-    def stored_recipe(self, context: Any, job: Job) -> dict[str, Any]:
-        node = self.node(context)
-        (job.folder / "tables").write_bytes(stored.tables(node.node_tree))
-        images = {Part(role): image for role, image in stored.map_images(node).items()}
-        return {"sample": sources.from_images(images, node.node_tree.name, job.folder)}
+        stored.active_node(context)
 
 
-class PATCHFIELD_OT_synthesize(_MakesMaterial, bpy.types.Operator):
+class PATCHFIELD_OT_synthesize(MakesMaterial, bpy.types.Operator):
     """Give the active object an endless material made from the sample. Its old material is kept"""
 
     bl_idname = "patchfield.synthesize"
@@ -94,6 +76,8 @@ class PATCHFIELD_OT_synthesize(_MakesMaterial, bpy.types.Operator):
             "tile": tuple(panel.tile) if panel.use_tile and method != "interchange" else None,
             "patch": panel.patch or None,
             "overlap": panel.overlap or None,
+            "radius": panel.radius or None,
+            "bend": None if panel.auto_bend else panel.bend,
             "variety": round(panel.variety, 6),  # as typed, without float32's tail
         }
         return {"task": "synthesize", "sample": sample, "settings": settings}
@@ -104,7 +88,7 @@ class PATCHFIELD_OT_synthesize(_MakesMaterial, bpy.types.Operator):
         return ". ".join([done, *result["notes"]])
 
 
-class PATCHFIELD_OT_import_recipe(_MakesMaterial, bpy.types.Operator):
+class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
     """Give the active object a material from a .patchfield file. Its old material is kept"""
 
     bl_idname = "patchfield.import_recipe"
@@ -120,7 +104,7 @@ class PATCHFIELD_OT_import_recipe(_MakesMaterial, bpy.types.Operator):
     )
 
     def invoke(self, context: Any, event: Any) -> Outcome:
-        return _browse(self, context, "filepath")
+        return browse(self, context, "filepath")
 
     def request(self, context: Any, job: Job) -> dict[str, Any]:
         if not self.filepath:
@@ -157,7 +141,9 @@ class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
             raise PatchfieldError("Give the recipe a file name")
         path = sources.absolute(bpy.path.ensure_ext(self.filepath, _SUFFIX))
         job.output_folder = path.parent
-        return {"task": "export", "path": path} | self.stored_recipe(context, job)
+        return {"task": "export", "path": path} | sources.stored_recipe(
+            stored.active_node(context), job.folder
+        )
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
         return f"Wrote {result['paths'][0]}"
@@ -188,12 +174,12 @@ class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
             self.overwrite = False
             with suppress(PatchfieldError):  # the job reports a damaged recipe
                 self.width, self.height = self._period(context) or (self.width, self.height)
-        return _browse(self, context, "directory")
+        return browse(self, context, "directory")
 
     def request(self, context: Any, job: Job) -> dict[str, Any]:
         if not self.directory:
             raise PatchfieldError("Choose a folder to bake into")
-        node = self.node(context)
+        node = stored.active_node(context)
         job.output_folder = folder = sources.absolute(self.directory)
         for role in () if self.overwrite else stored.map_images(node):
             if found := next(folder.glob(f"{role}.*"), None):
@@ -201,13 +187,13 @@ class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
         given = self.properties.is_property_set
         size = (self.width, self.height) if given("width") or given("height") else None
         request = {"task": "bake", "directory": folder, "size": size, "seed": stored.seed(node)}
-        return request | self.stored_recipe(context, job)
+        return request | sources.stored_recipe(stored.active_node(context), job.folder)
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
         return f"Baked {len(result['paths'])} map(s) into {self.directory}"
 
     def _period(self, context: Any) -> tuple[int, int] | None:
-        return stored.peek(self.node(context).node_tree)[0].period
+        return stored.peek(stored.active_node(context).node_tree)[0].period
 
 
 CLASSES = (

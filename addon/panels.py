@@ -35,12 +35,10 @@ class PATCHFIELD_PT_synthesize(Sidebar, bpy.types.Panel):
         except PatchfieldError as error:
             problem = str(error)
         layout.prop(settings, "seed")
+        if draw_progress(layout):
+            return
         row = layout.row()
         row.scale_y = 1.6
-        if job := current_job():
-            row.progress(factor=job.progress[0], text=job.progress[1])
-            layout.label(text="Esc cancels")
-            return
         row.enabled = not problem
         row.operator("patchfield.synthesize", icon="TEXTURE")
         if problem:
@@ -105,11 +103,33 @@ class PATCHFIELD_PT_settings(Sidebar, bpy.types.Panel):
             column.prop(settings, "patches")
             column.prop(settings, "incidence")
             return
-        layout.prop(settings, "use_tile")
+        if settings.method == "stitch":
+            layout.prop(settings, "radius", text="Radius" + ("" if settings.radius else " (auto)"))
+            layout.prop(settings, "auto_bend")
+            if not settings.auto_bend:
+                layout.prop(settings, "bend")
+        layout.prop(
+            settings, "use_tile", text="Set Tile Size" if settings.method == "stitch" else None
+        )
         column = layout.column(align=True)
         column.active = settings.use_tile
         column.prop(settings, "tile", index=0, text="Width")
         column.prop(settings, "tile", index=1, text="Height")
+
+
+class PATCHFIELD_PT_repair(Sidebar, bpy.types.Panel):
+    bl_label = "Repair"
+    bl_parent_id = "PATCHFIELD_PT_synthesize"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, settings = self.layout, context.scene.patchfield
+        layout.label(text="Replace (white in a mask):")
+        layout.template_ID(settings, "mask", new="image.new", open="image.open")
+        layout.operator("patchfield.fill")
+        layout.separator()
+        layout.prop(settings, "band", text="Band" + ("" if settings.band else " (auto)"))
+        layout.operator("patchfield.make_seamless")
 
 
 class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
@@ -131,6 +151,16 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
         column = layout.column(align=True)
         column.operator("patchfield.import_recipe", icon="IMPORT")
         column.operator("patchfield.export_recipe", icon="EXPORT")
+
+
+def draw_progress(layout: Any) -> bool:
+    """If there is a job."""
+    if job := current_job():
+        row = layout.row()
+        row.scale_y = 1.6
+        row.progress(factor=job.progress[0], text=job.progress[1])
+        layout.label(text="Esc cancels")
+    return job is not None
 
 
 def _draw_sample(layout: Any, context: Any) -> None:
@@ -172,5 +202,6 @@ CLASSES = (
     PATCHFIELD_PT_maps,
     PATCHFIELD_PT_photograph,
     PATCHFIELD_PT_settings,
+    PATCHFIELD_PT_repair,
     PATCHFIELD_PT_material,
 )

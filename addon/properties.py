@@ -34,6 +34,11 @@ METHOD_ITEMS = [
         "Interchange",
         "Scatter free-form patches over a tile, and choose which to keep",
     ),
+    (
+        "stitch",
+        "Stitch",
+        "Bend round patches to meet, for cracks and straw. A tile that you can paint on",
+    ),
 ]
 _SOURCE_ITEMS = [
     ("FILE", "File", "A photograph, or any one map of a PBR set"),
@@ -130,6 +135,47 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         max=MAX_PATCHES,
     )
     incidence: incidence_property()
+    radius: IntProperty(
+        name="Radius",
+        description="The size of the round patches. 0 starts large and shrinks by itself",
+        subtype="PIXEL",
+        min=0,
+    )
+    auto_bend: BoolProperty(
+        name="Automatic Bend", description="Bend much at first, and ever less", default=True
+    )
+    bend: IntProperty(
+        name="Bend",
+        description="How far a feature may be pulled to meet its neighbour across a seam",
+        subtype="PIXEL",
+        default=8,
+        min=0,
+    )
+    mask: PointerProperty(
+        name="Mask",
+        description="An image that is white over what Fill should replace",
+        type=bpy.types.Image,
+    )
+    band: IntProperty(
+        name="Band",
+        description="How far in from the borders Make seamless may change the picture. 0 picks it",
+        subtype="PIXEL",
+        min=0,
+    )
+    brush_sample: IntProperty(name="Sample", description="The sample to paint with", min=0)
+    brush_radius: IntProperty(
+        name="Radius",
+        description="Of the brush, or of the part of a dragged feature that is always kept",
+        subtype="PIXEL",
+        default=48,
+        min=1,
+        soft_max=512,
+    )
+    guide: PointerProperty(
+        name="Guide",
+        description="An image of the whole tile: black for the first sample, up to white for the last",
+        type=bpy.types.Image,
+    )
     flatten: BoolProperty(
         name="Flatten Lighting",
         description="Remove a photograph's uneven light, which would show as blotches",

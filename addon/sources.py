@@ -1,5 +1,6 @@
 """From the sample that the user chose to files that the worker can read."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from ..core.errors import PatchfieldError
 from ..core.finding import MapFile, find_maps, material_name
 from ..core.kinds import Part
 from ..core.naming import parse_name, without_suffix
+from . import stored
 from .images import image_file
 from .wiring import material_images
 
@@ -28,8 +30,8 @@ def listed_files(settings: Any) -> list[MapFile]:
     return [MapFile(folder / file.name, file.kind) for file in settings.files]
 
 
-def from_path(path: str) -> dict[str, Any]:
-    files = find_maps([absolute(path)])
+def from_path(path: str, skip: Sequence[Path] = ()) -> dict[str, Any]:
+    files = find_maps([absolute(path)], skip=skip)
     return _source(files, material_name(files))
 
 
@@ -46,6 +48,13 @@ def from_images(images: dict[Part, Any], name: str, folder: Path) -> dict[str, A
     return _source(files, name)
 
 
+def stored_recipe(node: Any, folder: Path) -> dict[str, Any]:
+    """The part of a request that hands over a material's own recipe."""
+    (folder / "tables").write_bytes(stored.tables(node.node_tree))
+    images = {Part(role): image for role, image in stored.map_images(node).items()}
+    return {"sample": from_images(images, node.node_tree.name, folder)}
+
+
 def from_settings(settings: Any, target: Any, folder: Path) -> dict[str, Any]:
     if problem := missing(settings, target):
         raise PatchfieldError(problem)
@@ -53,7 +62,10 @@ def from_settings(settings: Any, target: Any, folder: Path) -> dict[str, Any]:
         return _source([MapFile(image_file(settings.image, folder), "color")], settings.image.name)
     if settings.source == "MATERIAL":
         material = target.active_material
-        return from_images(material_images(material), material.name, folder)
+        source = from_images(material_images(material), material.name, folder)
+        if node := stored.group_node(material):  # its images may hold further samples
+            source["size"] = stored.manifest(node.node_tree)["samples"][0]["size"]
+        return source
     if not settings.files:  # it had a problem when it was chosen, which may have been mended
         return from_path(settings.filepath)
     files = listed_files(settings)

@@ -4,12 +4,15 @@ import base64
 from functools import lru_cache
 from typing import Any
 
+import bpy
+
 from ..core.errors import PatchfieldError
-from ..core.recipe_file import peek_tables
+from ..core.recipe_file import peek_manifest, peek_tables
 from ..core.roles import ROLES
 
 GROUP_NODE = "Patchfield"
 MAPS_NODE = "Maps"
+BOX_NODE = "Box Projection"
 _TABLES = "patchfield_tables"
 
 
@@ -27,6 +30,29 @@ def peek(group: Any) -> tuple[Any, dict[str, Any]]:
     return _peeked(str(group[_TABLES]), group.name)
 
 
+def manifest(group: Any) -> dict[str, Any]:
+    """Quicker still, even just after a change."""
+    return _manifest(str(group[_TABLES]), group.name)
+
+
+class State:
+    """A group and its tables as they were, without a reference that an undo would leave dangling."""
+
+    def __init__(self, group: Any) -> None:
+        self._number, self._tables = group.session_uid, str(group[_TABLES])
+
+    def group(self) -> Any:
+        return next((g for g in bpy.data.node_groups if g.session_uid == self._number), None)
+
+    def matches(self, group: Any) -> bool:
+        return str(group.get(_TABLES)) == self._tables
+
+    def unchanged_group(self) -> Any:
+        if (group := self.group()) is None or not self.matches(group):
+            raise PatchfieldError("The material changed while Patchfield worked on it; try again")
+        return group
+
+
 def _decoded(text: str, name: str) -> bytes:
     try:
         return base64.b64decode(text)
@@ -37,6 +63,38 @@ def _decoded(text: str, name: str) -> bytes:
 @lru_cache(maxsize=1)
 def _peeked(text: str, name: str) -> tuple[Any, dict[str, Any]]:
     return peek_tables(_decoded(text, name), name)
+
+
+@lru_cache(maxsize=1)
+def _manifest(text: str, name: str) -> dict[str, Any]:
+    return peek_manifest(_decoded(text, name), name)
+
+
+def active_node(context: Any) -> Any:
+    node = group_node(
+        getattr(
+            getattr(context, "active_object", context.view_layer.objects.active),
+            "active_material",
+            None,
+        )
+    )
+    if node is None:
+        raise PatchfieldError("The active object has no Patchfield material")
+    return node
+
+
+def active_kind(context: Any) -> str | None:
+    try:
+        return manifest(active_node(context).node_tree)["kind"]
+    except PatchfieldError:
+        return None
+
+
+def check_editable(context: Any, node: Any) -> None:
+    if node.node_tree.library:
+        raise PatchfieldError("The material is linked from another file; make it local first")
+    if context.mode != "OBJECT":  # in other modes, undo would not take the change back
+        raise PatchfieldError("Switch to Object Mode")
 
 
 def group_node(material: Any) -> Any:
@@ -61,5 +119,5 @@ def seed(node: Any) -> int:
         return socket.default_value
     source = socket.links[0].from_socket
     if source.node.type != "VALUE":
-        raise PatchfieldError("The material's Seed comes from other nodes; unlink it to bake")
+        raise PatchfieldError("The material's Seed comes from other nodes; unlink it first")
     return int(source.default_value)

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from ...core.blocks import shift_rule
 from ...core.grid import Grid
 from ...core.table_image import SOURCES, TableLayout
-from .graph import Graph, Value, clamp, dot, floor, math, mix, modulo, multiply_add
-from .table import fetch, pick, stored_position
+from .graph import Graph, Value, clamp, dot, floor, mix, modulo, multiply_add
+from .table import fetch, pick, seed_shift, stored_position
 
 TAPS = (
     "Even Row, Even Column",
@@ -38,7 +37,7 @@ def build_lookup(
     if seeded:
         seed = graph.input("Seed", "Float")
         with graph.frame("The seed moves the origin"):
-            position = (position + _seed_shift(grid, seed)).named("position")
+            position = (position + seed_shift(grid, seed)).named("position")
 
     with graph.frame("Find the block, and the junction in it"):
         block = floor(position / (across.size, up.size, 1)).named("block")
@@ -100,13 +99,6 @@ class _Table:
 
     def fetch(self, texel: Value) -> tuple[Value, Value]:
         return fetch(self._image, multiply_add(texel, (1 / self._width, 0, 0), self._start))
-
-
-def _seed_shift(grid: Grid, seed: Value) -> Value:
-    graph = seed.graph
-    counts, steps = zip(*(shift_rule(grid, axis) for axis in (0, 1)), strict=True)
-    x, y = (pick(graph.vector(axis + 1, 1, seed), counts[axis]) for axis in (0, 1))
-    return (graph.vector(x, y) * (*steps, 0) * math("GREATER_THAN", abs(seed), 0.5)).named("shift")
 
 
 def _junction(grid: Grid, inside: Value) -> tuple[Value, Value, Value | tuple[int, ...]]:

@@ -6,12 +6,14 @@ from typing import Any
 import bpy
 
 from ...core.errors import PatchfieldError
+from ...core.field import Field
 from ...core.interchange import Interchange, base_grid
 from ...core.recipe_file import peek_tables
 from ...core.roles import COLOR_ROLES
 from ...core.table_image import image_size
 from .. import stored
 from ..images import packed_image
+from .field_lookup import build_field_lookup
 from .graph import Graph, Value
 from .grid_lookup import build_lookup
 from .interchange_lookup import build_patch_lookup
@@ -20,12 +22,8 @@ from .maps import build_maps, output_kind, output_name
 
 def build_group(parts: dict[str, Any], name: str) -> Any:
     """From the files that the worker wrote."""
-    images = {
-        role: packed_image(Path(path), f"{name} {role}", data=role not in COLOR_ROLES)
-        for role, path in parts["maps"].items()
-    }
-    lookups = _build_lookups(parts, name)
-    maps = build_maps(f".{name} maps", images, with_patch=len(lookups) > 1)
+    images, lookups = _map_images(parts, name), _build_lookups(parts, name)
+    maps = build_maps(f".{name} maps", images, _sockets(lookups))
 
     graph = Graph.group(f"Patchfield {name}", "An endless texture, made of patches of one sample")
     vector = graph.input("Vector", "Vector", "Texture coordinates", hide_value=True)
@@ -51,25 +49,81 @@ def build_group(parts: dict[str, Any], name: str) -> Any:
     return group
 
 
-def replace_tables(group: Any, parts: dict[str, Any], name: str) -> None:
-    """Give a group other tables over the same maps. Every material that uses it follows."""
-    lookups = _build_lookups(parts, name)
-    if any(label not in group.nodes for label in lookups):
-        raise PatchfieldError(f"{group.name}: some of its nodes were removed or renamed")
-    old = [group.nodes[label].node_tree for label in lookups]
-    for label, lookup in lookups.items():
-        group.nodes[label].node_tree = lookup
+def build_plain_group(parts: dict[str, Any], name: str) -> Any:
+    """With the outputs of a Patchfield group, but from plain images."""
+    graph = Graph.group(name, "The maps of a material, as plain images")
+    vector = graph.input("Vector", "Vector", "Texture coordinates", hide_value=True)
+    scale = graph.input("Scale", "Float", "Repeats to one unit of Vector", default_value=1.0)
+    place = (vector * scale).named("place")
+    for role, image in _map_images(parts, name).items():
+        node = graph.node("ShaderNodeTexImage", {0: place}, image=image, interpolation="Linear")
+        graph.output(output_name(role), output_kind(role), graph.result(node, "Color"))
+    if "height" in parts["maps"]:
+        graph.output("Sample Width", "Float", (1 / scale).named("sample width"))
+    return graph.finish()
+
+
+def replace_parts(group: Any, parts: dict[str, Any], name: str) -> None:
+    """Give a group other tables, and other maps if `parts` has some. Every material that uses it follows."""
+    inner = _build_lookups(parts, name)
+    if "maps" in parts:
+        inner[stored.MAPS_NODE] = build_maps(
+            f".{name} maps", _map_images(parts, name), _sockets(inner)
+        )
+    nodes = {label: _inner_node(group, label) for label in inner}
+    old = [node.node_tree for node in nodes.values()]
+    for label, tree in inner.items():
+        nodes[label].node_tree = tree
     stored.keep_tables(group, Path(parts["tables"]).read_bytes())
-    unused = [tree for tree in old if tree and not tree.users]
+    unused = [tree for tree in old if not tree.users]
     images = {node.image for tree in unused for node in tree.nodes if node.type == "TEX_IMAGE"}
     bpy.data.batch_remove(unused)
     bpy.data.batch_remove([image for image in images if image and not image.users])
+
+
+def replace_table_image(group: Any, image_path: Path, tables_path: Path) -> None:
+    """Quicker than `replace_parts`, for tables of the same size."""
+    holder, tables = _inner_node(group, "Lookup"), tables_path.read_bytes()
+    image = packed_image(image_path, ".Patchfield table", data=True)
+    if holder.node_tree.users > 1:  # a copy of the group keeps its own tables
+        holder.node_tree = holder.node_tree.copy()
+    readers = [node for node in holder.node_tree.nodes if node.type == "TEX_IMAGE"]
+    old = {node.image for node in readers}
+    for node in readers:
+        node.image = image
+    stored.keep_tables(group, tables)
+    bpy.data.batch_remove([image for image in old if image and not image.users])
+
+
+def _inner_node(group: Any, label: str) -> Any:
+    if getattr(group.nodes.get(label), "node_tree", None) is None:
+        raise PatchfieldError(f"{group.name}: some of its nodes were removed or renamed")
+    return group.nodes[label]
+
+
+def _map_images(parts: dict[str, Any], name: str) -> dict[str, Any]:
+    return {
+        role: packed_image(Path(path), f"{name} {role}", data=role not in COLOR_ROLES)
+        for role, path in parts["maps"].items()
+    }
+
+
+def _sockets(lookups: dict[str, Any]) -> dict[str, str]:
+    """The name and kind of each of the lookups' outputs."""
+    return {
+        item.name: item.socket_type.removeprefix("NodeSocket")
+        for lookup in lookups.values()
+        for item in lookup.interface.items_tree
+        if item.in_out == "OUTPUT"
+    }
 
 
 def _build_lookups(parts: dict[str, Any], name: str) -> dict[str, Any]:
     tables, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)
     # A leading dot keeps the parts out of Blender's menus.
     image = packed_image(Path(parts["table_image"]), f".{name} table", data=True)
+    if isinstance(tables, Field):
+        return {"Lookup": build_field_lookup(f".{name} lookup", tables, parts["size"], image)}
     patched = isinstance(tables, Interchange)
     sizes = (parts["size"], image, image_size(tables))
     lookups = {

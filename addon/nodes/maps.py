@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...core.roles import COLOR_ROLES
-from .graph import Graph, Value, clamp, math, mix, multiply_add
-from .grid_lookup import SHARES, TAPS
-from .interchange_lookup import PATCH_SHARES, PATCH_TAPS
+from .field_lookup import TURN
+from .graph import Graph, Operand, Value, clamp, math, mix, multiply_add
 
 
 def output_name(role: str) -> str:
@@ -17,13 +16,17 @@ def output_kind(role: str) -> str:
     return "Color" if role in ("normal", *COLOR_ROLES) else "Float"
 
 
-def build_maps(name: str, images: dict[str, Any], *, with_patch: bool) -> Any:
+def build_maps(name: str, images: dict[str, Any], sockets: dict[str, str]) -> Any:
+    """`sockets` are the lookups' outputs: four taps and three shares, then a patch's or a turn."""
     graph = Graph.group(name, "Reads every map of the sample at the same places")
-    taps = [graph.input(label, "Vector", hide_value=True) for label in TAPS]
-    shares = [graph.input(label, "Float") for label in SHARES]
-    if with_patch:
-        taps += [graph.input(label, "Vector", hide_value=True) for label in PATCH_TAPS]
-        shares += [graph.input(label, "Float") for label in PATCH_SHARES]
+    inputs = {
+        label: graph.input(label, kind, hide_value=kind == "Vector")
+        for label, kind in sockets.items()
+    }
+    turn = inputs.pop(TURN, None)
+    taps, shares = (
+        [v for label, v in inputs.items() if sockets[label] == k] for k in ("Vector", "Float")
+    )
     for role, image in images.items():
         with graph.frame(output_name(role)):
             texels = []
@@ -33,20 +36,32 @@ def build_maps(name: str, images: dict[str, Any], *, with_patch: bool) -> Any:
                 )
                 node.name = role  # the first keeps this name, by which `stored.map_images` finds it
                 texels.append(graph.result(node, "Color"))
-            value = _blend(texels[:4], shares[:3], role, image)
-            if with_patch:
+            value = _blend(texels[:4], shares[:3], role, image, turn)
+            if len(taps) > 4:
                 value = _blend([value, _mixed(texels[4:], shares[3:4])], shares[4:], role, image)
         graph.output(output_name(role), output_kind(role), value)
     return graph.finish()
 
 
-def _blend(texels: Sequence[Value], shares: Sequence[Value], role: str, image: Any) -> Value:
+def _blend(
+    texels: Sequence[Value],
+    shares: Sequence[Value],
+    role: str,
+    image: Any,
+    turn: Value | None = None,
+) -> Value:
     value = _mixed(texels, shares)
     if role != "normal":
         return value
     # A mix of normals is too short. Give it the length that they had.
     length = _mixed([math("DISTANCE", texel, 0.5) for texel in texels], shares)
-    value = multiply_add(math("NORMALIZE", value - 0.5), length, 0.5)
+    direction = math("NORMALIZE", value - 0.5)
+    if turn is not None:
+        inputs: dict[Any, Operand] = {"Vector": direction, "Center": 0.0, "Angle": turn}
+        direction = value.graph.result(
+            value.graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS")
+        )
+    value = multiply_add(direction, length, 0.5)
     return value if image.filepath_raw.endswith(".exr") else clamp(value, 0, 1)  # as integers must
 
 

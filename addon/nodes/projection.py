@@ -1,5 +1,6 @@
 """Texture coordinates and normal mapping for objects without UVs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from .graph import Graph, Value, dot, math, mix, multiply_add
@@ -24,6 +25,16 @@ def build_box(name: str) -> Any:
     graph.output("Tangent", "Vector", tangent, "In object space")
     graph.output("Bitangent", "Vector", bitangent, "In object space")
     return graph.finish()
+
+
+def box_coordinates(point: Sequence[float], normal: Sequence[float]) -> tuple[float, float]:
+    """What `build_box` gives at one point."""
+    x, y, z = normal
+    if abs(z) > _STEEPEST_GROUND:
+        return point[0] * (1 if z > 0 else -1), point[1]
+    if abs(x) > abs(y):
+        return point[1] * (1 if x > 0 else -1), point[2]
+    return point[0] * (-1 if y > 0 else 1), point[2]
 
 
 def build_normal_map(name: str) -> Any:

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from ...core.blocks import shift_rule
+from ...core.field import Field
+from ...core.grid import Grid
 from .graph import Value, dot, floor, math, multiply_add
 
 
@@ -24,3 +27,10 @@ def pick(point: Value, count: int) -> Value:
     graph = point.graph
     noise = graph.node("ShaderNodeTexWhiteNoise", {0: point}, noise_dimensions="3D")
     return math("MINIMUM", floor(graph.result(noise, "Value") * count), count - 1)
+
+
+def seed_shift(tables: Grid | Field, seed: Value) -> Value:
+    graph = seed.graph
+    counts, steps = zip(*(shift_rule(tables, axis) for axis in (0, 1)), strict=True)
+    x, y = (pick(graph.vector(axis + 1, 1, seed), counts[axis]) for axis in (0, 1))
+    return (graph.vector(x, y) * (*steps, 0) * math("GREATER_THAN", abs(seed), 0.5)).named("shift")
