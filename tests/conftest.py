@@ -20,6 +20,11 @@ def interchange(stones):
 
 
 @pytest.fixture(scope="session")
+def stitched(stones):
+    return synthesize(stones, "stitch", tile=(301, 260), bend=3)
+
+
+@pytest.fixture(scope="session")
 def stones_folder(stones, tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples") / "pebbles é"
     write_maps(stones.maps, folder)

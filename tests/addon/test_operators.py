@@ -56,7 +56,10 @@ def test_the_operator_and_python_make_the_same_recipe(plane, stones_folder, tmp_
     assert_same_maps(bake(exported(tmp_path)), bake(wanted))
 
 
-def test_no_nodes_overlap_and_every_formula_is_in_a_frame(plane, imported, recipe, interchange):
+def test_no_nodes_overlap_and_every_formula_is_in_a_frame(
+    plane, imported, recipe, interchange, stitched
+):
+    imported(stitched)
     imported(recipe)
     imported(interchange)
     for tree in [*bpy.data.node_groups, plane.active_material.node_tree]:

@@ -19,7 +19,12 @@ from support.rendering import EEVEE, emit, plain_material, render, show_window
 
 @pytest.mark.parametrize(
     ("method", "tile"),
-    [*product(["quilt", "feather"], [None, (301, 173), (20, 7)]), ("interchange", None)],
+    [
+        *product(["quilt", "feather"], [None, (301, 173), (20, 7)]),
+        ("interchange", None),
+        ("stitch", (301, 173)),
+        ("stitch", (20, 7)),
+    ],
 )
 def test_cycles_equals_the_bake(plane, imported, stones, method, tile):
     # Noise shows any texel that is read from the wrong place.
@@ -57,6 +62,23 @@ def test_patches_equal_the_bake_in_normals_and_data(plane, imported, interchange
         assert_render_equals_bake(plane, node, interchange, role, origin=(-200, -200), seed=1)
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+def test_bent_patches_on_a_coarse_mesh_equal_the_bake(plane, imported, coarse_field, dtype):
+    maps = {role: np.abs(noise(700, 700, 3, dtype)) for role in ("color", "normal")}
+    recipe = with_maps(coarse_field, **maps)
+    node = imported(recipe)
+    for role in maps:
+        assert_render_equals_bake(plane, node, recipe, role, origin=(-300, -400), side=800)
+
+
+@pytest.fixture(scope="module")
+def coarse_field():
+    recipe = synthesize(demo_samples.stones(700), "stitch", tile=(803, 799), radius=60, bend=10)
+    assert recipe.tables.spacing == 3
+    assert recipe.tables.bends.any(axis=2).mean() > 0.01
+    return recipe
+
+
 def test_white_noise_is_the_hash_that_the_baker_uses(plane):
     material = plane.active_material = plain_material(None)
     nodes, link = material.node_tree.nodes, material.node_tree.links.new
@@ -70,12 +92,14 @@ def test_white_noise_is_the_hash_that_the_baker_uses(plane):
     assert np.abs(render(32)[..., 0] - white_noise(x, y, 0)).max() < 1e-6
 
 
-@pytest.mark.parametrize("uvs", [True, False])
-def test_nine_maps_with_bump_fit_the_stack_of_cycles(plane, imported, recipe, interchange, uvs):
+@pytest.mark.parametrize(
+    ("kind", "uvs"), [("recipe", True), ("interchange", False), ("stitched", False)]
+)
+def test_nine_maps_with_bump_fit_the_stack_of_cycles(plane, imported, request, kind, uvs):
     maps = {role: noise(128, 128, channel_counts(role)[-1]) // 4 + 128 for role in ROLES}
     if not uvs:
         plane.data.uv_layers.remove(plane.data.uv_layers[0])
-    imported(with_maps(recipe if uvs else interchange, **maps))
+    imported(with_maps(request.getfixturevalue(kind), **maps))
     assert render(32, samples=4).mean() > 0.1  # past its stack, a material is black
 
 
@@ -143,7 +167,7 @@ def eevee_pair(plane, imported, recipe, side, tmp_path, samples):
     return ours, render(256, EEVEE, samples), srgb_to_linear(to_float(baked))
 
 
-@pytest.mark.parametrize("method", ["quilt", "feather", "interchange"])
+@pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
 def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, method, tmp_path):
     recipe = synthesize(
         Sample({"color": demo_samples.stones(512).maps["color"]}), method, patches=200
@@ -153,7 +177,7 @@ def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, metho
     assert np.abs(ours - wanted).mean() <= 2 * np.abs(plain - wanted).mean()
 
 
-@pytest.mark.parametrize("method", ["quilt", "feather", "interchange"])
+@pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
 def test_eevee_draws_no_lines_at_a_grazing_angle(plane, imported, method, tmp_path):
     # Black and white bands: a pixel that takes the wrong mip level is grey, far from both.
     bands = np.where(np.arange(512) // 64 % 2, 255, 0).astype(np.uint8)

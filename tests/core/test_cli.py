@@ -113,3 +113,28 @@ def test_bad_input_gets_one_line_and_changes_nothing(run, recipe, tmp_path, line
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert all(word in err for word in words), err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_fill_and_seamless_write_every_map(run, stones, stones_folder, tmp_path):
+    save(tmp_path / "mask.png", np.pad(np.full((8, 8), 255, np.uint8), 28))
+    assert run("fill --mask mask.png -o filled --radius 12", stones_folder)[0] == 0
+    changed = read_image(tmp_path / "filled" / "normal.png", color=False) != stones.maps["normal"]
+    assert changed[56:72, 56:72].mean() > 0.5
+    assert not changed[:44].any()
+    assert "tiles already" in run("seamless -o tiled", stones_folder)[1]
+    save(tmp_path / "black.png", np.zeros((8, 8), np.uint8))
+    code, _, error = run("fill --mask black.png -o none", stones_folder)
+    assert (code, "black.png" in error, (tmp_path / "none").exists()) == (2, True, False)
+
+
+def test_further_samples_and_a_guide(run, stones_folder, tmp_path):
+    save(tmp_path / "moss.png", noise(64, 64))
+    save(tmp_path / "guide.png", np.uint8([[0, 255], [0, 255]]))
+    assert (
+        run(
+            "synthesize -o a.patchfield --tile 200 99 --add moss.png --guide guide.png",
+            stones_folder,
+        )[0]
+        == 0
+    )
+    assert load_recipe(tmp_path / "a.patchfield").tables.owners[50, [50, 150]].tolist() == [0, 1]

@@ -24,10 +24,12 @@ def scores(name, folder, tile=None, size=(2048, 2048), method="auto"):
     return crops.score(Image.open(path), picture(bake(recipe, size)["color"]))
 
 
-@pytest.mark.parametrize("tile", [None, (2048, 2048)])
+@pytest.mark.parametrize(
+    ("method", "tile"), [("auto", None), ("auto", (2048, 2048)), ("stitch", (2048, 2048))]
+)
 @pytest.mark.parametrize("name", crops.CROPS)
-def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, tile, tmp_path):
-    found = scores(name, tmp_path, tile)
+def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, method, tile, tmp_path):
+    found = scores(name, tmp_path, tile, method=method)
     assert not crops.below_floor(found)
     assert found["misfit"] <= 1.15 * crops.CROPS[name][1]
 

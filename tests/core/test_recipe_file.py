@@ -12,7 +12,12 @@ FIXTURES = ROOT / "tests" / "fixtures"
 
 
 @pytest.fixture(
-    scope="module", params=[{"tile": (150, 150)}, {"method": "interchange", "patches": 12}]
+    scope="module",
+    params=[
+        {"tile": (150, 150)},
+        {"method": "interchange", "patches": 12},
+        {"method": "stitch", "tile": (60, 60)},
+    ],
 )
 def small_file(request, stones, tmp_path_factory):
     path = tmp_path_factory.mktemp("recipes") / "small.patchfield"
@@ -61,7 +66,7 @@ def test_a_pickle_is_refused(small_file, tmp_path):
     def change(entries):
         stream = io.BytesIO()
         np.save(stream, np.array([{}], object))
-        entries["tables/cuts.npy"] = stream.getvalue()
+        entries[next(name for name in entries if name.startswith("tables/"))] = stream.getvalue()
 
     with pytest.raises(PatchfieldError, match="unknown type"):
         load_recipe(rewritten(small_file, tmp_path / "pickle.patchfield", change))
@@ -78,7 +83,7 @@ def test_damaged_files_bake_or_get_one_line(small_file, tmp_path):
             while True:
                 keys = list(holder) if isinstance(holder, dict) else range(len(holder))
                 key = (
-                    "grid"
+                    manifest["kind"]
                     if holder is manifest and rng.random() < 0.6
                     else keys[rng.integers(len(keys))]
                 )
