@@ -17,7 +17,8 @@ from .table_image import PAGE, PAGE_SIZE, PATCHES_A_PAGE, SLOTS, SOURCE_BIAS, im
 _CELL = 4  # nodes along a side of the cells that slots are spread over
 _NEAR = 6  # cells: patches this close should not share a slot
 _NEIGHBOURS = 40
-_SWEEPS = 80
+_SWEEPS = 120
+_HEAT = 100.0
 
 # A key is a patch's shift into the atlas as one number, so that keys add as shifts do.
 _UP = 2**24
@@ -94,6 +95,40 @@ def _link(others: np.ndarray, weights: np.ndarray, a: int, b: int, weight: float
 
 
 @kernel
+def _first_slots(others: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Grow from one patch, always colouring next the one that has the least choice left."""
+    count = len(others)
+    slots, costs = np.zeros(count, np.uint8), np.zeros((count, SLOTS), np.float32)
+    urgency, front, size = np.zeros(count, np.float32), np.empty(count, np.int32), 0
+    seen, unseen = np.zeros(count, np.bool_), 0
+    for _ in range(count):
+        while size == 0:
+            if not seen[unseen]:
+                front[0], size, seen[unseen] = unseen, 1, True
+            unseen += 1
+        best = 0
+        for place in range(size):
+            if urgency[front[place]] > urgency[front[best]]:
+                best = place
+        patch, size = front[best], size - 1
+        front[best] = front[size]
+        for slot in range(SLOTS):
+            if costs[patch, slot] < costs[patch, slots[patch]]:
+                slots[patch] = slot
+        for place in range(_NEIGHBOURS):
+            other = others[patch, place]
+            if weights[patch, place] == 0:
+                break
+            costs[other, slots[patch]] += weights[patch, place]
+            urgency[other] = 0
+            for slot in range(SLOTS):
+                urgency[other] += costs[other, slot] ** 0.25
+            if not seen[other]:
+                front[size], size, seen[other] = other, size + 1, True
+    return slots
+
+
+@kernel
 def _colour(patches: np.ndarray, count: int) -> np.ndarray:
     """A slot for each patch, unlike those of the patches near it, by annealing."""
     rows, columns = patches.shape
@@ -108,12 +143,14 @@ def _colour(patches: np.ndarray, count: int) -> np.ndarray:
         for i in range(0, columns, _CELL):
             for reach in (1, _NEAR // 2, _NEAR):
                 back, left = (j - reach * _CELL) % rows, (i - reach * _CELL) % columns
-                for other in (patches[j, left], patches[back, i]):
-                    if other != patches[j, i]:
-                        _link(others, weights, patches[j, i], other, 0.5 / reach**2)
-    slots, costs, state = np.zeros(count, np.uint8), np.empty(SLOTS), 1
+                right = (i + reach * _CELL) % columns
+                for y, x in ((j, left), (back, left), (back, i), (back, right)):
+                    if patches[y, x] != patches[j, i]:
+                        _link(others, weights, patches[j, i], patches[y, x], 0.5 / reach**2)
+    first = _first_slots(others, weights)
+    slots, costs, state = first.copy(), np.empty(SLOTS), 1
     for sweep in range(_SWEEPS):
-        heat = 60.0 * 0.93**sweep if sweep < _SWEEPS - 3 else 0.0
+        heat = _HEAT * 0.96**sweep if sweep < _SWEEPS - 3 else 0.0
         for patch in range(count):
             for slot in range(SLOTS):
                 state = (state * 1103515245 + 12345) & 0x7FFFFFFF
@@ -125,7 +162,13 @@ def _colour(patches: np.ndarray, count: int) -> np.ndarray:
             for slot in range(SLOTS):
                 if costs[slot] < costs[slots[patch]]:
                     slots[patch] = slot
-    return slots
+    gain = 0.0  # annealing loses the one right order of a regular grid
+    for patch in range(count):
+        for place in range(_NEIGHBOURS):
+            other = others[patch, place]
+            clashes = int(first[other] == first[patch]) - int(slots[other] == slots[patch])
+            gain += weights[patch, place] * clashes
+    return slots if gain > 0 else first
 
 
 @kernel

@@ -65,8 +65,10 @@ def build_field_lookup(name: str, field: Field, atlas_size: tuple[int, int], ima
             place = multiply_add(slot, (255 / width, 0, 0), patch_list)
             place = multiply_add(row, (-PAGE_SIZE[0] / width, 1 / height, 0), place)
             unbent = floor(stored_position(*fetch(image, place)) + (0.5 - SOURCE_BIAS))
-            source = multiply_add(bend, spacing / BEND_STEPS, unbent)
-        graph.output(label, "Vector", multiply_add(source, per_texel, offset).named("source"))
+            source = multiply_add(
+                multiply_add(bend, spacing / BEND_STEPS, unbent), per_texel, offset
+            )
+        graph.output(label, "Vector", source.named("source"))
 
     with graph.frame("From weights to shares"):
         first, second = weights[0] + weights[1], weights[2] + weights[3]

@@ -27,12 +27,21 @@ class Layout:
 
 
 def make_layout(
-    patch: int, overlaps: tuple[int, int], lattice: Lattice | None, tile: tuple[int, int] | None
+    patch: int,
+    overlaps: tuple[int, int],
+    lattice: Lattice | None,
+    tile: tuple[int, int] | None,
+    *,
+    even: bool = False,
 ) -> Layout:
+    """With `even`, a tile has an even number of cells each way, where it has more than one."""
     if tile is None:
         across, up = (_endless_axis(a, patch - overlaps[a], overlaps[a], lattice) for a in (0, 1))
         return Layout((across, up), _CLASSES, _COLORS)
-    across, up = (_axis(tile[a], -(-tile[a] // (patch - overlaps[a])), overlaps[a]) for a in (0, 1))
+    cells = [-(-tile[a] // (patch - overlaps[a])) for a in (0, 1)]
+    if even:
+        cells = [n + n % 2 if 1 < n < side else n for n, side in zip(cells, tile, strict=True)]
+    across, up = (_axis(tile[a], cells[a], overlaps[a]) for a in (0, 1))
     if max(across.cells, up.cells) > MAX_CELLS or across.cells * up.cells > MAX_JUNCTIONS:
         raise PatchfieldError(
             f"a tile of {tile[0]} x {tile[1]} needs too many patches of {patch} texels; "

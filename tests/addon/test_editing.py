@@ -84,6 +84,7 @@ def test_the_canvas_follows_edits_and_undo(node, tmp_path):
         shallow = [Sample({"color": np.uint8(s.maps["color"] // 257)}) for s in recipe.samples]
         return np.array_equal(drawn, bake(replace(recipe, samples=tuple(shallow)))["color"])
 
+    bpy.ops.ed.undo_push(message="Start")
     ops.start_tool("EXEC_DEFAULT", True, tool="DRAG", on_canvas=True)
     assert canvas.image().size[:] == editing.canvas_layout(node.node_tree).size
     ops.paint("EXEC_DEFAULT", True, stroke=stroke((-20, -5), (40, 9)), radius=20)

@@ -67,8 +67,8 @@ def test_no_nodes_overlap_and_every_formula_is_in_a_frame(
         assert len({tuple(node.location) for node in nodes}) == len(nodes)
         ends = [(link.from_node, link.to_node) for link in tree.links]
         assert all(a.location.x < b.location.x for a, b in ends if a.parent == b.parent)
-    lookup = next(tree for tree in bpy.data.node_groups if tree.name.endswith("lookup"))
-    assert all(node.parent.label for node in lookup.nodes if "MATH" in node.type)
+        if "lookup" in tree.name:
+            assert all(node.parent.label for node in nodes if "MATH" in node.type)
 
 
 def test_the_old_material_is_kept_and_one_undo_brings_it_back(plane, stones_folder):

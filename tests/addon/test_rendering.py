@@ -12,6 +12,9 @@ from patchfield.core.depth import linear_to_srgb, srgb_to_linear, to_float
 from patchfield.core.roles import ROLES, channel_counts
 from patchfield.core.sample import Sample
 from patchfield.core.synthesis.guide import reduced
+from patchfield.core.synthesis.stitch.laying import Round
+from patchfield.core.synthesis.stitch.quarry import Quarry
+from patchfield.core.synthesis.stitch.stitcher import Stitcher
 from support import ROOT, noise, run_python, save, with_maps
 from support.comparing import assert_render_equals_bake
 from support.rendering import EEVEE, emit, plain_material, render, show_window
@@ -73,7 +76,13 @@ def test_bent_patches_on_a_coarse_mesh_equal_the_bake(plane, imported, coarse_fi
 
 @pytest.fixture(scope="module")
 def coarse_field():
-    recipe = synthesize(demo_samples.stones(700), "stitch", tile=(803, 799), radius=60, bend=10)
+    recipe = synthesize(demo_samples.stones(700), "stitch", tile=(803, 799))
+    stitcher = Stitcher(recipe.tables, [Quarry(recipe.sample)])
+    for _ in range(2):  # patches that fit badly, and so bend much
+        cells = stitcher.grid_cells(30)
+        sources = stitcher.rng.integers(150, 550, (len(cells), 1, 2))
+        how = Round(0, 1, 0, -1, 4.0, 12)
+        stitcher.lay_from(cells, 0, 30, how, sources, np.ones((len(cells), 1)))
     assert recipe.tables.spacing == 3
     assert recipe.tables.bends.any(axis=2).mean() > 0.01
     return recipe

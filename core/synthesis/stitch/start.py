@@ -108,7 +108,8 @@ def quilted(
         guide = replace(study.guide, spare=field.spacing)
         side = min(patch or start_patch(study), min(guide.size) - 2 * field.spacing - 2)
         overlaps = (min(study.overlaps[0], side // 2), min(study.overlaps[1], side // 2))
-        layout = make_layout(side, overlaps, study.lattice, field.period)
+        # Four taps can take turns over an even number of cells, which keeps EEVEE from drawing lines.
+        layout = make_layout(side, overlaps, study.lattice, field.period, even=True)
         step = part(progress, owner / len(quarries), (owner + 1) / len(quarries))
         grid = make_grid(guide, study.lattice, layout, variety, rng, step)
         field.shifts[rows, columns] = grid.main_sources(x, y) - np.stack([x, y], axis=1)
