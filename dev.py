@@ -105,13 +105,14 @@ def lint(arguments: list[str]) -> None:
             shutil.copytree(ROOT / name, package / name)
         shutil.copy(ROOT / "__init__.py", package)
         scripts = [ROOT / "build.py", ROOT / "dev.py", *ROOT.glob("demo/*.py")]
-        for script in scripts + list(ROOT.glob("benchmarks/*.py")):
+        for script in scripts + list(ROOT.glob("benchmarks/**/*.py")):
             shutil.copy(script, scratch)
         options = ["--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"]
         run(python, "-m", "mypy", *map(str, options), ".", cwd=Path(scratch))
 
 
 def bench(arguments: list[str]) -> None:
+    install_system_packages(BLENDER_PACKAGES)
     run(environment("bench"), ROOT / "benchmarks" / "run.py", *arguments)
 
 

@@ -35,8 +35,13 @@ def reload(group: Any) -> None:
         found = bpy.data.images.load(str(path()))
         found.name = _NAME
     found.filepath_raw = str(path())
-    found.reload()
     _drawn = stored.State(group)
+    reload_image()
+
+
+def reload_image() -> None:
+    if found := image():
+        found.reload()
     context: Any = bpy.context
     for window in context.window_manager.windows:
         for area in window.screen.areas:

@@ -102,6 +102,8 @@ def _redraw() -> float | None:
             return 0.02
         again = 0.0  # there may have been a further undo meanwhile
         _redrawing[1].finish(result)
+        # After an undo, an Image Editor misses the first reload.
+        bpy.app.timers.register(canvas.reload_image, first_interval=0.1)
     if _redrawing is not None:
         _redrawing[0].close()
         _redrawing = None

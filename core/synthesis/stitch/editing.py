@@ -110,7 +110,8 @@ class Editor:
         stitcher = self._begin(field.copy(), [])
         stitcher.states[np.ix_(rows, columns)] = barred * LOCKED
         margin = (rings + 1 + _DROP_BEND) * spacing
-        can_bend = stitcher.quarries[owner].holds(centre, math.ceil(margin))
+        has_kin = (field.owners[np.ix_(rows, columns)] == owner).any()  # or no features could meet
+        can_bend = bool(has_kin) and stitcher.quarries[owner].holds(centre, math.ceil(margin))
         how = Round(0, 1, 0, -1, _DROP_BEND * can_bend, kept)
         stitcher.lay_from(cell[None], owner, rings, how, centre[None, None], np.ones((1, 1)))
         return stitcher.field
