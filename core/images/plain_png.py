@@ -1,4 +1,4 @@
-"""A quick PNG writer for table images, which pillow takes five times as long over."""
+"""A quick PNG writer for table images, which pillow takes twice as long over."""
 
 import struct
 import zlib

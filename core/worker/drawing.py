@@ -15,7 +15,7 @@ from ..recipe import Recipe
 from ..roles import COLOR_ROLES
 from ..sample import Sample
 
-_BACKGROUND = 40
+_BACKGROUND = (40, 40, 40)
 
 
 class Easel:
@@ -25,7 +25,7 @@ class Easel:
         assert recipe.period is not None
         self._recipe = replace(recipe, samples=tuple(map(_picture, recipe.samples)))
         self._layout = Canvas.of(recipe.period, [sample.size for sample in recipe.samples])
-        self._pixels = np.full((*self._layout.size[::-1], 3), _BACKGROUND, np.uint8)
+        self._canvas = Image.new("RGB", self._layout.size, _BACKGROUND)
         self._shown: Field | None = None
         for box, sample in zip(self._layout.samples, self._recipe.samples, strict=True):
             self._put(sample.maps["color"], box, 0, 0)
@@ -45,7 +45,7 @@ class Easel:
                 self._put(texels, self._layout.tile, left, bottom)
         self._shown = field
         with whole_files([path]) as (draft,):
-            Image.fromarray(self._pixels[::-1]).save(draft)
+            self._canvas.save(draft)
 
     def glimpse(self, field: Field, centre: list[int], reach: int) -> np.ndarray:
         """The texels round a place."""
@@ -57,9 +57,9 @@ class Easel:
         return bake(self._recipe.with_tables(field), size, origin)["color"]
 
     def _put(self, texels: np.ndarray, box: Box, x: int, y: int) -> None:
-        pixels = np.asarray(Image.fromarray(texels).reduce(self._layout.factor))
-        left, bottom = box[0] + x, box[1] + y
-        self._pixels[bottom : bottom + len(pixels), left : left + pixels.shape[1]] = pixels
+        picture = Image.fromarray(texels).reduce(self._layout.factor)
+        top = self._canvas.height - box[1] - y - picture.height
+        self._canvas.paste(picture.transpose(Image.Transpose.FLIP_TOP_BOTTOM), (box[0] + x, top))
 
 
 def _picture(sample: Sample) -> Sample:

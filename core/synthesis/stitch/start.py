@@ -16,7 +16,7 @@ from .distances import distances_to
 from .quarry import Quarry, hollows_at
 
 _NODES_A_SAMPLE = 220  # along a side
-_USUAL_NODES = 1024  # along a side of the field; more make an edit slow
+_USUAL_NODES = 683  # along a side of the field; many more make an edit slow
 CREEP = 0.1  # of a patch: how far a later sample may run over an earlier one
 _LEAST_RINGS = 5  # in a patch's radius, or a cut has no room
 
@@ -32,7 +32,7 @@ def choose_period(quarry: Quarry) -> tuple[int, int]:
 def choose_spacing(period: tuple[int, int], quarry: Quarry, radius: float) -> int:
     """As fine as the sample's detail and the patches ask, and as coarse as the period needs."""
     fine = round(math.sqrt(math.prod(quarry.guide.size)) / _NODES_A_SAMPLE)
-    usual = math.ceil(math.sqrt(math.prod(period)) / _USUAL_NODES)
+    usual = int(math.sqrt(math.prod(period)) / _USUAL_NODES)
     spacing = max(1, min(max(fine, usual), int(radius / _LEAST_RINGS), MAX_SPACING))
     shape = mesh_shape(period, spacing)
     while math.prod(shape) > MAX_NODES or max(shape) > MAX_NODES_A_SIDE:
