@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from itertools import product
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -27,33 +28,40 @@ WHEELS = {
     "3.11": ["numba==0.62.1", "llvmlite==0.45.1"],
     "3.13": ["numba==0.68.1", "llvmlite==0.50.0"],
 }
-COMMON_WHEELS = ["pillow==12.0.0", "OpenImageIO==3.0.21.0"]
+COMMON_WHEELS = ["pillow==12.0.0"]
+# Installed as a wheel, this would hide Blender's own OpenImageIO, which breaks its Script nodes. So it is
+# unpacked where only the worker looks.
+WORKER_WHEELS = ["OpenImageIO==3.0.21.0"]
 
 
-def download_wheels(platform: str, cache: Path) -> list[Path]:
-    tags, pythons = PLATFORMS[platform]
-    wheels: list[Path] = []
-    for python in pythons:
-        for requirement in WHEELS[python] + COMMON_WHEELS:
-            folder = cache / platform / python / requirement.replace("==", "-")
-            if not any(folder.glob("*.whl")):
-                options = ["--quiet", "--no-deps", "--only-binary=:all:", f"--dest={folder}"]
-                options += [f"--python-version={python}", *(f"--platform={tag}" for tag in tags)]
-                command = [sys.executable, "-m", "pip", "download", *options, requirement]
-                done = subprocess.run(command, capture_output=True, text=True)
-                if done.returncode:
-                    sys.exit(f"{done.stderr}Cannot download {requirement} for {platform}.")
-            wheels += folder.glob("*.whl")
-    return wheels
+def download_wheel(requirement: str, platform: str, python: str) -> Path:
+    folder = ROOT / "build" / "wheels" / platform / python / requirement.replace("==", "-")
+    if not any(folder.glob("*.whl")):
+        options = ["--quiet", "--no-deps", "--only-binary=:all:", f"--dest={folder}"]
+        options += [
+            f"--python-version={python}",
+            *(f"--platform={t}" for t in PLATFORMS[platform][0]),
+        ]
+        command = [sys.executable, "-m", "pip", "download", *options, requirement]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode:
+            sys.exit(f"{done.stderr}Cannot download {requirement} for {platform}.")
+    return next(folder.glob("*.whl"))
 
 
 def build(platform: str, output: Path) -> Path:
-    manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
-    wheels = download_wheels(platform, ROOT / "build" / "wheels")
+    manifest, pythons = (
+        (ROOT / "blender_manifest.toml").read_text(encoding="utf-8"),
+        PLATFORMS[platform][1],
+    )
+    wheels = [
+        download_wheel(name, platform, p) for p in pythons for name in WHEELS[p] + COMMON_WHEELS
+    ]
     names = json.dumps([f"./wheels/{wheel.name}" for wheel in wheels], indent=2)
     marker = "# build.py adds each zip's platform and wheels here."
     sources = [ROOT / "__init__.py", ROOT / "LICENSE"]
     sources += sorted(path for name in ("addon", "core") for path in (ROOT / name).rglob("*.py"))
+    sources += sorted((ROOT / "shaders").iterdir())
 
     output.mkdir(parents=True, exist_ok=True)
     target = output / f"patchfield-{tomllib.loads(manifest)['version']}-{platform}.zip"
@@ -65,6 +73,10 @@ def build(platform: str, output: Path) -> Path:
             archive.write(path, path.relative_to(ROOT).as_posix())
         for wheel in wheels:
             archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
+        for python, name in product(pythons, WORKER_WHEELS):
+            with zipfile.ZipFile(download_wheel(name, platform, python)) as library:
+                for entry in library.namelist():
+                    archive.writestr(f"worker-libraries/{python}/{entry}", library.read(entry))
     return draft.replace(target)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .blocks import block_numbers, seed_shift
+from .choices import DEFAULT_SIZE
 from .covering import overlay
 from .depth import full_scale, srgb_to_linear
 from .errors import PatchfieldError, checked_seed, whole_pair
@@ -21,7 +22,6 @@ from .progress import Progress, part, silent
 from .recipe import Recipe
 from .roles import COLOR_ROLES
 
-DEFAULT_SIZE = (2048, 2048)
 MAX_BAKE_SIDE = 2**20
 MAX_BAKE_TEXELS = 2**30
 MAX_POSITION = 2**60

@@ -1,6 +1,11 @@
 """The values that settings can take, for those who must list them without importing numba or pillow."""
 
-METHODS = ("auto", "quilt", "feather", "interchange", "stitch")
+METHODS = ("auto", "quilt", "feather", "compat", "interchange", "stitch")
+SEARCHES = ("auto", "exact", "tree")
+SHADERS = ("osl", "glsl")
+DEFAULT_SIZE = (2048, 2048)  # of an endless recipe's bake
+DEFAULT_BLOCKS = 256
+MAX_BLOCKS = 512
 DEFAULT_VARIETY = 0.1
 DEFAULT_PATCHES = 600
 DEFAULT_INCIDENCE = 0.25

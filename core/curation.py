@@ -10,7 +10,7 @@ from .choices import BASE_CHOICES
 from .covering import all_layouts
 from .depth import convert
 from .errors import PatchfieldError, checked_seed, fraction, whole_number, whole_pair
-from .interchange import BOTTOM, LEFT, MAX_PATCHES, SHIFT_X, SHIFT_Y, Interchange
+from .interchange import BOTTOM, LEFT, MAX_LAYOUTS, MAX_PATCHES, SHIFT_X, SHIFT_Y, Interchange
 from .masks import touching
 from .progress import Progress, part, silent
 from .recipe import Recipe
@@ -32,6 +32,10 @@ def with_rejected(recipe: Recipe, index: int, rejected: bool) -> Recipe:
 
 def with_incidence(recipe: Recipe, incidence: float) -> Recipe:
     return replace(recipe, tables=replace(_interchange(recipe), incidence=incidence))
+
+
+def with_layouts(recipe: Recipe, layouts: int) -> Recipe:
+    return replace(recipe, tables=replace(_interchange(recipe), layouts=layouts))
 
 
 def with_more_patches(recipe: Recipe, count: int, progress: Progress = silent) -> Recipe:
@@ -56,7 +60,7 @@ def with_base(recipe: Recipe, choice: int, progress: Progress = silent) -> Recip
 def patches_to_show(recipe: Recipe) -> list[int]:
     """Those that some layout shows, the most often shown first, and then the rejected ones."""
     tables = _interchange(recipe)
-    active = all_layouts(tables)
+    active = all_layouts(tables if tables.layouts else replace(tables, layouts=MAX_LAYOUTS))
     patches, counts = np.unique(active[active >= 0], return_counts=True)
     return (
         patches[np.argsort(-counts, kind="stable")].tolist()

@@ -55,10 +55,6 @@ class Field:
         """Of the nodes along x or y, in texels."""
         return np.arange(0, self.period[axis], self.spacing)
 
-    @property
-    def table_bytes(self) -> int:
-        return self.owners.nbytes + self.shifts.nbytes + self.bends.nbytes
-
 
 def mesh_shape(period: tuple[int, int], spacing: int) -> tuple[int, int]:
     """Rows and columns."""

@@ -24,6 +24,14 @@ def _one_patch(corners: np.ndarray, a: int, b: int) -> bool:
     )
 
 
+@helper
+def _bent(texel: int, bend: float, side: int) -> tuple[int, float]:
+    """A texel within the sample and a fraction. That rounds alike wherever a crop puts the texel."""
+    whole = np.floor(bend)
+    texel += int(whole)
+    return min(max(texel, 0), side - 1), bend - whole if 0 <= texel < side - 1 else 0.0
+
+
 @kernel
 def read_field(
     out: np.ndarray,
@@ -107,11 +115,9 @@ def read_field(
                             bend_y += weights[corner] * corners[corner, _BEND_Y]
                             weights[corner] = 0.0
                     step, owner = spacing / BEND_STEPS / weight, corners[tap, _OWNER]
-                    last_x, last_y = frames[owner, 1] - 1, frames[owner, 2] - 1
-                    at_x = min(max(x + corners[tap, _SHIFT_X] + bend_x * step, 0.0), last_x)
-                    at_y = min(max(y + corners[tap, _SHIFT_Y] + bend_y * step, 0.0), last_y)
-                    right, up = at_x - int(at_x), at_y - int(at_y)
-                    source = (int(at_y) * stride + frames[owner, 0] + int(at_x)) * channels
+                    at_x, right = _bent(x + corners[tap, _SHIFT_X], bend_x * step, frames[owner, 1])
+                    at_y, up = _bent(y + corners[tap, _SHIFT_Y], bend_y * step, frames[owner, 2])
+                    source = (at_y * stride + frames[owner, 0] + at_x) * channels
                     beside = channels if right > 0.0 else 0
                     above = stride * channels if up > 0.0 else 0
                     copied, taps = source if beside + above == 0 else -1, taps + 1

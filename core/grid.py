@@ -67,23 +67,15 @@ class Grid:
     def __post_init__(self) -> None:
         """Kernels check no bounds, so everything that they index with is checked here."""
         softness = whole_pair("the softness", self.softness, 1, MAX_PERIOD)
+        _, rows, columns = junction_shape(self.axes, self.classes, self.colors)
         for axis, soft in zip(self.axes, softness, strict=True):
-            whole_number("a block's side", axis.size, 1, MAX_PERIOD)
-            whole_number("the cell count", axis.cells, 1, min(axis.size, MAX_CELLS))
-            whole_number("the step", axis.size // axis.cells, 1, MAX_SIDE)
             whole_number("the overlap", axis.overlap, soft, axis.size // axis.cells)
-        whole_number("the class count", self.classes, 1, 8)
-        whole_number("the colour count", self.colors, 1, 8)
         whole_number("the lane count", self.lanes, 1, 255)
-        columns, rows = (axis.cells for axis in self.axes)
-        junctions = whole_number(
-            "the junction count", self.blocks * rows * columns, 1, MAX_JUNCTIONS
-        )
         check_table("sources", self.sources, "uint16", (self.blocks, rows + 1, columns + 1, 2))
         check_table("cut_numbers", self.cut_numbers, "uint32", (self.blocks, rows, columns, 3))
         if self.cuts.ndim != 2 or self.cuts.dtype != np.uint8:
             raise PatchfieldError("the table 'cuts' has the wrong shape or type")
-        most = min(MAX_KNOTS, MAX_KNOTS_IN_ALL // junctions)
+        most = min(MAX_KNOTS, MAX_KNOTS_IN_ALL // (self.blocks * rows * columns))
         whole_number("the knot count", self.cuts.shape[1], 2, most)
         if self.cut_numbers.max() >= len(self.cuts) or self.cuts.max() > self.lanes:
             raise PatchfieldError("a cut lies outside its table or its overlap")
@@ -97,10 +89,6 @@ class Grid:
         if self.colors > 1:
             return None
         return self.axes[0].size * self.classes, self.axes[1].size * self.classes
-
-    @property
-    def table_bytes(self) -> int:
-        return self.sources.nbytes + self.cut_numbers.nbytes + self.cuts.nbytes
 
     def main_sources(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Of the first block's texels at x, y: the source of the cell that shows most, unwrapped."""
@@ -132,6 +120,18 @@ class Grid:
         """Where in a junction the blend of a cut in lane 0 starts, and a lane's width."""
         room = self.axes[axis].overlap - self.softness[axis]
         return self.axes[axis].margin, room / self.lanes
+
+
+def junction_shape(axes: tuple[Axis, Axis], classes: int, colors: int) -> tuple[int, int, int]:
+    """The blocks, rows and columns of a grid with these numbers, which it checks."""
+    for axis in axes:
+        whole_number("a block's side", axis.size, 1, MAX_PERIOD)
+        whole_number("the cell count", axis.cells, 1, min(axis.size, MAX_CELLS))
+        whole_number("the step", axis.size // axis.cells, 1, MAX_SIDE)
+    blocks = whole_number("the class count", classes, 1, 8) ** 2
+    blocks *= whole_number("the colour count", colors, 1, 8) ** 4
+    whole_number("the junction count", blocks * axes[0].cells * axes[1].cells, 1, MAX_JUNCTIONS)
+    return blocks, axes[1].cells, axes[0].cells
 
 
 def check_table(name: str, table: np.ndarray, dtype: str, shape: tuple[int, ...]) -> None:

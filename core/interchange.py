@@ -77,11 +77,6 @@ class Interchange:
         return None
 
     @property
-    def table_bytes(self) -> int:
-        own = (self.patches, self.shapes, self.overlaps, self.rejected)
-        return self.base.table_bytes + sum(table.nbytes for table in own)
-
-    @property
     def sharpness(self) -> float:
         """How much steeper the blend across an outline is than one that takes a whole mesh square."""
         return max(1.0, min(self.tile) / self.nodes / self.softness)

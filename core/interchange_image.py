@@ -25,7 +25,7 @@ def interchange_image(tables: Interchange) -> np.ndarray:
     """uint8 (height, width, 4), with row 0 at the bottom."""
     if not tables.layouts:
         raise PatchfieldError(
-            "nodes cannot show unlimited layouts; synthesize it again with a limit"
+            "it has unlimited layouts, which OSL can show but nodes and GLSL cannot"
         )
     nodes, (width, height) = tables.nodes, TableLayout.of(tables.base).size
     image = np.zeros((*image_size(tables)[::-1], 4), np.uint8)

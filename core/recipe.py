@@ -59,27 +59,3 @@ class Recipe:
     @property
     def period(self) -> tuple[int, int] | None:
         return self.tables.period
-
-
-def describe(recipe: Recipe) -> dict[str, Any]:
-    """The facts that `patchfield info` prints."""
-    tables, more = recipe.tables, {}
-    if isinstance(tables, Interchange):
-        more = {
-            "tile": list(tables.tile),
-            "patches": len(tables.patches),
-            "rejected": int(np.count_nonzero(tables.rejected)),
-            "layouts": tables.layouts,
-            "incidence": tables.incidence,
-        }
-    if isinstance(tables, Field):
-        more = {"spacing": tables.spacing, "samples": [sample.name for sample in recipe.samples]}
-    return {
-        "format_version": FORMAT_VERSION,
-        "method": recipe.method,
-        "period": list(recipe.period) if recipe.period else None,
-        "sample_size": list(recipe.sample.size),
-        "maps": list(recipe.sample.maps),
-        "table_bytes": recipe.tables.table_bytes,
-        "settings": recipe.settings | more,
-    }

@@ -16,6 +16,11 @@ ROLES = (
 COLOR_ROLES = ("color", "emission")
 
 
+def output_name(role: str) -> str:
+    """Of its socket, or its output in a shader."""
+    return "AO" if role == "ao" else role.title()
+
+
 def channel_counts(role: str) -> tuple[int, ...]:
     """The numbers of channels that a map of this role may have."""
     if role == "normal":

@@ -19,6 +19,7 @@ class Sample:
     name: str = "sample"
     notes: tuple[str, ...] = ()  # what loading assumed or suggests; not saved
     excluded: np.ndarray | None = None  # bool (height, width): texels that no patch may hold
+    trimmed: int = 0  # how many of those were blanked, to save room
 
     def __post_init__(self) -> None:
         if not self.maps:

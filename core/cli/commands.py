@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import PatchfieldError
+from ..errors import PatchfieldError, about
+from ..facts import describe
 from ..files import check_writable
 from ..finding import find_maps, material_name
 from ..images.writing import write_maps
@@ -14,7 +15,6 @@ from ..loading import load_files, load_sample
 from ..naming import IMAGE_SUFFIXES
 from ..plans import as_mask
 from ..progress import Progress, part
-from ..recipe import describe
 from ..recipe_file import load_recipe, save_recipe
 from ..sample import Sample
 
@@ -44,6 +44,9 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         patch=arguments.patch,
         overlap=arguments.overlap,
         variety=arguments.variety,
+        search=arguments.search,
+        blocks=arguments.blocks,
+        trim=arguments.trim,
         patches=arguments.patches,
         incidence=arguments.incidence,
         layouts=arguments.layouts,
@@ -70,6 +73,15 @@ def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     return _written(
         bake(recipe, *window, progress=part(meter, 0, 0.4)), arguments, part(meter, 0.4, 1)
     )
+
+
+def run_export(arguments: argparse.Namespace, meter: Progress) -> list[str]:
+    recipe = load_recipe(arguments.recipe)
+    from ..shaders import export_shader
+
+    with about(arguments.recipe):
+        paths = export_shader(recipe, arguments.shader, arguments.output, arguments.seed, meter)
+    return [f"Wrote {path}" for path in paths]
 
 
 def run_fill(arguments: argparse.Namespace, meter: Progress) -> list[str]:
@@ -128,7 +140,7 @@ def _written(
 
 def run_info(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     recipe = load_recipe(arguments.recipe)
-    facts = describe(recipe)
+    facts = describe(recipe) | {"file_bytes": Path(arguments.recipe).stat().st_size}
     if arguments.json:
         return [json.dumps(facts, indent=2)]
     rows = {
@@ -138,6 +150,10 @@ def run_info(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         "sample": "{}, {} x {}".format(recipe.sample.name, *recipe.sample.size),
         "maps": ", ".join(f"{role} ({a.dtype})" for role, a in recipe.sample.maps.items()),
         "tables": f"{facts['table_bytes']:,} bytes",
+        "recipe": f"{facts['recipe_bytes']:,} bytes with its sample; the file has {facts['file_bytes']:,}",
+        "bits a pixel": "{:.3g}, against {} in a bake of {} x {}".format(
+            facts["bits_per_pixel"], facts["bake_bits_per_pixel"], *facts["bake_size"]
+        ),
         **facts["settings"],
     }
     return [f"{name + ':':16}{value}" for name, value in rows.items()]

@@ -7,11 +7,14 @@ from typing import NoReturn
 
 from ..choices import (
     ALPHA_USES,
+    DEFAULT_BLOCKS,
     DEFAULT_INCIDENCE,
     DEFAULT_LAYOUTS,
     DEFAULT_PATCHES,
     DEFAULT_VARIETY,
     METHODS,
+    SEARCHES,
+    SHADERS,
 )
 from ..errors import PatchfieldError
 from ..images.writing import FORMATS
@@ -57,6 +60,10 @@ def make_parser() -> argparse.ArgumentParser:
     add("--crop", type=int, nargs=4, metavar=("X", "Y", "W", "H"), help="from the bottom left")
     add("--exclude", metavar="MASK", help="an image that is white where nothing may be copied")
     add("--alpha", choices=ALPHA_USES, default="auto", help="what transparency in the colour means")
+    add("--search", choices=SEARCHES, default="auto", help="how quilt and feather find patches")
+    add("--trim", action="store_true", help="store only the part of the sample that is used")
+    add = sub.add_argument_group("for --method compat").add_argument
+    add("--blocks", type=int, default=DEFAULT_BLOCKS, metavar="N", help="in the fixed set")
     add = sub.add_argument_group("for --method interchange").add_argument
     add("--patches", type=int, default=DEFAULT_PATCHES, metavar="N", help="how many to prepare")
     add(
@@ -71,7 +78,7 @@ def make_parser() -> argparse.ArgumentParser:
         type=int,
         default=DEFAULT_LAYOUTS,
         metavar="N",
-        help="arrangements that a tile can have; 0 is no limit, which Blender cannot show",
+        help="arrangements that a tile can have; 0 is no limit, which in Blender needs OSL",
     )
 
     add = sub.add_argument_group("for --method stitch").add_argument
@@ -105,6 +112,19 @@ def make_parser() -> argparse.ArgumentParser:
     add("--origin", type=int, nargs=2, default=(0, 0), metavar=("X", "Y"), help="bottom left texel")
     add("--seed", type=int, default=0, metavar="N", help="another arrangement of the same recipe")
     add("--format", choices=FORMATS, help=_FORMAT_HELP)
+
+    sub = command("export", commands.run_export, "write a recipe as a shader, with its images")
+    add = sub.add_argument
+    add("recipe", metavar="NAME.patchfield")
+    add("--shader", required=True, choices=SHADERS)
+    add("-o", "--output", required=True, type=Path, metavar="DIR")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the shader's seed, unless its user sets one",
+    )
 
     sub = command("info", commands.run_info, "describe a recipe")
     sub.add_argument("recipe", metavar="NAME.patchfield")

@@ -6,14 +6,25 @@ from typing import Any
 import numpy as np
 
 from ..atlas import made_alike
-from ..choices import DEFAULT_INCIDENCE, DEFAULT_LAYOUTS, DEFAULT_PATCHES, DEFAULT_VARIETY, METHODS
+from ..choices import (
+    DEFAULT_BLOCKS,
+    DEFAULT_INCIDENCE,
+    DEFAULT_LAYOUTS,
+    DEFAULT_PATCHES,
+    DEFAULT_VARIETY,
+    MAX_BLOCKS,
+    METHODS,
+    SEARCHES,
+)
 from ..errors import PatchfieldError, about, checked_seed, fraction, whole_number, whole_pair
-from ..grid import MAX_PERIOD, Grid
-from ..interchange import MAX_LAYOUTS, MAX_PATCHES, Interchange
+from ..grid import MAX_PERIOD
+from ..interchange import MAX_LAYOUTS, MAX_PATCHES
 from ..plans import Picture, as_plan
 from ..progress import Progress, part, silent
-from ..recipe import Recipe
+from ..recipe import Recipe, Tables
 from ..sample import MAX_SIDE, Sample, check_sample
+from ..trimming import trimmed
+from .compat import make_compat
 from .interchange import make_interchange
 from .layout import make_layout
 from .patch_grid import make_grid
@@ -31,19 +42,26 @@ def synthesize(
     patch: int | None = None,
     overlap: int | None = None,
     variety: float = DEFAULT_VARIETY,
+    search: str = "auto",
+    blocks: int = DEFAULT_BLOCKS,
     patches: int = DEFAULT_PATCHES,
     incidence: float = DEFAULT_INCIDENCE,
     layouts: int = DEFAULT_LAYOUTS,
     radius: int | None = None,
     bend: int | None = None,
     guide: Picture | None = None,
+    trim: bool = False,
     progress: Progress = silent,
 ) -> Recipe:
     """Make a recipe from `sample`: endless, or with the period `tile` (width, height).
 
     `quilt` joins a grid of patches along minimum-error cuts, and `feather` blends them linearly.
     `patch` and `overlap` are in texels, and are chosen from the sample if left out. Each patch is
-    drawn from those whose error is at most 1 + `variety` times the best one's.
+    drawn from those whose error is at most 1 + `variety` times the best one's. The `search` is
+    `exact`, which `auto` takes, or `tree`.
+
+    `compat` quilts by look-up from a fixed set of `blocks`. Its analysis stays with the sample, so a
+    further call with another seed is immediate.
 
     `interchange` lays free-form patches over a quilted tile. It prepares `patches` of them. A tile
     has one of `layouts` arrangements (0 for no limit), which tries each patch with the chance
@@ -51,6 +69,8 @@ def synthesize(
 
     `stitch` refines a tile with round patches of `radius`, bent by up to `bend` texels; both shrink
     by themselves if left out. It alone takes several samples. The image `guide` says which goes where.
+
+    With `trim`, the recipe keeps only the part of the sample that it uses.
     """
     samples: list[Any] = list(sample) if isinstance(sample, list | tuple) else [sample]
     for one in samples or [None]:
@@ -58,6 +78,10 @@ def synthesize(
     first: Sample = samples[0]
     if method not in METHODS:
         raise PatchfieldError(f"{method!r} is not a method; the methods are {', '.join(METHODS)}")
+    if search not in SEARCHES:
+        raise PatchfieldError(f"{search!r} is not a search; the searches are {', '.join(SEARCHES)}")
+    if search == "tree" and (method not in ("auto", "quilt", "feather") or len(samples) > 1):
+        raise PatchfieldError("the tree search is for quilt and feather")
     if len(samples) > 1 and method not in ("auto", "stitch"):
         raise PatchfieldError(f"{method} takes one sample; only stitch takes several")
     if guide is not None and len(samples) == 1:
@@ -68,41 +92,52 @@ def synthesize(
             raise PatchfieldError("interchange is always endless; use quilt or feather for a tile")
     seed, variety = checked_seed(seed), fraction("the variety", variety)
     patches = whole_number("the number of patches", patches, 1, MAX_PATCHES)
+    blocks = whole_number("the number of blocks", blocks, 4, MAX_BLOCKS)
     layouts = whole_number("the number of layouts", layouts, 0, MAX_LAYOUTS)
     incidence = fraction("the incidence", incidence)
 
     progress(0.0, "Studying the sample")
+    work = part(progress, 0.1, 1)
+    kept: tuple[Sample, ...] = (first,)
+    tables: Tables
     if method == "stitch" or len(samples) > 1:
         radius = None if radius is None else whole_number("the radius", radius, 3, MAX_SIDE)
         bend = None if bend is None else whole_number("the bend", bend, 0, MAX_SIDE)
-        plan, alike = None if guide is None else as_plan(guide, len(samples)), made_alike(samples)
+        plan = None if guide is None else as_plan(guide, len(samples))
+        method, kept = "stitch", made_alike(samples)
         sizes = {"patch": patch, "overlap": overlap, "radius": radius, "bend": bend}
-        field, made = make_field(
+        tables, settings = make_field(
             samples, seed, tile, plan, **sizes, variety=variety, progress=progress
         )
-        progress(1.0, "Done")
-        return Recipe("stitch", alike, first.size[0], field, made)
-    work = part(progress, 0.1, 1)
-    tables: Grid | Interchange
-    with about(first.name):
-        study = study_sample(first, patch, overlap, lab=method == "interchange")
-        settings: dict[str, Any] = {
-            "seed": seed,
-            "patch": study.patch,
-            "overlap": list(study.overlaps),
-            "variety": variety,
-        }
-        if method == "auto":
-            method = choose_method(study.guide, study.lattice, min(study.overlaps))
-        if method == "interchange":
-            settings["base"] = 0
-            tables = make_interchange(study, seed, 0, variety, patches, layouts, incidence, work)
-        else:
-            layout = make_layout(study.patch, study.overlaps, study.lattice, tile)
-            rng = np.random.default_rng(seed % 2**64)
-            feather = method == "feather"
-            tables = make_grid(
-                study.guide, study.lattice, layout, variety, rng, work, feather=feather
+    elif method == "compat":
+        with about(first.name):
+            tables, settings = make_compat(
+                first, seed, tile, (patch, overlap), variety, blocks, work
             )
+    else:
+        with about(first.name):
+            study = study_sample(first, patch, overlap, lab=method == "interchange")
+            settings = {
+                "seed": seed,
+                "patch": study.patch,
+                "overlap": list(study.overlaps),
+                "variety": variety,
+            }
+            if method == "auto":
+                method = choose_method(study.guide, study.lattice, min(study.overlaps))
+            if method == "interchange":
+                settings["base"] = 0
+                tables = make_interchange(
+                    study, seed, 0, variety, patches, layouts, incidence, work
+                )
+            else:
+                layout = make_layout(
+                    study.patch, study.overlaps, study.lattice, tile, wraps=study.guide.wraps
+                )
+                rng = np.random.default_rng(seed % 2**64)
+                how = {"feather": method == "feather", "tree": search == "tree"}
+                tables = make_grid(study.guide, study.lattice, layout, variety, rng, work, **how)
+    recipe = Recipe(method, kept, first.size[0], tables, settings)
+    recipe = trimmed(recipe) if trim else recipe
     progress(1.0, "Done")
-    return Recipe(method, (first,), first.size[0], tables, settings)
+    return recipe

@@ -18,7 +18,7 @@ from .layout import Layout
 
 _KNOTS = 97
 _MAX_LANES = 63
-_LENGTH_COST = 2  # keeps a cut straight where the two sides agree
+LENGTH_COST = 2  # keeps a cut straight where the two sides agree
 _FREE = -1
 _SLANT = np.float32(math.sqrt(2) - 1)  # the extra length of a step to the next lane
 _SIDEWAYS = np.float32(1)  # and of each further lane
@@ -32,10 +32,9 @@ def find_cuts(
     shape = (len(sources), up.cells, across.cells)
     knots = min(_KNOTS, math.ceil(layout.steps.max()) + 1, MAX_KNOTS_IN_ALL // math.prod(shape))
     spacing = layout.steps.max() / (knots - 1)
-    room = max(axis.overlap - soft for axis, soft in zip(layout.axes, softness, strict=True))
-    lanes = int(np.clip(round(room / spacing), 1, _MAX_LANES))
-    tracer = _Tracer(guide, layout, spacing)
-    x, y = (_Ruler(a, knots, lanes, soft) for a, soft in zip(layout.axes, softness, strict=True))
+    lanes = lane_count(layout, softness, spacing)
+    tracer = Tracer(guide, layout, spacing)
+    x, y = (Ruler(a, knots, lanes, soft) for a, soft in zip(layout.axes, softness, strict=True))
     widths = np.diff(across.starts)[:, None] * [1, 0]
     heights = np.diff(up.starts)[:, None, None] * [0, 1]
 
@@ -49,8 +48,10 @@ def find_cuts(
         progress=part(progress, 0, 0.45),
     )
     cuts = np.zeros((*shape, 3, knots), np.uint8)
-    cuts[..., LOWER, : reach_up + 1] = upright[:, :-1, :, reach_down:]
-    cuts[..., UPPER, knots - 1 - reach_down :] = upright[:, 1:, :, : reach_down + 1]
+    # Where its row does not show, a cut runs straight on, which packs best.
+    steps = np.arange(knots)
+    cuts[..., LOWER, :] = upright[:, :-1].take(reach_down + steps, axis=-1, mode="clip")
+    cuts[..., UPPER, :] = upright[:, 1:].take(reach_down + steps - steps[-1], axis=-1, mode="clip")
 
     # A level cut parts the two rows, as the upright cuts have joined them, between fixed ends.
     lower, upper = sources[:, :-1], sources[:, 1:] - heights
@@ -73,8 +74,13 @@ def find_cuts(
     return cuts, lanes
 
 
+def lane_count(layout: Layout, softness: tuple[int, int], spacing: float) -> int:
+    room = max(axis.overlap - soft for axis, soft in zip(layout.axes, softness, strict=True))
+    return int(np.clip(round(room / spacing), 1, _MAX_LANES))
+
+
 @dataclass(frozen=True)
-class _Ruler:
+class Ruler:
     """Where knots and lanes lie along one axis, in texels from a grid point."""
 
     axis: Axis
@@ -98,7 +104,7 @@ class _Ruler:
         return min(math.ceil(texels / self.spacing) + 1, self.knots - 1)
 
 
-class _Tracer:
+class Tracer:
     def __init__(self, guide: Guide, layout: Layout, spacing: float) -> None:
         self._scale = guide.scale
         self._border = 2 * math.ceil(layout.steps.max() / guide.scale) + 2
@@ -147,6 +153,13 @@ class _Tracer:
         run_ranges(task, count, progress, "Cutting seams")
         return paths.reshape(*shape, -1)
 
+    def read(self, sources: np.ndarray, along: np.ndarray, across: np.ndarray) -> np.ndarray:
+        """(sources, knots, lanes, channels): the exposure, and then what is compared."""
+        origins = self._flat(sources) + self._border * (self._width + 1)
+        return self._texels[
+            origins[:, None, None] + self._flat(along)[:, None] + self._flat(across)
+        ]
+
     def _flat(self, positions: np.ndarray) -> np.ndarray:
         texels = (positions // self._scale).astype(np.int64)
         return texels[..., 1] * self._width + texels[..., 0]
@@ -191,7 +204,7 @@ def _trace(
                 offset = along[knot] + across[lane]
                 near = np.uint64(origins[cut, 0 + (knot >= switches[cut, 0, lane])] + offset)
                 far = np.uint64(origins[cut, 2 + (knot >= switches[cut, 1, lane])] + offset)
-                cost = _LENGTH_COST
+                cost = LENGTH_COST
                 for channel in range(1, texels.shape[1]):
                     difference = np.int64(texels[near, channel]) - texels[far, channel]
                     cost += difference * difference

@@ -42,6 +42,11 @@ class Guide:
     relief: np.ndarray | None  # the height map, as one more plane
     spare: int = 0  # texels that readers may take from beyond a patch
 
+    @property
+    def wrap(self) -> np.ndarray:
+        """The size along each axis that tiles, and otherwise 0."""
+        return np.where(self.wraps, self.size, 0)
+
     def padded(self, planes: np.ndarray, border: int) -> np.ndarray:
         """`planes` with a border that continues them as readers continue the sample."""
         for axis, wraps in zip((-1, -2), self.wraps, strict=True):

@@ -1,5 +1,6 @@
 """How the plane divides into blocks, and blocks into cells."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from .lattice import Lattice
 _CLASSES = 3
 _COLORS = 2
 _BLOCK_CELLS = (8, 9, 7)
+_GROWTH = 0.015
 
 
 @dataclass(frozen=True)
@@ -33,21 +35,32 @@ def make_layout(
     tile: tuple[int, int] | None,
     *,
     even: bool = False,
+    wraps: tuple[bool, bool] = (False, False),
 ) -> Layout:
     """With `even`, a tile has an even number of cells each way, where it has more than one."""
     if tile is None:
         across, up = (_endless_axis(a, patch - overlaps[a], overlaps[a], lattice) for a in (0, 1))
-        return Layout((across, up), _CLASSES, _COLORS)
-    cells = [-(-tile[a] // (patch - overlaps[a])) for a in (0, 1)]
+        return endless_layout((across, up))
+    # Where the sample has no edge to stay inside, patches may grow a little to save a cell.
+    cells = [math.ceil(tile[a] / (patch - overlaps[a]) / (1 + _GROWTH * wraps[a])) for a in (0, 1)]
     if even:
         cells = [n + n % 2 if 1 < n < side else n for n, side in zip(cells, tile, strict=True)]
     across, up = (_axis(tile[a], cells[a], overlaps[a]) for a in (0, 1))
+    return tile_layout((across, up))
+
+
+def endless_layout(axes: tuple[Axis, Axis]) -> Layout:
+    return Layout(axes, _CLASSES, _COLORS)
+
+
+def tile_layout(axes: tuple[Axis, Axis]) -> Layout:
+    across, up = axes
     if max(across.cells, up.cells) > MAX_CELLS or across.cells * up.cells > MAX_JUNCTIONS:
         raise PatchfieldError(
-            f"a tile of {tile[0]} x {tile[1]} needs too many patches of {patch} texels; "
+            f"a tile of {across.size} x {up.size} needs too many patches; "
             "use a larger patch, or no tile for an endless texture"
         )
-    return Layout((across, up), 1, 1)
+    return Layout(axes, 1, 1)
 
 
 def whole_periods(side: int, lattice: Lattice | None) -> tuple[int, int]:

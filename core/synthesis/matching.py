@@ -35,9 +35,8 @@ def match_pools(
         firsts, seconds = (overlaps.origins(end).reshape(-1, count) for end in ends)
         flat = errors[back].reshape(-1, count, count)
         _compare(overlaps, axis, firsts, seconds, flat, part(progress, axis / 2, axis / 2 + 0.5))
-        wrap = np.where(guide.wraps, guide.size, 0)
         radius = layout.axes[axis].overlap / 3
-        _shun_continuations(flat, *(e.reshape(-1, count, 2) for e in ends), wrap, radius)
+        _shun_continuations(flat, *(e.reshape(-1, count, 2) for e in ends), guide.wrap, radius)
         errors[forth] = np.roll(errors[back], -1, axis=1 - axis).swapaxes(2, 3)
     return errors
 

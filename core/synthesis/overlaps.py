@@ -12,12 +12,12 @@ _SPREAD = 32  # probes are whole numbers with this deviation, so that their sums
 class Overlaps:
     """`texels[origin + probes[axis]]` is the overlap that follows a grid point along an axis."""
 
-    def __init__(self, guide: Guide, layout: Layout) -> None:
+    def __init__(self, guide: Guide, layout: Layout, count: int = _PROBES) -> None:
         across, up = layout.axes
         area = across.overlap * (up.before + up.after) + up.overlap * (across.before + across.after)
         # Stronger channels get more probes.
         spreads = guide.planes[:, ::4, ::4].std(axis=(1, 2), dtype=np.float64) + 1e-6
-        spacings = np.maximum(np.sqrt(area / 2 / (_PROBES * spreads / spreads.sum())), guide.scale)
+        spacings = np.maximum(np.sqrt(area / 2 / (count * spreads / spreads.sum())), guide.scale)
         planes = np.stack(
             [guide.blurred(p, s) for p, s in zip(guide.planes, spacings, strict=True)]
         )

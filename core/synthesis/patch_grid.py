@@ -6,7 +6,6 @@ After Brayner and Walter, "Compression of Synthesized Textures", and Persson, "S
 
 import numpy as np
 
-from ..errors import PatchfieldError
 from ..grid import Grid
 from ..progress import Progress, part
 from .choosing import choose_patches
@@ -18,8 +17,9 @@ from .matching import match_pools
 from .overlaps import Overlaps
 from .pools import make_pools, make_traits
 from .refining import refine_sources
-from .room import Room
+from .room import Room, room_for
 from .settings import choose_softness
+from .tree_search import POINTS, TreeSearch
 
 
 def make_grid(
@@ -31,12 +31,24 @@ def make_grid(
     progress: Progress,
     *,
     feather: bool = False,
+    tree: bool = False,
 ) -> Grid:
     across, up = layout.axes
-    room = Room.of(guide, (across.before, up.before), (across.after, up.after))
-    if not room.clear.any():
-        raise PatchfieldError("too much is excluded for a patch of this size to fit")
-    sources = _choose_sources(guide, lattice, layout, room, variety, rng, progress)
+    room = room_for(guide, layout.axes)
+    # A lattice leaves each cell so few patches that a tree has nothing to save.
+    if tree and lattice is None:
+        sources = TreeSearch(guide, layout, room, rng).choose(variety, rng, part(progress, 0, 0.55))
+        refine_sources(
+            sources,
+            POINTS,
+            guide,
+            layout,
+            room,
+            Overlaps(guide, layout),
+            part(progress, 0.55, 0.65),
+        )
+    else:
+        sources = _choose_sources(guide, lattice, layout, room, variety, rng, progress)
     if feather:
         softness, lanes = (across.overlap, up.overlap), 1
         cuts = np.zeros((1, 2), np.uint8)

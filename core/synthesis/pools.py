@@ -20,12 +20,17 @@ _TRAIT_BINS = 8
 
 
 def make_pools(
-    guide: Guide, lattice: Lattice | None, layout: Layout, room: Room, rng: np.random.Generator
+    guide: Guide,
+    lattice: Lattice | None,
+    layout: Layout,
+    room: Room,
+    rng: np.random.Generator,
+    size: int | None = None,
 ) -> np.ndarray:
     """Sources as int64 (rows, columns, pool, 2); rows and columns are 1 if all cells share a pool."""
     low, span = room.low, room.span
     if lattice is None:
-        count = min(_POOL, -(-int(span.prod()) // 4) * 4)
+        count = min(size or _POOL, -(-int(span.prod()) // 4) * 4)
         if guide.excluded is not None:
             fractions = (np.arange(count) + rng.random(count)) / count
             return room.clear_sources(rng.permutation(fractions))[None, None]
@@ -34,7 +39,9 @@ def make_pools(
     across, up = layout.axes
     points = np.stack(np.meshgrid(across.starts[:-1], up.starts[:-1]), axis=-1).reshape(-1, 2)
     targets = points @ lattice.fitted((across.size, up.size)).T
-    count = int(np.clip(_POOL / math.sqrt(len(points)), _MIN_POOL, _MAX_LATTICE_POOL)) // 4 * 4
+    count = (
+        size or int(np.clip(_POOL / math.sqrt(len(points)), _MIN_POOL, _MAX_LATTICE_POOL)) // 4 * 4
+    )
     phases = Phases(lattice, guide.size, across.before + across.after)
     # Start beyond the room as well, so that places at its rim are found as often as the rest.
     rim = np.minimum(np.abs(np.linalg.pinv(lattice.basis)).sum(axis=1) / 2, span)

@@ -30,7 +30,7 @@ def refine_sources(
     ):  # a cell that is its own neighbour
         return
     periodic = layout.colors == 1
-    limits = np.array([room.low, room.low + room.span - 1, np.where(guide.wraps, guide.size, 0)])
+    limits = np.array([room.low, room.low + room.span - 1, guide.wrap])
     task = partial(
         _refine,
         sources,
@@ -50,7 +50,7 @@ def refine_sources(
 
 
 @kernel
-def _mismatch(texels: np.ndarray, probes: np.ndarray, origin: int, others: np.ndarray) -> float:
+def mismatch(texels: np.ndarray, probes: np.ndarray, origin: int, others: np.ndarray) -> float:
     error, energy = np.int64(0), np.int64(1)
     for index in range(len(probes)):
         own, other = np.int64(texels[np.uint64(origin + probes[index])]), np.int64(others[index])
@@ -113,6 +113,6 @@ def _refine(
                         x + shifts[side, 0]
                     ) // scale
                     probes = probes_x if side < 2 else probes_y
-                    error += _mismatch(texels, probes, corner + origin, neighbours[side])
+                    error += mismatch(texels, probes, corner + origin, neighbours[side])
                 if error < best:
                     best, sources[block, j, i, 0], sources[block, j, i, 1] = error, x, y

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import PatchfieldError
+from ..grid import Axis
 from ..masks import touching
 from .guide import Guide
 
@@ -45,3 +47,12 @@ class Room:
         places = np.flatnonzero(self.clear)
         y, x = np.divmod(places[(fractions * len(places)).astype(int)], self.clear.shape[1])
         return self.clipped(np.stack([x, y], axis=-1) * self.scale)
+
+
+def room_for(guide: Guide, axes: tuple[Axis, Axis]) -> Room:
+    """For the patches of a grid."""
+    across, up = axes
+    room = Room.of(guide, (across.before, up.before), (across.after, up.after))
+    if (room.span < 1).any() or not room.clear.any():
+        raise PatchfieldError("too much is excluded for a patch of this size to fit")
+    return room

@@ -24,6 +24,7 @@ _TASKS: dict[str, Callable[[Request, Path, Progress], Request]] = {
     "synthesize": recipes.run_synthesize,
     "import": recipes.run_import,
     "export": recipes.run_export,
+    "export_shader": recipes.run_export_shader,
     "bake": recipes.run_bake,
     "repair": recipes.run_repair,
     "curate": curating.run_curate,

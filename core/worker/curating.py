@@ -19,13 +19,14 @@ def run_curate(request: Request, folder: Path, progress: Progress) -> Request:
     changes: dict[str, Callable[..., Recipe]] = {
         "with_rejected": curation.with_rejected,
         "with_incidence": curation.with_incidence,
+        "with_layouts": curation.with_layouts,
         "with_more_patches": partial(curation.with_more_patches, progress=work),
         "with_base": partial(curation.with_base, progress=work),
     }
     for name, arguments in request["change"].items():
         recipe = changes[name](recipe, *arguments)
         progress(0.7, "Resolving layouts")
-        result = table_parts(recipe, folder)
+        result = table_parts(recipe, folder, request["shader"])
     if request["thumbnails"]:
         result |= _thumbnails(recipe, set(request["drawn"]), folder, part(progress, 0.75, 1))
     return result

@@ -1,9 +1,8 @@
-"""The tasks that change a stitched material. Its samples stay here between edits, ready studied."""
+"""The tasks that change a material in a moment."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,65 +12,51 @@ from ..errors import PatchfieldError, about
 from ..field import Field
 from ..plans import plan_of
 from ..progress import Progress, part
-from ..recipe import Recipe
-from ..recipe_file import peek_tables
-from ..sample import Sample
+from ..synthesis.compat import reshuffled
 from ..synthesis.settings import check_sizes
-from ..synthesis.stitch.editing import Editor, drop_rings
-from .drawing import Easel
+from ..synthesis.stitch.editing import drop_rings
+from ..table_drawing import draw_table
 from .inputs import Request, read_pixels, sample_of, stored_recipe
-from .outputs import material_parts, table_image, table_parts
-
-
-@dataclass
-class _Session:
-    recipe: Recipe
-    editor: Editor
-    packed: bytes  # the recipe's tables as Blender holds them
-
-    @cached_property
-    def easel(self) -> Easel:
-        return Easel(self.recipe)
-
-    @property
-    def field(self) -> Field:
-        assert isinstance(self.recipe.tables, Field)
-        return self.recipe.tables
-
-
-_session: _Session | None = None
+from .outputs import material_parts, table_parts
+from .session import Session, resumed
 
 
 def run_edit(request: Request, folder: Path, progress: Progress) -> Request:
-    """Blender sends the samples only when it knows that this process lacks them."""
-    session, edit = _resumed(request, folder, progress), request["edit"]
-    editor, field, result = session.editor, session.field, {}
+    session, edit, result = resumed(request, folder, part(progress, 0, 0.2)), request["edit"], {}
+    recipe = session.recipe
     if "glimpse" in edit:
-        owner, source, target, core = edit["glimpse"]
-        reach = (drop_rings(field, core)[1] + 1) * field.spacing
-        field = editor.dropped(field, owner, source, target, core)
-        np.save(folder / "glimpse.npy", session.easel.glimpse(field, target, reach))
-        return {"glimpse": str(folder / "glimpse.npy"), "centre": target, "reach": reach}
+        return _glimpse(session, folder, *edit["glimpse"])
     if "paint" in edit:
-        field = editor.painted(field, *edit["paint"])
+        recipe = recipe.with_tables(session.editor.painted(session.field, *edit["paint"]))
     elif "drop" in edit:
-        field = editor.dropped(field, *edit["drop"])
+        recipe = recipe.with_tables(session.editor.dropped(session.field, *edit["drop"]))
     elif "guide" in edit:
-        plan = plan_of(read_pixels(Path(edit["guide"]), color=False), len(session.recipe.samples))
-        field = editor.guided(field, plan, progress)
+        plan = plan_of(read_pixels(Path(edit["guide"]), color=False), len(recipe.samples))
+        recipe = recipe.with_tables(session.editor.guided(session.field, plan, progress))
+    elif "reshuffle" in edit:
+        seed, tile = edit["reshuffle"]
+        recipe = reshuffled(recipe, seed, tile, progress)
     elif "warm" in edit:
         _warm(session, progress)
-    recipe = session.recipe.with_tables(field)
     with ThreadPoolExecutor(1) as pool:
-        canvas = request["canvas"] and pool.submit(
-            session.easel.draw, field, Path(request["canvas"])
-        )
-        if field is not session.field:
-            result = table_parts(recipe, folder)
+        tables, canvas = recipe.tables, None
+        if request["canvas"] and isinstance(tables, Field):
+            canvas = pool.submit(session.easel.draw, tables, Path(request["canvas"]))
+        if recipe is not session.recipe or "shader" in edit:
+            result = table_parts(recipe, folder, edit.get("shader", request["shader"]))
             session.recipe, session.packed = recipe, (folder / "tables").read_bytes()
         if canvas:
             canvas.result()
     return result
+
+
+def _glimpse(
+    session: Session, folder: Path, owner: int, source: list[int], target: list[int], core: float
+) -> Request:
+    reach = (drop_rings(session.field, core)[1] + 1) * session.field.spacing
+    field = session.editor.dropped(session.field, owner, source, target, core)
+    np.save(folder / "glimpse.npy", session.easel.glimpse(field, target, reach))
+    return {"glimpse": str(folder / "glimpse.npy"), "reach": reach}
 
 
 def run_add_sample(request: Request, folder: Path, progress: Progress) -> Request:
@@ -88,27 +73,14 @@ def run_add_sample(request: Request, folder: Path, progress: Progress) -> Reques
         check_sizes(added.size, None, None)
         if not maps:
             raise PatchfieldError("has none of the material's maps")
-        kept = Sample(maps, added.name, (*added.notes, *notes), added.excluded)
+        kept = replace(added, maps=maps, notes=(*added.notes, *notes))
         samples = made_alike([*recipe.samples, kept])
-    return material_parts(replace(recipe, samples=samples), folder, part(progress, 0.5, 1))
+    return material_parts(
+        replace(recipe, samples=samples), folder, request["shader"], part(progress, 0.5, 1)
+    )
 
 
-def _resumed(request: Request, folder: Path, progress: Progress) -> _Session:
-    global _session
-    packed = (folder / "tables").read_bytes()
-    if "sample" in request:
-        _session = None
-        recipe = stored_recipe(request, folder, part(progress, 0, 0.2))
-        progress(0.2, "Studying the samples")
-        _session = _Session(recipe, Editor(recipe), packed)
-    assert _session is not None
-    if packed != _session.packed:  # after an undo
-        _session.recipe = _session.recipe.with_tables(peek_tables(packed, "the material")[0])
-        _session.packed = packed
-    return _session
-
-
-def _warm(session: _Session, progress: Progress) -> None:
+def _warm(session: Session, progress: Progress) -> None:
     """Compile or load the kernels now, so that the first stroke does not wait for them."""
     progress(0.4, "Preparing the brush")
     field = session.field
@@ -118,4 +90,4 @@ def _warm(session: _Session, progress: Progress) -> None:
             field, 0, [side // 2 for side in session.recipe.sample.size], (0, 0), 1
         )
     progress(0.8, "Preparing the brush")
-    table_image(session.recipe)
+    draw_table(session.recipe)

@@ -3,31 +3,57 @@
 from pathlib import Path
 
 from ..baking import bake
+from ..errors import about
 from ..images.writing import write_maps
 from ..masks import marked
 from ..progress import Progress, part
+from ..recipe import Recipe
 from ..recipe_file import load_recipe, save_recipe
+from ..shaders import export_shader
 from ..synthesis import synthesize
 from ..synthesis.stitch.repairing import fill, make_seamless
+from ..trimming import trimmed
+from . import session
 from .inputs import Request, read_pixels, sample_of, stored_recipe
 from .outputs import map_parts, material_parts
 
 
 def run_synthesize(request: Request, folder: Path, progress: Progress) -> Request:
+    session.end()
     sample = sample_of(request["sample"], part(progress, 0, 0.1))
     recipe = synthesize(sample, **request["settings"], progress=part(progress, 0.1, 0.9))
-    return material_parts(recipe, folder, part(progress, 0.9, 1))
+    return _made(recipe, folder, "NODES", part(progress, 0.9, 1))
 
 
 def run_import(request: Request, folder: Path, progress: Progress) -> Request:
+    session.end()
     progress(0.0, "Reading the recipe")
-    return material_parts(load_recipe(request["path"]), folder, part(progress, 0.3, 1))
+    recipe = load_recipe(request["path"])
+    with about(request["path"]):
+        return _made(recipe, folder, request["shader"], part(progress, 0.3, 1))
+
+
+def _made(recipe: Recipe, folder: Path, shader: str, progress: Progress) -> Request:
+    parts = material_parts(recipe, folder, shader, progress)
+    session.begin(recipe, folder)
+    return parts
+
+
+def run_export_shader(request: Request, folder: Path, progress: Progress) -> Request:
+    recipe, target = (
+        stored_recipe(request, folder, part(progress, 0, 0.2)),
+        Path(request["directory"]),
+    )
+    paths = export_shader(
+        recipe, request["language"], target, request["seed"], part(progress, 0.2, 1)
+    )
+    return {"paths": [str(path) for path in paths]}
 
 
 def run_export(request: Request, folder: Path, progress: Progress) -> Request:
     recipe = stored_recipe(request, folder, part(progress, 0, 0.5))
     progress(0.5, "Writing the recipe")
-    save_recipe(recipe, request["path"])
+    save_recipe(trimmed(recipe) if request["trim"] else recipe, request["path"])
     return {"paths": [request["path"]]}
 
 

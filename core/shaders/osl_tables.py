@@ -1,0 +1,107 @@
+"""Each kind of recipe as constants and one array of words. The `.osl` files say what the words hold."""
+
+from itertools import product
+
+import numpy as np
+
+from ..blocks import shift_rule
+from ..covering import MAX_ACTIVE, all_layouts
+from ..field import BEND_STEPS, TURN_STEP, Field
+from ..grid import Grid
+from ..interchange import LEFT, RANK, RANKS, SET, SETS, Interchange
+from ..interchange_kernels import UNLIMITED
+
+Constants = dict[str, float | list[float]]
+
+
+def grid_words(grid: Grid) -> tuple[Constants, np.ndarray]:
+    bits = grid.lanes.bit_length()
+    constants: Constants = {
+        "CLASSES": grid.classes,
+        "COLORS": grid.colors,
+        "KNOTS": grid.cuts.shape[1],
+        "LANE_BITS": bits,
+        "LANES_A_WORD": 30 // bits,
+    }
+    for index, (axis, name) in enumerate(zip(grid.axes, "XY", strict=True)):
+        values = (
+            axis.size,
+            axis.cells,
+            grid.softness[index],
+            *grid.cut_scale(index),
+            *shift_rule(grid, index),
+        )
+        labels = ("BLOCK", "CELLS", "SOFTNESS", "MARGIN", "LANE", "SHIFT_COUNT", "SHIFT_STEP")
+        constants |= {f"{label}_{name}": value for label, value in zip(labels, values, strict=True)}
+    return _joined(
+        constants,
+        SOURCES=grid.sources @ np.array([1, 2**15]),
+        CUT_NUMBERS=grid.cut_numbers,
+        CUTS=_grouped(grid.cuts, 30 // bits) @ (1 << bits * np.arange(30 // bits)),
+    )
+
+
+def patch_words(tables: Interchange) -> tuple[Constants, np.ndarray]:
+    patches = tables.patches.astype(np.int64)
+    if tables.layouts:
+        lists = [row[row >= 0] for row in all_layouts(tables)]
+    else:
+        lists = [
+            np.flatnonzero(
+                (patches[:, SET] == group) & (patches[:, RANK] == rank) & (tables.rejected == 0)
+            )
+            for group, rank in product(SETS, range(RANKS))
+        ]
+    lengths = [len(members) for members in lists]
+    constants: Constants = {
+        "TILE_X": tables.tile[0],
+        "TILE_Y": tables.tile[1],
+        "NODES": tables.nodes,
+        "SHARPNESS": tables.sharpness,
+        "UNLIMITED": int(not tables.layouts),
+        "LAYOUTS": tables.layouts or UNLIMITED,
+        "CHANCES": tables.chances.tolist(),
+        "MOST_TRIED": max(1, *lengths),
+        "MOST_PLACED": min(max(1, *lengths) * (1 if tables.layouts else RANKS), MAX_ACTIVE),
+        "OVERLAP_ROW": 8 * tables.overlaps.shape[1],
+    }
+    overlaps = tables.overlaps[: 0 if tables.layouts else None]
+    return _joined(
+        constants,
+        OWNERS=(tables.owners + 1) @ np.array([1, 4, 16]),
+        PATCHES=np.column_stack([patches[:, LEFT:], tables.shape_starts[:-1]]),
+        LISTS=np.concatenate([np.cumsum([len(lists) + 1, *lengths]), *lists]),
+        SHAPES=_grouped(tables.shapes, 3) @ np.array([2**16, 2**8, 1]),
+        OVERLAPS=_grouped(overlaps, 3) @ np.array([2**16, 2**8, 1]),
+    )
+
+
+def field_words(field: Field, frames: np.ndarray) -> tuple[Constants, np.ndarray]:
+    bends, (rows, columns) = field.bends.astype(np.int64) + 128, field.owners.shape
+    first = field.owners.astype(np.int64) << 12 | bends[..., 2] << 15
+    nodes = np.dstack([first, field.shifts.astype(np.int64) + 2**15 | bends[..., :2] << 16])
+    starts = np.ones((rows, columns), bool)
+    starts[:, 1:] = (nodes[:, 1:] != nodes[:, :-1]).any(axis=2)
+    nodes[..., 0] |= np.arange(columns)
+    constants: Constants = {
+        "PERIOD_X": field.period[0],
+        "PERIOD_Y": field.period[1],
+        "SPACING": field.spacing,
+        "COLUMNS": columns,
+        "ROWS": rows,
+        "BEND_STEP": field.spacing / BEND_STEPS,
+        "TURN_STEP": TURN_STEP,
+    }
+    row_starts = np.cumsum([0, *starts.sum(axis=1)])
+    return _joined(constants, FRAMES=frames, ROW_STARTS=row_starts, RUNS=nodes[starts])
+
+
+def _grouped(values: np.ndarray, count: int) -> np.ndarray:
+    return np.pad(values.ravel(), (0, -values.size % count)).reshape(-1, count)
+
+
+def _joined(constants: Constants, **parts: np.ndarray) -> tuple[Constants, np.ndarray]:
+    """Each part's name becomes the constant that says where it starts."""
+    starts = np.cumsum([0, *(part.size for part in parts.values())]).tolist()
+    words = np.concatenate([part.ravel().astype(np.int64) for part in parts.values()])
+    return constants | dict(zip(parts, starts, strict=False)), words

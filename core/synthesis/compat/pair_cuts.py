@@ -1,0 +1,130 @@
+"""The cut between every two blocks, side by side and one above the other, and a grid's cuts from those."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...parallel import kernel, run_ranges
+from ...progress import Progress, part
+from ..cutting import LENGTH_COST, Ruler, Tracer, lane_count
+from ..guide import Guide
+from ..layout import Layout
+
+_KNOTS = 49
+_MOST_LANES = 15
+_CHANNELS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class PairCuts:
+    softness: tuple[int, int]
+    lanes: int
+    # For each axis that blocks follow each other along: [a, b], then the lane at each knot from
+    # one cell before their grid points to one cell after.
+    paths: tuple[np.ndarray, np.ndarray]
+    crossings: np.ndarray  # for each lane of an upright cut, the knot of a level cut that it meets
+    middle: int  # the knot of an upright cut that lies half way across a level overlap
+
+    def of_grid(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A grid's `cut_numbers` and `cuts`."""
+        upright, level = (paths.reshape(-1, paths.shape[2]) for paths in self.paths)
+        count, last = len(self.paths[0]), upright.shape[1] // 2
+        beside, over = (
+            picks[:, :, :-1] * count + picks[:, :, 1:],
+            picks[:, :-1] * count + picks[:, 1:],
+        )
+        pairs, numbers = np.unique(beside, return_inverse=True)
+        numbers, rows = numbers.reshape(beside.shape), upright[pairs]
+        # A level cut follows its left pair's cut as far as the upright cuts, and then its right pair's.
+        lanes = (
+            rows[numbers[:, :-1], last + self.middle] // 2 + rows[numbers[:, 1:], self.middle] // 2
+        )
+        first = np.arange(last + 1) < self.crossings[lanes].reshape(-1, 1)
+        left, right = level[over[..., :-1].ravel(), last:], level[over[..., 1:].ravel(), : last + 1]
+        cuts = np.concatenate([rows[:, last:], rows[:, : last + 1], np.where(first, left, right)])
+        own = 2 * len(rows) + np.arange(lanes.size).reshape(lanes.shape)
+        return np.stack([numbers[:, :-1], numbers[:, 1:] + len(rows), own], axis=-1).astype(
+            np.uint32
+        ), cuts
+
+
+def cut_pairs(
+    guide: Guide, layout: Layout, sources: np.ndarray, softness: tuple[int, int], progress: Progress
+) -> PairCuts:
+    knots = min(_KNOTS, math.ceil(layout.steps.max()) + 1)
+    spacing = layout.steps.max() / (knots - 1)
+    lanes = min(lane_count(layout, softness, spacing), _MOST_LANES)
+    tracer, count, paths = Tracer(guide, layout, spacing), len(sources), []
+    rulers = [Ruler(a, knots, lanes, soft) for a, soft in zip(layout.axes, softness, strict=True)]
+    for axis, (across, along) in enumerate((rulers, rulers[::-1])):
+        back, on = along.knots_within(along.axis.before), along.knots_within(along.axis.after)
+        way = np.eye(2, dtype=int)[axis]
+        places = (along.along(-back, on)[:, None] * way[::-1], across.across[:, None] * way)
+        near, far = (
+            np.zeros((count, back + on + 1, lanes + 1, 1 + _CHANNELS), np.float32) for _ in range(2)
+        )
+        for side, starts in ((near, sources), (far, sources - way * across.axis.size)):
+            texels = tracer.read(starts, *places)[..., : 1 + _CHANNELS]
+            side[..., : texels.shape[-1]] = texels
+        paths.append(np.empty((count, count, 2 * knots - 1), np.uint8))
+        task = partial(_trace, paths[-1], knots - 1 - back, near, np.moveaxis(far, 0, -1).copy())
+        run_ranges(task, count, part(progress, axis / 2, axis / 2 + 0.5), "Cutting seams")
+    x, y = rulers
+    middle = round(y.across.mean() / y.spacing)
+    return PairCuts(softness, lanes, (paths[0], paths[1]), np.ceil(x.across / x.spacing), middle)
+
+
+@kernel
+def _trace(
+    paths: np.ndarray, first: int, near: np.ndarray, far: np.ndarray, start: int, stop: int
+) -> None:
+    """As `cutting._trace`, but for one block against all others at once, which vectorizes.
+
+    The low four bits of a path's cost hold the lane that it came from, so one minimum picks both.
+    """
+    knots, lanes, _, count = far.shape
+    came_from, costs = np.empty((knots, lanes, count), np.uint8), np.empty((lanes, count), np.int32)
+    totals, best = np.empty((lanes, count), np.int32), np.empty((lanes, count), np.int32)
+    running, now = np.empty(count, np.int32), np.empty(count, np.uint8)
+    for block in range(start, stop):
+        totals[:] = 0
+        for knot in range(knots):
+            for lane in range(lanes):
+                own = near[block, knot, lane]
+                bare, red, green, blue = own[0], own[1], own[2], own[3]
+                for b in range(count):
+                    cost = (far[knot, lane, 1, b] - red) ** 2 + (far[knot, lane, 2, b] - green) ** 2
+                    cost += (far[knot, lane, 3, b] - blue) ** 2 + np.float32(LENGTH_COST)
+                    cost *= max(far[knot, lane, 0, b], bare) * np.float32(1 / 32)
+                    costs[lane, b] = np.int32(min(cost, np.float32(2**16))) << 4
+                for b in range(count):
+                    best[lane, b] = totals[lane, b] = totals[lane, b] & ~15 | lane
+            for direction in (1, -1):
+                lane = 0 if direction == 1 else lanes - 1
+                for b in range(count):
+                    running[b] = 2**30
+                for _ in range(lanes - 1):
+                    here, there = np.uint64(lane), np.uint64(lane + direction)
+                    for b in range(count):
+                        slanted = np.int32(totals[here, b] + (costs[there, b] >> 1 & ~15))
+                        running[b] = min(slanted, np.int32(running[b] + costs[here, b]))
+                    for b in range(count):
+                        best[there, b] = min(best[there, b], running[b])
+                    lane += direction
+            for lane in range(lanes):
+                for b in range(count):
+                    came_from[knot, lane, b] = best[lane, b] & 15
+                for b in range(count):
+                    totals[lane, b] = best[lane, b] + costs[lane, b]
+        for b in range(count):
+            running[b] = 2**30
+            for lane in range(lanes):
+                running[b] = min(running[b], totals[lane, b] & ~15 | lane)
+            now[b] = running[b] & 15
+        for knot in range(paths.shape[2] - 1, -1, -1):
+            for b in range(count):
+                paths[block, b, knot] = now[b]
+            for b in range(count if 0 < knot - first < knots else 0):
+                now[b] = came_from[np.uint64(knot - first), now[b], b]

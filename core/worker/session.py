@@ -1,0 +1,58 @@
+"""The recipe last made or changed. Its samples stay here, ready studied, so that an edit is quick."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..field import Field
+from ..progress import Progress
+from ..recipe import Recipe
+from ..recipe_file import peek_tables
+from ..synthesis.stitch.editing import Editor
+from .drawing import Easel
+from .inputs import Request, stored_recipe
+
+
+@dataclass
+class Session:
+    recipe: Recipe
+    packed: bytes  # the recipe's tables as Blender holds them
+
+    @cached_property
+    def editor(self) -> Editor:
+        return Editor(self.recipe)
+
+    @cached_property
+    def easel(self) -> Easel:
+        return Easel(self.recipe)
+
+    @property
+    def field(self) -> Field:
+        assert isinstance(self.recipe.tables, Field)
+        return self.recipe.tables
+
+
+_session: Session | None = None
+
+
+def begin(recipe: Recipe, folder: Path) -> None:
+    global _session
+    _session = Session(recipe, (folder / "tables").read_bytes())
+
+
+def end() -> None:
+    global _session
+    _session = None
+
+
+def resumed(request: Request, folder: Path, progress: Progress) -> Session:
+    """Blender sends the samples only when it knows that this process lacks them."""
+    if "sample" in request:
+        end()
+        begin(stored_recipe(request, folder, progress), folder)
+        progress(1.0, "Studying the samples")
+    assert _session is not None
+    if (packed := (folder / "tables").read_bytes()) != _session.packed:  # after an undo
+        _session.recipe = _session.recipe.with_tables(peek_tables(packed, "the material")[0])
+        _session.packed = packed
+    return _session

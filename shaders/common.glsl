@@ -1,0 +1,68 @@
+// Positions are in texels, with texel (0, 0) covering 0..1. The tables lie in one RGBA8 image, as
+// core/table_image.py sets out.
+
+#ifdef GL_ES
+precision highp float;
+precision highp int;
+#endif
+
+uniform highp sampler2D patchfield_table;
+
+struct PfTaps {
+    vec2 places[4];  // in texels of the maps
+    vec4 weights;
+    vec2 over;       // a patch above those four,
+    float cover;     // and how much it shows
+    float turn;      // of normals, in radians
+};
+
+PfTaps pf_one_tap(vec2 place)
+{
+    return PfTaps(vec2[4](place, place, place, place), vec4(1.0, 0.0, 0.0, 0.0), place, 0.0, 0.0);
+}
+
+ivec4 pf_fetch(ivec2 place)
+{
+    if (PATCHFIELD_TOP_DOWN != 0)
+        place.y = PF_TABLE_SIZE.y - 1 - place.y;
+    return ivec4(texelFetch(patchfield_table, place, 0) * 255.0 + 0.5);
+}
+
+vec2 pf_fetch_position(ivec2 place)
+{
+    ivec4 bytes = pf_fetch(place);
+    return vec2(bytes.xz + 256 * bytes.yw);
+}
+
+// GLSL leaves the division of negative integers undefined.
+ivec2 pf_floor_div(ivec2 value, ivec2 divisor)
+{
+    ivec2 negative = value >> 31;
+    return ((value ^ negative) / divisor) ^ negative;
+}
+
+uint pf_stir(uint word, uint other, uint turn)
+{
+    return (word ^ other) - ((other << turn) | (other >> (32u - turn)));
+}
+
+// A whole number below count, from Jenkins' lookup3 hash as in Blender's White Noise node.
+int pf_pick(vec2 point, int seed, int count)
+{
+    uvec3 words = floatBitsToUint(vec3(point, float(seed))) + 0xDEADBF08u;
+    words.z = pf_stir(words.z, words.y, 14u);
+    words.x = pf_stir(words.x, words.z, 11u);
+    words.y = pf_stir(words.y, words.x, 25u);
+    words.z = pf_stir(words.z, words.y, 16u);
+    words.x = pf_stir(words.x, words.z, 4u);
+    words.y = pf_stir(words.y, words.x, 14u);
+    words.z = pf_stir(words.z, words.y, 24u);
+    return min(int(float(words.z) / 4294967296.0 * float(count)), count - 1);
+}
+
+ivec2 pf_seed_shift(int seed)
+{
+    ivec2 steps = ivec2(pf_pick(vec2(1.0, 1.0), seed, PF_SHIFT_COUNT.x),
+                        pf_pick(vec2(2.0, 1.0), seed, PF_SHIFT_COUNT.y));
+    return seed == 0 ? ivec2(0) : steps * PF_SHIFT_STEP;
+}
