@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, IntProperty
 
-from ..core.choices import BASE_CHOICES
+from ..core.choices import BASE_CHOICES, DEFAULT_LAYOUTS
 from ..core.errors import PatchfieldError
 from . import sources, stored
 from .client import Job
@@ -119,6 +119,18 @@ class PATCHFIELD_OT_set_incidence(_Curates, bpy.types.Operator):
         return {"with_incidence": [round(self.incidence, 6)]}
 
 
+class PATCHFIELD_OT_set_layouts(_Curates, bpy.types.Operator):
+    """Let every tile work out an arrangement of its own. It needs OSL, and renders more slowly"""
+
+    bl_idname = "patchfield.set_layouts"
+    bl_label = "Unlimited layouts"
+
+    unlimited: BoolProperty(name="Unlimited", default=True)
+
+    def change(self) -> dict[str, Any]:
+        return {"with_layouts": [0 if self.unlimited else DEFAULT_LAYOUTS]}
+
+
 class PATCHFIELD_OT_turn_page(bpy.types.Operator):
     """Show other patches. Those that appear most often come first"""
 
@@ -139,5 +151,6 @@ CLASSES = (
     PATCHFIELD_OT_more_patches,
     PATCHFIELD_OT_choose_tile,
     PATCHFIELD_OT_set_incidence,
+    PATCHFIELD_OT_set_layouts,
     PATCHFIELD_OT_turn_page,
 )

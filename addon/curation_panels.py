@@ -30,6 +30,10 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
         row = layout.row(align=True)
         row.operator("patchfield.more_patches")
         row.operator("patchfield.set_incidence", text=f"Incidence {tables.incidence:.2f}")
+        if stored.shader(stored.active_node(context).node_tree) == "OSL":
+            layout.operator("patchfield.set_layouts", depress=not tables.layouts).unlimited = bool(
+                tables.layouts
+            )
         if gallery.identity != identity_of(tables):
             layout.operator("patchfield.show_patches", icon="IMAGE_DATA")
             return

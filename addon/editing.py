@@ -1,14 +1,13 @@
-"""Changing a stitched material: what to ask of the worker, and what to do with its answer."""
+"""Changing a material in a moment: what to ask of the worker, and what to do with its answer."""
 
-from pathlib import Path
 from typing import Any
 
 from ..core.canvas import Canvas
 from ..core.errors import PatchfieldError
 from . import canvas, client, sources, stored
 from .client import Job
-from .material import all_or_nothing
-from .nodes.group import replace_table_image
+from .material import all_or_nothing, short_name
+from .nodes.group import replace_tables
 
 _session: tuple[Any, ...] = ()  # the worker, and the samples that it has ready
 
@@ -34,14 +33,15 @@ class Edit:
         global _session
         group = node.node_tree
         self._before = stored.State(group)
-        images = stored.map_images(node).values()
-        self._key = (
-            str({key: value for key, value in stored.manifest(group).items() if key != "settings"}),
-            *((i.session_uid, i.packed_file and i.packed_file.size) for i in images),
-        )
-        self._draw = "glimpse" not in edit and (draw or canvas.shows(group))
-        self.request = {"task": "edit", "edit": edit, "canvas": self._draw and canvas.path()}
-        if _session == (client.running_worker(), self._key) and not any(i.is_dirty for i in images):
+        self._key, self._draw = _key(node), "glimpse" not in edit and (draw or canvas.shows(group))
+        self.request = {
+            "task": "edit",
+            "edit": edit,
+            "canvas": self._draw and canvas.path(),
+            "shader": stored.shader(group),
+        }
+        dirty = any(image.is_dirty for image in stored.map_images(node).values())
+        if _session == (client.running_worker(), self._key) and not dirty:
             (job.folder / "tables").write_bytes(stored.tables(group))
         else:
             _session = ()
@@ -53,9 +53,23 @@ class Edit:
         group = self._before.unchanged_group()
         if "tables" in result:
             with all_or_nothing():
-                replace_table_image(group, Path(result["table_image"]), Path(result["tables"]))
+                replace_tables(group, result, short_name(result))
         if self._draw:
             canvas.reload(group)
+
+
+def remember(node: Any) -> None:
+    """Note that the worker holds this material's samples."""
+    global _session
+    _session = (client.running_worker(), _key(node))
+
+
+def _key(node: Any) -> tuple[Any, ...]:
+    images = [
+        (i.session_uid, i.packed_file and i.packed_file.size)
+        for i in stored.map_images(node).values()
+    ]
+    return node.node_tree.session_uid, stored.manifest(node.node_tree)["samples"], images
 
 
 def forget() -> None:

@@ -7,11 +7,12 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import PatchfieldError
-from . import sources, stored
+from ..core.facts import period_of
+from . import editing, osl, sources, stored
 from .client import Job
 from .job_operator import JobOperator, Outcome, browse
 from .material import apply_recipe, check_target
-from .properties import METHOD_ITEMS
+from .properties import METHOD_ITEMS, SHADER_ITEMS
 
 _SUFFIX = ".patchfield"
 
@@ -26,6 +27,7 @@ class MakesMaterial(JobOperator):
     def remember_target(self, context: Any) -> None:
         """By number, since an undo during the job would leave a reference dangling."""
         self._target = context.active_object.session_uid
+        editing.forget()
 
     def target(self) -> Any:
         target = next((o for o in bpy.data.objects if o.session_uid == self._target), None)
@@ -34,7 +36,9 @@ class MakesMaterial(JobOperator):
         return target
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
-        return f"Made the material {apply_recipe(self.target(), result).name}"
+        material = apply_recipe(self.target(), result)
+        editing.remember(stored.group_node(material))
+        return f"Made the material {material.name}"
 
 
 class ReadsMaterial(JobOperator):
@@ -70,6 +74,8 @@ class PATCHFIELD_OT_synthesize(MakesMaterial, bpy.types.Operator):
         method = self.method if given("method") else panel.method
         settings = {
             "method": method,
+            "search": panel.search if method in ("auto", "quilt", "feather") else "auto",
+            "blocks": panel.blocks,
             "patches": panel.patches,
             "incidence": round(panel.incidence, 6),
             "seed": self.seed if given("seed") else panel.seed,
@@ -99,8 +105,9 @@ class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
     filter_glob: StringProperty(default=f"*{_SUFFIX}", options={"HIDDEN"})
     shader: EnumProperty(
         name="Shader",
-        items=[("NODES", "Nodes", "Stock nodes, for Cycles and EEVEE")],
-        options={"HIDDEN"},
+        description="How patches are looked up",
+        items=SHADER_ITEMS,
+        options={"SKIP_SAVE"},
     )
 
     def invoke(self, context: Any, event: Any) -> Outcome:
@@ -109,8 +116,14 @@ class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
     def request(self, context: Any, job: Job) -> dict[str, Any]:
         if not self.filepath:
             raise PatchfieldError("Choose a recipe file")
+        if self.shader == "OSL":
+            osl.check_available(context)
         self.remember_target(context)
-        return {"task": "import", "path": sources.absolute(self.filepath)}
+        return {"task": "import", "path": sources.absolute(self.filepath), "shader": self.shader}
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        done = super().finish(context, result)
+        return ". ".join(filter(None, [done, self.shader == "OSL" and osl.enable(context)]))
 
 
 class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
@@ -122,6 +135,11 @@ class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
     filepath: StringProperty(name="Recipe", subtype="FILE_PATH", options={"SKIP_SAVE"})
     filter_glob: StringProperty(default=f"*{_SUFFIX}", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    trim: BoolProperty(
+        name="Trim",
+        description="Store only the part of the sample that is used. The texture stays the same",
+        options={"SKIP_SAVE"},
+    )
 
     def invoke(self, context: Any, event: Any) -> Outcome:
         if self.filepath or bpy.app.background:
@@ -141,7 +159,7 @@ class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
             raise PatchfieldError("Give the recipe a file name")
         path = sources.absolute(bpy.path.ensure_ext(self.filepath, _SUFFIX))
         job.output_folder = path.parent
-        return {"task": "export", "path": path} | sources.stored_recipe(
+        return {"task": "export", "path": path, "trim": self.trim} | sources.stored_recipe(
             stored.active_node(context), job.folder
         )
 
@@ -177,13 +195,9 @@ class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
         return browse(self, context, "directory")
 
     def request(self, context: Any, job: Job) -> dict[str, Any]:
-        if not self.directory:
-            raise PatchfieldError("Choose a folder to bake into")
         node = stored.active_node(context)
-        job.output_folder = folder = sources.absolute(self.directory)
-        for role in () if self.overwrite else stored.map_images(node):
-            if found := next(folder.glob(f"{role}.*"), None):
-                raise PatchfieldError(f"{found} exists; pick another folder, or tick Overwrite")
+        spared = [] if self.overwrite else list(stored.map_images(node))
+        folder = sources.output_folder(job, self.directory, spared)
         given = self.properties.is_property_set
         size = (self.width, self.height) if given("width") or given("height") else None
         request = {"task": "bake", "directory": folder, "size": size, "seed": stored.seed(node)}
@@ -193,7 +207,7 @@ class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
         return f"Baked {len(result['paths'])} map(s) into {self.directory}"
 
     def _period(self, context: Any) -> tuple[int, int] | None:
-        return stored.peek(stored.active_node(context).node_tree)[0].period
+        return period_of(stored.manifest(stored.active_node(context).node_tree))
 
 
 CLASSES = (

@@ -1,16 +1,18 @@
 """The Patchfield tab of the 3D view's sidebar."""
 
 import textwrap
+from contextlib import suppress
 from typing import Any
 
 import bpy
 
 from ..core.errors import PatchfieldError
-from ..core.roles import ROLES
-from . import sources, stored
+from ..core.facts import compression, period_of
+from ..core.roles import ROLES, output_name
+from . import osl, sources, stored
 from .client import current_job
-from .nodes.maps import output_name
 from .operators import PATCHFIELD_OT_synthesize
+from .properties import SHADER_ITEMS
 from .thumbnails import file_icon
 from .wiring import material_images
 
@@ -98,6 +100,10 @@ class PATCHFIELD_PT_settings(Sidebar, bpy.types.Panel):
                 settings, name, text=name.title() + ("" if getattr(settings, name) else " (auto)")
             )
         layout.prop(settings, "variety")
+        if settings.method in ("auto", "quilt", "feather"):
+            layout.prop(settings, "search")
+        if settings.method == "compat":
+            layout.prop(settings, "blocks")
         if settings.method == "interchange":
             column = layout.column(align=True)
             column.prop(settings, "patches")
@@ -143,6 +149,8 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
             for socket in node.inputs:
                 if socket.name in ("Scale", "Seed") and not socket.is_linked:
                     column.prop(socket, "default_value", text=socket.name)
+            with suppress(PatchfieldError):  # the buttons report a damaged recipe
+                _draw_recipe(layout, context, node.node_tree)
             if getattr(getattr(context.space_data, "shading", None), "type", None) == "SOLID":
                 _paragraph(
                     layout, context, "Switch to Material Preview to see it", "SHADING_TEXTURE"
@@ -151,6 +159,31 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
         column = layout.column(align=True)
         column.operator("patchfield.import_recipe", icon="IMPORT")
         column.operator("patchfield.export_recipe", icon="EXPORT")
+        column.operator("patchfield.export_shader", icon="SCRIPT")
+
+
+def _draw_recipe(layout: Any, context: Any, group: Any) -> None:
+    manifest, shader = stored.manifest(group), stored.shader(group)
+    period, facts = period_of(manifest), compression(manifest)
+    extent = "{} x {}".format(*period) if period else "Endless"
+    if manifest["method"] == "compat":
+        row = layout.row(align=True)
+        row.operator("patchfield.reshuffle", icon="FILE_REFRESH")
+        row.operator("patchfield.resize", text=extent)
+    row = layout.row(align=True)
+    for name, label, _ in SHADER_ITEMS:
+        row.operator("patchfield.set_shader", text=label, depress=name == shader).shader = name
+    if shader == "OSL" and (obstacle := osl.obstacle(context)):
+        _paragraph(layout, context, f"{obstacle}. Click OSL to set the scene up", "ERROR")
+    elif shader == "OSL":
+        _paragraph(layout, context, "OSL does not run in EEVEE or Material Preview", "INFO")
+    text = "Recipe: {:,} bytes, or {:.3g} bits a pixel of a {} x {} bake, which has {}".format(
+        facts["recipe_bytes"],
+        facts["bits_per_pixel"],
+        *facts["bake_size"],
+        facts["bake_bits_per_pixel"],
+    )
+    _paragraph(layout, context, text, "NONE")
 
 
 def draw_progress(layout: Any) -> bool:

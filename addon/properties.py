@@ -16,7 +16,13 @@ from bpy.props import (
     StringProperty,
 )
 
-from ..core.choices import DEFAULT_INCIDENCE, DEFAULT_PATCHES, DEFAULT_VARIETY
+from ..core.choices import (
+    DEFAULT_BLOCKS,
+    DEFAULT_INCIDENCE,
+    DEFAULT_PATCHES,
+    DEFAULT_VARIETY,
+    MAX_BLOCKS,
+)
 from ..core.errors import PatchfieldError
 from ..core.finding import find_maps
 from ..core.grid import MAX_PERIOD
@@ -38,6 +44,24 @@ METHOD_ITEMS = [
         "stitch",
         "Stitch",
         "Bend round patches to meet, for cracks and straw. A tile that you can paint on",
+    ),
+    ("compat", "Compat", "Quilt from a fixed set of blocks, so that Reshuffle is immediate"),
+]
+SHADER_ITEMS = [
+    ("NODES", "Nodes", "Look patches up with stock nodes, for Cycles and EEVEE"),
+    (
+        "OSL",
+        "OSL",
+        "Look patches up in Open Shading Language. Only Cycles runs it, on the CPU or with OptiX",
+    ),
+]
+_SEARCH_ITEMS = [
+    ("auto", "Automatic", "Whichever does better: at present, Exact"),
+    ("exact", "Exact", "Compare every patch of a pool"),
+    (
+        "tree",
+        "Tree",
+        "Search more patches, roughly. It fits closely, but uses the sample less evenly",
     ),
 ]
 _SOURCE_ITEMS = [
@@ -126,6 +150,14 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         default=DEFAULT_VARIETY,
         min=0,
         max=1,
+    )
+    search: EnumProperty(name="Search", description="How patches are found", items=_SEARCH_ITEMS)
+    blocks: IntProperty(
+        name="Blocks",
+        description="How many pieces of the sample to choose among. More fit better, and take longer",
+        default=DEFAULT_BLOCKS,
+        min=4,
+        max=MAX_BLOCKS,
     )
     patches: IntProperty(
         name="Patches",

@@ -12,6 +12,7 @@ from ..core.finding import MapFile, find_maps, material_name
 from ..core.kinds import Part
 from ..core.naming import parse_name, without_suffix
 from . import stored
+from .client import Job
 from .images import image_file
 from .wiring import material_images
 
@@ -52,7 +53,19 @@ def stored_recipe(node: Any, folder: Path) -> dict[str, Any]:
     """The part of a request that hands over a material's own recipe."""
     (folder / "tables").write_bytes(stored.tables(node.node_tree))
     images = {Part(role): image for role, image in stored.map_images(node).items()}
-    return {"sample": from_images(images, node.node_tree.name, folder)}
+    sample = from_images(images, node.node_tree.name, folder)
+    return {"sample": sample, "shader": stored.shader(node.node_tree)}
+
+
+def output_folder(job: Job, directory: str, spared: Sequence[str]) -> Path:
+    """Where a job is to write. It must hold no file with one of the `spared` names, of any suffix."""
+    if not directory:
+        raise PatchfieldError("Choose a folder to write into")
+    job.output_folder = folder = absolute(directory)
+    for name in spared:
+        if found := next(folder.glob(f"{name}.*"), None):
+            raise PatchfieldError(f"{found} exists; pick another folder, or tick Overwrite")
+    return folder
 
 
 def from_settings(settings: Any, target: Any, folder: Path) -> dict[str, Any]:

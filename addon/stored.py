@@ -35,6 +35,11 @@ def manifest(group: Any) -> dict[str, Any]:
     return _manifest(str(group[_TABLES]), group.name)
 
 
+def shader(group: Any) -> str:
+    lookup = getattr(group.nodes.get("Lookup"), "node_tree", None)
+    return "OSL" if lookup and any(node.type == "SCRIPT" for node in lookup.nodes) else "NODES"
+
+
 class State:
     """A group and its tables as they were, without a reference that an undo would leave dangling."""
 

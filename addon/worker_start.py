@@ -7,6 +7,7 @@ from pathlib import Path
 
 if __name__ == "__main__":
     entry = Path(__file__).resolve().parents[1] / "__init__.py"
+    sys.path.insert(0, str(entry.with_name("worker-libraries") / "{}.{}".format(*sys.version_info)))
     spec = importlib.util.spec_from_file_location("patchfield", entry)
     assert spec is not None
     sys.modules["patchfield"] = importlib.util.module_from_spec(spec)

@@ -8,6 +8,7 @@ from pathlib import Path
 import commands
 import editing
 import interchange
+import papers
 from measuring import misses
 
 PARTS: dict[str, Callable[[Path], None]] = {
@@ -15,6 +16,10 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "gmic": commands.against_gmic,
     "interchange": interchange.interchange,
     "strokes": editing.strokes_and_drops,
+    "compat": editing.compat,
+    "tree": papers.tree,
+    "glsl": papers.glsl,
+    "bits": papers.bit_rates,
 }
 
 

@@ -1,7 +1,14 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from patchfield.core import demo_samples, synthesize
 from patchfield.core.images.writing import write_maps
+from patchfield.core.synthesis.stitch.laying import Round
+from patchfield.core.synthesis.stitch.quarry import Quarry
+from patchfield.core.synthesis.stitch.stitcher import Stitcher
+from support import noise, with_maps
 
 
 @pytest.fixture(scope="session")
@@ -22,6 +29,38 @@ def interchange(stones):
 @pytest.fixture(scope="session")
 def stitched(stones):
     return synthesize(stones, "stitch", tile=(301, 260), bend=3)
+
+
+@pytest.fixture(scope="session")
+def bent():
+    """A field on a coarse mesh, with patches that fit badly and so bend much."""
+    recipe = synthesize(demo_samples.stones(700), "stitch", tile=(803, 799))
+    stitcher = Stitcher(recipe.tables, [Quarry(recipe.sample)])
+    for _ in range(2):
+        cells = stitcher.grid_cells(30)
+        sources = stitcher.rng.integers(150, 550, (len(cells), 1, 2))
+        how = Round(0, 1, 0, -1, 4.0, 12)
+        stitcher.lay_from(cells, 0, 30, how, sources, np.ones((len(cells), 1)))
+    assert recipe.tables.spacing == 3
+    assert recipe.tables.bends.any(axis=2).mean() > 0.01
+    return recipe
+
+
+@pytest.fixture(scope="session")
+def of_kind(stones, recipe, interchange, bent):
+    """Recipes whose colour is noise, which shows any texel that is read from the wrong place."""
+    recipes = {
+        "endless": recipe,
+        "feather": synthesize(stones, "feather", tile=(301, 173)),
+        "compat": synthesize(stones, "compat", tile=(301, 173)),
+        "interchange": interchange,
+        "unlimited": interchange.with_tables(replace(interchange.tables, layouts=0)),
+        "field": bent,
+    }
+    return {
+        kind: with_maps(one, **one.sample.maps | {"color": noise(*one.sample.size)})
+        for kind, one in recipes.items()
+    }
 
 
 @pytest.fixture(scope="session")

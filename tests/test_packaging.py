@@ -49,7 +49,10 @@ def test_the_manifest_and_the_wheel_agree():
     assert manifest["version"] == project["project"]["version"]
     folders = {path.parent for name in ("addon", "core") for path in (ROOT / name).rglob("*.py")}
     packages = {".".join(("patchfield", *folder.relative_to(ROOT).parts)) for folder in folders}
-    assert set(project["tool"]["setuptools"]["packages"]) == packages | {"patchfield"}
+    assert set(project["tool"]["setuptools"]["packages"]) == packages | {
+        "patchfield",
+        "patchfield.shaders",
+    }
 
 
 def test_core_never_imports_bpy():
@@ -90,7 +93,9 @@ image = bpy.data.images.new("Deep", 32, 32, float_buffer=True)
 bpy.context.scene.patchfield.source, bpy.context.scene.patchfield.image = "IMAGE", image
 bpy.ops.patchfield.synthesize()
 bpy.ops.patchfield.bake(directory={str(tmp_path / "baked")!r}, width=64, height=64)
+bpy.ops.patchfield.export_shader(directory={str(tmp_path / "shader")!r})
 assert "numba" not in sys.modules
+assert "extensions" not in str(importlib.util.find_spec("OpenImageIO"))  # Blender's own stays in use
 os._exit(0)
 """
     (tmp_path / "user").mkdir()
@@ -116,6 +121,8 @@ def test_pip_gives_a_command_that_needs_no_blender(checkout, tmp_path, source):
     command = python.with_name("patchfield")
     assert "comparison.png" in run_python("demo", "-o", "out", python=command, cwd=tmp_path)
     assert (tmp_path / "out" / "bricks" / "bake" / "normal.png").is_file()
+    export = ("export", "out/stones/stones.patchfield", "--shader", "glsl", "-o", "glsl")
+    assert "patchfield.glsl" in run_python(*export, python=command, cwd=tmp_path)
     facts = run_python(
         "info", "out/stones/stones.patchfield", "--json", python=command, cwd=tmp_path
     )

@@ -8,16 +8,17 @@ import bpy
 from ...core.errors import PatchfieldError
 from ...core.field import Field
 from ...core.interchange import Interchange, base_grid
-from ...core.recipe_file import peek_tables
-from ...core.roles import COLOR_ROLES
+from ...core.recipe_file import peek_manifest, peek_tables
+from ...core.roles import COLOR_ROLES, output_name
 from ...core.table_image import image_size
 from .. import stored
 from ..images import packed_image
-from .field_lookup import build_field_lookup
+from .field_lookup import FIELD_SHARES, FIELD_TAPS, TURN, build_field_lookup
 from .graph import Graph, Value
-from .grid_lookup import build_lookup
-from .interchange_lookup import build_patch_lookup
-from .maps import build_maps, output_kind, output_name
+from .grid_lookup import SHARES, TAPS, build_lookup
+from .interchange_lookup import PATCH_SHARES, PATCH_TAPS, build_patch_lookup
+from .maps import build_maps, output_kind
+from .script_lookup import build_script_lookup
 
 
 def build_group(parts: dict[str, Any], name: str) -> Any:
@@ -81,10 +82,20 @@ def replace_parts(group: Any, parts: dict[str, Any], name: str) -> None:
     bpy.data.batch_remove([image for image in images if image and not image.users])
 
 
-def replace_table_image(group: Any, image_path: Path, tables_path: Path) -> None:
-    """Quicker than `replace_parts`, for tables of the same size."""
-    holder, tables = _inner_node(group, "Lookup"), tables_path.read_bytes()
-    image = packed_image(image_path, ".Patchfield table", data=True)
+def replace_tables(group: Any, parts: dict[str, Any], name: str) -> None:
+    """As `replace_parts`. Where the nodes would come out the same, it swaps only their table image."""
+    holder, tables = _inner_node(group, "Lookup"), Path(parts["tables"]).read_bytes()
+    before, after = stored.manifest(group), peek_manifest(tables, name)
+    kind = after["kind"]
+    if (
+        "scripts" in parts
+        or stored.shader(group) == "OSL"
+        or kind == "interchange"
+        or before[kind] != after[kind]
+    ):
+        replace_parts(group, parts, name)
+        return
+    image = packed_image(Path(parts["table_image"]), f".{name} table", data=True)
     if holder.node_tree.users > 1:  # a copy of the group keeps its own tables
         holder.node_tree = holder.node_tree.copy()
     readers = [node for node in holder.node_tree.nodes if node.type == "TEX_IMAGE"]
@@ -119,6 +130,8 @@ def _sockets(lookups: dict[str, Any]) -> dict[str, str]:
 
 
 def _build_lookups(parts: dict[str, Any], name: str) -> dict[str, Any]:
+    if "scripts" in parts:
+        return _script_lookups(parts, name)
     tables, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)
     # A leading dot keeps the parts out of Blender's menus.
     image = packed_image(Path(parts["table_image"]), f".{name} table", data=True)
@@ -132,3 +145,24 @@ def _build_lookups(parts: dict[str, Any], name: str) -> dict[str, Any]:
     if isinstance(tables, Interchange):
         lookups["Patches"] = build_patch_lookup(f".{name} patches", tables, parts["size"], image)
     return lookups
+
+
+def _script_lookups(parts: dict[str, Any], name: str) -> dict[str, Any]:
+    kind = peek_manifest(Path(parts["tables"]).read_bytes(), name)["kind"]
+    labels = (*FIELD_TAPS, *FIELD_SHARES, TURN) if kind == "field" else (*TAPS, *SHARES)
+    parameters = ("Tap0", "Tap1", "Tap2", "Tap3", "Share0", "Share1", "Share2", "Turn")
+    outputs = {
+        "Lookup": dict(zip(labels, parameters, strict=False)),
+        "Patches": dict(
+            zip((*PATCH_TAPS, *PATCH_SHARES), ("Tap0", "Tap0", "Share0", "Share0"), strict=True)
+        ),
+    }
+    return {
+        label: build_script_lookup(
+            f".{name} {label.lower()}",
+            Path(path),
+            outputs[label],
+            seeded=(kind, label) != ("interchange", "Lookup"),
+        )
+        for label, path in parts["scripts"].items()
+    }

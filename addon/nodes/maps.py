@@ -3,13 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...core.roles import COLOR_ROLES
+from ...core.roles import COLOR_ROLES, output_name
 from .field_lookup import TURN
 from .graph import Graph, Operand, Value, clamp, math, mix, multiply_add
-
-
-def output_name(role: str) -> str:
-    return "AO" if role == "ao" else role.title()
 
 
 def output_kind(role: str) -> str:

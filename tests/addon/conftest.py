@@ -22,9 +22,11 @@ def plane():
 def imported(plane, tmp_path):
     """Give the plane a recipe's material, and return its group node."""
 
-    def load(recipe):
+    def load(recipe, shader="NODES"):
         save_recipe(recipe, tmp_path / "imported.patchfield")
-        bpy.ops.patchfield.import_recipe(filepath=str(tmp_path / "imported.patchfield"))
+        bpy.ops.patchfield.import_recipe(
+            filepath=str(tmp_path / "imported.patchfield"), shader=shader
+        )
         return bpy.context.active_object.active_material.node_tree.nodes["Patchfield"]
 
     return load

@@ -12,9 +12,6 @@ from patchfield.core.depth import linear_to_srgb, srgb_to_linear, to_float
 from patchfield.core.roles import ROLES, channel_counts
 from patchfield.core.sample import Sample
 from patchfield.core.synthesis.guide import reduced
-from patchfield.core.synthesis.stitch.laying import Round
-from patchfield.core.synthesis.stitch.quarry import Quarry
-from patchfield.core.synthesis.stitch.stitcher import Stitcher
 from support import ROOT, noise, run_python, save, with_maps
 from support.comparing import assert_render_equals_bake
 from support.rendering import EEVEE, emit, plain_material, render, show_window
@@ -23,7 +20,7 @@ from support.rendering import EEVEE, emit, plain_material, render, show_window
 @pytest.mark.parametrize(
     ("method", "tile"),
     [
-        *product(["quilt", "feather"], [None, (301, 173), (20, 7)]),
+        *product(["quilt", "feather", "compat"], [None, (301, 173), (20, 7)]),
         ("interchange", None),
         ("stitch", (301, 173)),
         ("stitch", (20, 7)),
@@ -66,26 +63,12 @@ def test_patches_equal_the_bake_in_normals_and_data(plane, imported, interchange
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
-def test_bent_patches_on_a_coarse_mesh_equal_the_bake(plane, imported, coarse_field, dtype):
+def test_bent_patches_on_a_coarse_mesh_equal_the_bake(plane, imported, bent, dtype):
     maps = {role: np.abs(noise(700, 700, 3, dtype)) for role in ("color", "normal")}
-    recipe = with_maps(coarse_field, **maps)
+    recipe = with_maps(bent, **maps)
     node = imported(recipe)
     for role in maps:
         assert_render_equals_bake(plane, node, recipe, role, origin=(-300, -400), side=800)
-
-
-@pytest.fixture(scope="module")
-def coarse_field():
-    recipe = synthesize(demo_samples.stones(700), "stitch", tile=(803, 799))
-    stitcher = Stitcher(recipe.tables, [Quarry(recipe.sample)])
-    for _ in range(2):  # patches that fit badly, and so bend much
-        cells = stitcher.grid_cells(30)
-        sources = stitcher.rng.integers(150, 550, (len(cells), 1, 2))
-        how = Round(0, 1, 0, -1, 4.0, 12)
-        stitcher.lay_from(cells, 0, 30, how, sources, np.ones((len(cells), 1)))
-    assert recipe.tables.spacing == 3
-    assert recipe.tables.bends.any(axis=2).mean() > 0.01
-    return recipe
 
 
 def test_white_noise_is_the_hash_that_the_baker_uses(plane):

@@ -28,12 +28,17 @@ def test_synthesize_info_and_bake(run, stones_folder, tmp_path):
     )
     assert run(line, stones_folder)[0] == 0
     facts = json.loads(run("info a.patchfield --json")[1])
-    assert facts.pop("table_bytes") > 0
+    assert facts.pop("file_bytes") == (tmp_path / "a.patchfield").stat().st_size
+    total = facts.pop("recipe_bytes")
+    assert total - facts.pop("table_bytes") == 128 * 128 * 8
+    assert facts.pop("bits_per_pixel") == pytest.approx(8 * total / (200 * 90), abs=1e-4)
     assert facts.pop("settings") == {"seed": 2, "patch": 40, "overlap": [8, 8], "variety": 0.1}
     assert facts == {
         "format_version": 1,
         "method": "feather",
         "period": [200, 90],
+        "bake_size": [200, 90],
+        "bake_bits_per_pixel": 64,
         "sample_size": [128, 128],
         "maps": ["color", "normal", "roughness", "height"],
     }

@@ -34,6 +34,13 @@ def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, method, tile
     assert found["misfit"] <= 1.15 * crops.CROPS[name][1]
 
 
+@pytest.mark.parametrize("name", ["masonry", "onyx", "bark", "gravel"])
+def test_compat_meets_the_floor(name, tmp_path):
+    found = scores(name, tmp_path, method="compat")
+    assert not crops.below_floor(found)
+    assert found["misfit"] <= 1.4 * crops.CROPS[name][1]
+
+
 @pytest.mark.parametrize("name", ["gingham", "masonry", "onyx"])  # the benchmark has all six
 def test_the_far_view_does_not_repeat(name, tmp_path):
     assert scores(name, tmp_path, size=(6144, 6144))["repeat"] <= 0.30

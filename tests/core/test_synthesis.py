@@ -25,7 +25,7 @@ def circular_correlation(picture):
     return correlation / correlation[0, 0]
 
 
-@pytest.mark.parametrize("method", ["quilt", "feather"])
+@pytest.mark.parametrize("method", ["quilt", "feather", "compat"])
 @pytest.mark.parametrize("tile", [(256, 256), (151, 263), (40, 500), (3, 2), (1, 1)])
 def test_a_tile_has_exactly_the_period_asked_for(method, tile):
     recipe = synthesize(Sample({"color": noise(70, 64)}), method, tile=tile)
@@ -45,7 +45,7 @@ def test_the_wrap_around_edge_is_a_line_like_any_other(stones):
         assert abs(steps[0] - steps.mean()) < 3 * steps.std()
 
 
-@pytest.mark.parametrize("method", ["quilt", "feather"])
+@pytest.mark.parametrize("method", ["quilt", "feather", "compat"])
 def test_an_endless_recipe_has_no_period_across_64_sample_widths(method):
     recipe = synthesize(Sample({"color": noise(32, 32, 1)}), method)
     picture = bake(recipe, (2048, 2048))["color"][..., 0].astype(float)
@@ -207,7 +207,7 @@ def test_any_sizes_give_a_recipe_that_stays_inside_the_sample():
         patch = int(rng.integers(4, min(width, height))) if rng.random() < 0.6 else None
         overlap = int(rng.integers(1, patch or 8)) if rng.random() < 0.6 else None
         tile = tuple(int(side) for side in rng.integers(1, 200, 2))
-        method = str(rng.choice(["auto", "quilt", "feather"]))
+        method = str(rng.choice(["auto", "quilt", "feather", "compat"]))
         sample = Sample({"color": pixels})
         recipe = synthesize(sample, method, tile=tile, patch=patch, overlap=overlap)
         assert (
@@ -221,7 +221,7 @@ def test_any_sizes_give_a_recipe_that_stays_inside_the_sample():
 
 
 @pytest.mark.parametrize("shape", [(16, 16), (16, 900), (40, 40)])
-@pytest.mark.parametrize("method", ["auto", "quilt"])
+@pytest.mark.parametrize("method", ["auto", "quilt", "compat"])
 def test_a_flat_sample_bakes_flat(shape, method):
     recipe = synthesize(Sample({"color": np.full((*shape, 3), 77, np.uint8)}), method)
     assert (bake(recipe, (200, 200))["color"] == 77).all()
@@ -246,6 +246,9 @@ def test_progress_rises_to_one(stones):
         ({"tile": (0, 10)}, "tile"),
         ({"tile": (10**6, 10**6)}, "too many patches"),
         ({"variety": float("nan")}, "variety"),
+        ({"search": "tree", "method": "stitch"}, "for quilt and feather"),
+        ({"search": "bush"}, "not a search"),
+        ({"blocks": 3}, "blocks"),
         ({"seed": 1.5}, "seed"),
     ],
 )

@@ -32,4 +32,4 @@ def data_names():
         item.name
         for items in (bpy.data.materials, bpy.data.node_groups, bpy.data.images)
         for item in items
-    }
+    } - {"Render Result"}

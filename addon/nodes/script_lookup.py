@@ -1,0 +1,41 @@
+"""A lookup as one Script node, with the sockets that it has when it is made of stock nodes."""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import PatchfieldError
+from .graph import Graph
+
+
+def build_script_lookup(name: str, path: Path, outputs: dict[str, str], *, seeded: bool) -> Any:
+    """`outputs` has the script's parameter for each socket."""
+    graph = Graph.group(name, "Finds the patches at a point, in Open Shading Language")
+    node = graph.node("ShaderNodeScript", label="Compiled lookup", width=220)
+    load_script(node, path)
+    position = graph.input("Position", "Vector", "In texels", hide_value=True)
+    graph.connect(position, node.inputs.new("NodeSocketVector", "Position"))
+    if seeded:
+        graph.connect(graph.input("Seed", "Float"), node.inputs.new("NodeSocketFloat", "Seed"))
+    for label, parameter in outputs.items():
+        kind = "Vector" if parameter.startswith("Tap") else "Float"
+        if parameter not in node.outputs:
+            node.outputs.new(f"NodeSocket{kind}", parameter)
+        graph.output(label, kind, graph.result(node, parameter))
+    return graph.finish()
+
+
+def load_script(node: Any, path: Path) -> None:
+    """Compile into the node, which then needs no file.
+
+    Blender's own way would keep megabytes of source too, and fails where another OpenImageIO is installed.
+    """
+    import _cycles
+
+    compiled = path.with_suffix(".oso")
+    if not _cycles.osl_compile(str(path), str(compiled)):
+        raise PatchfieldError(
+            "Cycles could not compile the OSL lookup; the system console says why"
+        )
+    node.bytecode = code = compiled.read_text(encoding="utf-8", errors="replace")
+    node.bytecode_hash = hashlib.sha256(code.encode()).hexdigest()[:32]

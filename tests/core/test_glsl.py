@@ -1,0 +1,104 @@
+"""The exported GLSL, run through moderngl."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from patchfield.core import PatchfieldError, bake, demo_samples, synthesize
+from patchfield.core.depth import linear_to_srgb, to_float
+from patchfield.core.roles import ROLES, channel_counts
+from patchfield.core.sample import Sample
+from patchfield.core.shaders import export_shader
+from support import ROOT, load_script, noise
+
+gl = load_script(ROOT / "benchmarks" / "gl.py")
+
+
+def agreement(
+    recipe, folder, role, origin=(-300, -200), seed=0, side=512, version="330", **options
+):
+    """The share of texels within 2/255 of the bake."""
+    uv = f"(vec2{origin} + gl_FragCoord.xy) / {recipe.unit_width}.0"
+    drawn = gl.Painter(folder, uv, f"vec3(patchfield(uv).{role})", side, options, version).picture()
+    baked = bake(recipe, (side, side), origin, seed)[role]
+    if role in ("color", "emission") and baked.dtype.kind == "u":
+        drawn = linear_to_srgb(drawn)
+    return (np.abs(drawn - to_float(baked)).max(axis=2) <= 2 / 255).mean()
+
+
+@pytest.mark.parametrize("kind", ["endless", "feather", "compat", "interchange", "field"])
+def test_glsl_equals_the_bake(of_kind, kind, tmp_path):
+    recipe = of_kind[kind]
+    export_shader(recipe, "glsl", tmp_path, seed=-77)
+    assert agreement(recipe, tmp_path, "color", seed=-77) >= 0.999
+    assert agreement(recipe, tmp_path, "normal", (900, 40), 0, version="300 es", SEED=0) >= 0.999
+    assert agreement(recipe, tmp_path, "height", seed=-77, TOP_DOWN=1) >= 0.999
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.float32])
+def test_every_role_at_depth_and_several_samples(stones, dtype, tmp_path):
+    maps = {r: np.abs(noise(128, 128, channel_counts(r)[0], dtype, i)) for i, r in enumerate(ROLES)}
+    two = synthesize([stones, demo_samples.stones(96)], tile=(300, 300), bend=0)
+    small = Sample({role: pixels[:96, :96] for role, pixels in maps.items()})
+    recipe = replace(two, samples=(Sample(maps), small))
+    if dtype == np.float32:  # a GPU filters with few bits, which shows on values far past 1
+        recipe = replace(
+            recipe,
+            samples=tuple(Sample({r: a / 4 for r, a in s.maps.items()}) for s in recipe.samples),
+        )
+    export_shader(recipe, "glsl", tmp_path)
+    for role in ROLES:
+        assert agreement(recipe, tmp_path, role, side=256) >= 0.999
+
+
+@pytest.mark.parametrize("distant", [0, 4])
+@pytest.mark.parametrize("method", ["quilt", "interchange", "stitch"])
+def test_glsl_draws_no_lines_at_a_grazing_angle(method, distant, tmp_path):
+    # Black and white bands: a pixel that takes the wrong mip level is grey, far from both.
+    bands = np.where(np.arange(512) // 64 % 2, 255, 0).astype(np.uint8)
+    sample = Sample({"height": np.broadcast_to(bands[None, :, None], (512, 512, 1))})
+    recipe = synthesize(sample, method, patches=100)
+    export_shader(recipe, "glsl", tmp_path)
+    phase = (
+        int(np.flatnonzero(np.diff(bake(recipe, (129, 1))["height"].ravel().astype(int)) > 0)[0])
+        + 1
+    )
+    ours, plain = (
+        gl.Painter(tmp_path, gl.GRAZING, f"vec3({value})", 400, {"DISTANT": distant}).picture()
+        for value in (
+            "patchfield(uv).height",
+            f"texture(patchfield_height, uv + {(64 - phase) / 512}).r",
+        )
+    )
+    assert (np.abs(plain - 0.5) > 0.45).mean() > 0.5
+    assert np.abs(ours - plain).max() < 0.1
+
+
+@pytest.mark.parametrize("kind", ["recipe", "interchange", "stitched"])
+def test_the_single_tap_differs_only_near_seams(kind, request, tmp_path):
+    recipe = request.getfixturevalue(kind)
+    export_shader(recipe, "glsl", tmp_path)
+    full, single = (
+        gl.Painter(
+            tmp_path, "screen * 4.0", "patchfield(uv).color", 256, {"DISTANT": reach}
+        ).picture()
+        for reach in (0, 1)
+    )
+    assert 0.5 < (np.abs(full - single).max(axis=2) < 0.004).mean() < 0.99
+
+
+def test_no_name_in_a_recipe_reaches_a_shader(recipe, tmp_path):
+    named = replace(recipe, method="/*marker", samples=(replace(recipe.sample, name="../marker"),))
+    for language in ("glsl", "osl"):
+        for path in export_shader(
+            replace(named, settings={"marker": 1}), language, tmp_path / language
+        ):
+            assert path.parent == tmp_path / language
+            assert b"marker" not in path.read_bytes()
+
+
+def test_glsl_refuses_unlimited_layouts_and_writes_nothing(of_kind, tmp_path):
+    with pytest.raises(PatchfieldError, match="unlimited layouts"):
+        export_shader(of_kind["unlimited"], "glsl", tmp_path / "out")
+    assert not list(tmp_path.iterdir())
