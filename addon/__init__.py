@@ -5,6 +5,7 @@ import atexit
 import bpy
 
 from . import (
+    bake_operators,
     client,
     curation,
     curation_panels,
@@ -15,6 +16,7 @@ from . import (
     properties,
     recipe_operators,
     repair,
+    terrain,
     thumbnails,
     tools,
 )
@@ -23,6 +25,7 @@ from .gallery import gallery
 _CLASSES = (
     *properties.CLASSES,
     *operators.CLASSES,
+    *bake_operators.CLASSES,
     *curation.CLASSES,
     *editing_operators.CLASSES,
     *recipe_operators.CLASSES,
@@ -30,13 +33,14 @@ _CLASSES = (
     *panels.CLASSES,
     *curation_panels.CLASSES,
     *editing_panels.CLASSES,
+    *terrain.CLASSES,
 )
 
 
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
-    properties.attach()
+    properties.attach(terrain.settings.PatchfieldTerrain)
     tools.register()
     atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
 

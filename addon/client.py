@@ -16,6 +16,8 @@ import bpy
 from ..core.errors import PatchfieldError, reason
 from ..core.files import remove_drafts
 
+_START = str(Path(__file__).with_name("worker_start.py"))
+
 _worker: subprocess.Popen[bytes] | None = None
 _current: "Job | None" = None
 
@@ -33,13 +35,18 @@ class Job:
         self.folder = Path(self._scratch.name)
         self.progress = (0.0, "Starting")
         self.output_folder: Path | None = None  # where the worker writes for the user
+        self.in_blender: str | None = (
+            None  # a module to serve it in a second Blender, not the worker
+        )
+        self._own: subprocess.Popen[bytes] | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._read = 0
 
     def start(self, request: dict[str, Any]) -> None:
         global _current
         (self.folder / "events").touch()
-        self._process, _current = running_worker() or _start_worker(), self
+        self._own = _spawn(_blender_command(self.in_blender), {}) if self.in_blender else None
+        self._process, _current = self._own or running_worker() or _start_worker(), self
         line = json.dumps(request | {"folder": str(self.folder)}, default=str)
         assert self._process.stdin is not None
         with suppress(OSError):  # `poll` reports a worker that has died
@@ -80,6 +87,9 @@ class Job:
     def close(self) -> None:
         """Cancel the job if it still runs, and remove its files."""
         global _current
+        if self._own is not None:
+            _stop(self._own)
+            self._own = None
         if self._process is not None:
             if self._process is _worker:
                 stop_worker()
@@ -102,30 +112,45 @@ def running_worker() -> subprocess.Popen[bytes] | None:
 def stop_worker() -> None:
     global _worker
     if _worker is not None:
-        _worker.kill()
-        with suppress(OSError):
-            _worker.communicate()
+        _stop(_worker)
         _worker = None
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    with suppress(OSError):
+        process.communicate()
 
 
 def _start_worker() -> subprocess.Popen[bytes]:
     global _worker
     stop_worker()
     # The extension's wheels are on Blender's path, which a child does not inherit.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))}
+    environment = {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))}
     with suppress(ValueError, OSError):  # not installed as an extension: numba finds its own place
         root = __name__.rsplit(".", 2)[0]
         environment["NUMBA_CACHE_DIR"] = bpy.utils.extension_path_user(
             root, path="numba", create=True
         )
+    _worker = _spawn([sys.executable, "-P", _START, "core.worker"], environment)
+    return _worker
+
+
+def _blender_command(module: str) -> list[str]:
+    if not os.path.isfile(bpy.app.binary_path):  # the bpy wheel
+        return [sys.executable, "-P", _START, module]
+    options = ["--background", "--factory-startup", "--python-exit-code", "1"]
+    return [bpy.app.binary_path, *options, "--python", _START, "--", module]
+
+
+def _spawn(command: list[str], environment: dict[str, str]) -> subprocess.Popen[bytes]:
     try:
-        _worker = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("worker_start.py"))],
+        return subprocess.Popen(
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
-            env=environment,
+            env=os.environ | environment,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
     except OSError as error:
         raise PatchfieldError(f"Patchfield's worker cannot start ({reason(error)})") from error
-    return _worker

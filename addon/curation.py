@@ -9,9 +9,10 @@ from ..core.choices import BASE_CHOICES, DEFAULT_LAYOUTS
 from ..core.errors import PatchfieldError
 from . import sources, stored
 from .client import Job
+from .datablocks import all_or_nothing
 from .gallery import gallery, identity_of
 from .job_operator import Outcome
-from .material import all_or_nothing, short_name
+from .material import short_name
 from .nodes.group import replace_parts
 from .operators import ReadsMaterial
 from .properties import incidence_property

@@ -6,7 +6,8 @@ from ..core.canvas import Canvas
 from ..core.errors import PatchfieldError
 from . import canvas, client, sources, stored
 from .client import Job
-from .material import all_or_nothing, short_name
+from .datablocks import all_or_nothing
+from .material import short_name
 from .nodes.group import replace_tables
 
 _session: tuple[Any, ...] = ()  # the worker, and the samples that it has ready

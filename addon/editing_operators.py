@@ -15,11 +15,12 @@ from bpy.props import (
 from ..core.errors import PatchfieldError
 from . import canvas, sources, stored, tools
 from .client import Job
+from .datablocks import all_or_nothing
 from .editing import Edit, stitched_node
 from .gestures import Drag, Stroke
 from .images import image_file
 from .job_operator import JobOperator, Outcome, browse
-from .material import all_or_nothing, short_name
+from .material import short_name
 from .nodes.group import replace_parts
 
 

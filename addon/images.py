@@ -24,10 +24,9 @@ def packed_image(path: Path, name: str, *, data: bool) -> Any:
             return image
     image = bpy.data.images.load(str(path))
     image.name = name
+    image["patchfield"] = True  # so it may be removed once unused
     if data:
-        image.colorspace_settings.is_data = True  # its name differs between colour configurations
-        with suppress(TypeError):
-            image.colorspace_settings.name = "Non-Color"
+        mark_as_data(image)
         image.use_half_precision = False
     image.alpha_mode = "CHANNEL_PACKED"
     image.pack()
@@ -35,6 +34,12 @@ def packed_image(path: Path, name: str, *, data: bool) -> Any:
     home = f"//textures/{bpy.path.clean_name(image.name.lstrip('.'))}{path.suffix}"
     image.filepath_raw = image.packed_files[0].filepath = home
     return image
+
+
+def mark_as_data(image: Any) -> None:
+    image.colorspace_settings.is_data = True  # its name differs between colour configurations
+    with suppress(TypeError):
+        image.colorspace_settings.name = "Non-Color"
 
 
 def image_file(image: Any, folder: Path) -> Path:
@@ -49,14 +54,18 @@ def image_file(image: Any, folder: Path) -> Path:
             return path
         if own.is_file():
             return own
+    path, pixels = path.with_suffix(".npy"), image_pixels(image)
+    np.save(path, pixels if image.is_float else from_float(pixels, np.uint8))
+    return path
+
+
+def image_pixels(image: Any) -> np.ndarray:
     width, height = image.size
     if not width or len(image.pixels) != width * height * image.channels:
         raise PatchfieldError(f"{image.name}: the image has no pixels; its file may be missing")
     pixels = np.empty((height, width, image.channels), np.float32)
     image.pixels.foreach_get(pixels.ravel())
-    path = path.with_suffix(".npy")
-    np.save(path, pixels if image.is_float else from_float(pixels, np.uint8))
-    return path
+    return pixels
 
 
 def _is_data(image: Any) -> bool:

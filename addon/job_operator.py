@@ -35,14 +35,7 @@ class JobOperator:
 
     @classmethod
     def poll(cls: Any, context: Any) -> bool:
-        try:
-            if current_job():
-                raise PatchfieldError("Patchfield is busy; Esc cancels its job")
-            cls.check_context(context)
-        except PatchfieldError as error:
-            cls.poll_message_set(str(error))
-            return False
-        return True
+        return polled(cls, context)
 
     def execute(self, context: Any) -> Outcome:
         return self.guarded(context, self.start)
@@ -103,6 +96,18 @@ class JobOperator:
             if outcome & {"FINISHED", "CANCELLED"}:
                 self.cancel(context)
         return outcome
+
+
+def polled(operator: Any, context: Any) -> bool:
+    """Whether its `check_context` passes. If not, its greyed button says why."""
+    try:
+        if current_job():
+            raise PatchfieldError("Patchfield is busy; Esc cancels its job")
+        operator.check_context(context)
+    except PatchfieldError as error:
+        operator.poll_message_set(str(error))
+        return False
+    return True
 
 
 def browse(operator: Any, context: Any, given: str) -> Outcome:

@@ -1,27 +1,26 @@
 """Making a material from the worker's files, and giving it to an object."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
-import bpy
 import numpy as np
 
 from ..core.errors import PatchfieldError
 from ..core.naming import without_suffix
+from ..core.roles import output_name
 from . import stored
+from .datablocks import all_or_nothing, new_material
 from .nodes.graph import Graph, Value
 from .nodes.group import build_group, build_plain_group
 from .nodes.projection import build_box, build_normal_map
 
-_PRINCIPLED_INPUTS = {
-    "Roughness": "Roughness",
-    "Metallic": "Metallic",
-    "Specular": "Specular IOR Level",
-    "Emission": "Emission Color",
-    "Alpha": "Alpha",
+PRINCIPLED_INPUTS = {
+    "color": "Base Color",
+    "roughness": "Roughness",
+    "metallic": "Metallic",
+    "specular": "Specular IOR Level",
+    "emission": "Emission Color",
+    "alpha": "Alpha",
 }
 _RELIEF = 0.02  # the height map's range, in sample widths
 
@@ -35,26 +34,36 @@ def check_target(target: Any) -> None:
 
 
 def apply_recipe(target: Any, parts: dict[str, Any]) -> Any:
-    """Put a new material in the object's active slot. The old one stays in the file."""
-    return _apply(target, short_name(parts), partial(build_group, parts), stored.GROUP_NODE)
+    """Put a new material in the object's active slot."""
+    check_target(target)
+    with all_or_nothing():
+        material = make_material(target, parts)
+        if old := stored.group_node(target.active_material):
+            stored.group_node(material).inputs["Scale"].default_value = old.inputs[
+                "Scale"
+            ].default_value
+        return assign(target, material)
+
+
+def make_material(target: Any, parts: dict[str, Any]) -> Any:
+    name = short_name(parts)
+    return _build_material(target, build_group(parts, name), name, stored.GROUP_NODE)
 
 
 def apply_images(target: Any, parts: dict[str, Any], suffix: str) -> Any:
-    """The same, for a material of plain images."""
-    return _apply(
-        target, f"{short_name(parts)} {suffix}", partial(build_plain_group, parts), "Images"
-    )
-
-
-def _apply(target: Any, name: str, build: Callable[[str], Any], label: str) -> Any:
+    """As `apply_recipe`, for a material of plain images."""
     check_target(target)
-    old = target.active_material
+    name = f"{short_name(parts)} {suffix}"
     with all_or_nothing():
-        material = _build_material(target, build(name), name, label)
-        if (old_node := stored.group_node(old)) and (node := stored.group_node(material)):
-            node.inputs["Scale"].default_value = old_node.inputs["Scale"].default_value
-        target.active_material = material
-    if old is not None and old.library is None:
+        return assign(
+            target, _build_material(target, build_plain_group(parts, name), name, "Images")
+        )
+
+
+def assign(target: Any, material: Any) -> Any:
+    """The material that it replaces stays in the file."""
+    old, target.active_material = target.active_material, material
+    if old is not None and old != material and old.library is None:
         old.use_fake_user = True
     return material
 
@@ -64,23 +73,9 @@ def short_name(parts: dict[str, Any]) -> str:
     return without_suffix(parts["name"]).encode(errors="replace")[:40].decode(errors="ignore")
 
 
-@contextmanager
-def all_or_nothing() -> Iterator[None]:
-    collections = (bpy.data.materials, bpy.data.node_groups, bpy.data.images)
-    before = {item for collection in collections for item in collection}
-    try:
-        yield
-    except BaseException:
-        bpy.data.batch_remove([item for c in collections for item in c if item not in before])
-        raise
-
-
 def _build_material(target: Any, group: Any, name: str, label: str) -> Any:
-    material = bpy.data.materials.new(name)
-    if bpy.app.version < (5, 0):
-        material.use_nodes = True
+    material = new_material(name)
     graph = Graph(material.node_tree)
-    graph.tree.nodes.clear()
     has_uvs = bool(getattr(target.data, "uv_layers", None))
     if has_uvs:
         place = {"Vector": graph.result(graph.node("ShaderNodeTexCoord"), "UV")}
@@ -88,11 +83,11 @@ def _build_material(target: Any, group: Any, name: str, label: str) -> Any:
         place = graph.call(build_box(".Patchfield box"), (), stored.BOX_NODE)
     maps = graph.call(group, (place["Vector"],), label)
 
-    surface = {_PRINCIPLED_INPUTS[key]: maps[key] for key in _PRINCIPLED_INPUTS if key in maps}
-    if "Color" in maps:
-        surface["Base Color"] = (
-            _occluded(maps["Color"], maps["AO"]) if "AO" in maps else maps["Color"]
-        )
+    surface = {
+        s: maps[output_name(r)] for r, s in PRINCIPLED_INPUTS.items() if output_name(r) in maps
+    }
+    if "Color" in maps and "AO" in maps:
+        surface["Base Color"] = occluded(maps["Color"], maps["AO"])
     if "Normal" in maps and has_uvs:
         surface["Normal"] = graph.result(
             graph.node("ShaderNodeNormalMap", {"Color": maps["Normal"]})
@@ -115,7 +110,7 @@ def _build_material(target: Any, group: Any, name: str, label: str) -> Any:
     return material
 
 
-def _occluded(color: Value, occlusion: Value) -> Value:
+def occluded(color: Value, occlusion: Value) -> Value:
     node = color.graph.node(
         "ShaderNodeMix",
         {"Factor_Float": 1.0, "A_Color": color, "B_Color": occlusion},

@@ -1,15 +1,14 @@
 """The operators. Each acts on the active object."""
 
-from contextlib import suppress
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import PatchfieldError
-from ..core.facts import period_of
 from . import editing, osl, sources, stored
 from .client import Job
+from .datablocks import Handle
 from .job_operator import JobOperator, Outcome, browse
 from .material import apply_recipe, check_target
 from .properties import METHOD_ITEMS, SHADER_ITEMS
@@ -25,15 +24,11 @@ class MakesMaterial(JobOperator):
             raise PatchfieldError("Switch to Object Mode")
 
     def remember_target(self, context: Any) -> None:
-        """By number, since an undo during the job would leave a reference dangling."""
-        self._target = context.active_object.session_uid
+        self._target = Handle(context.active_object, "objects", "object")
         editing.forget()
 
     def target(self) -> Any:
-        target = next((o for o in bpy.data.objects if o.session_uid == self._target), None)
-        if target is None:
-            raise PatchfieldError("The object was deleted before its material was ready")
-        return target
+        return self._target.get()
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
         material = apply_recipe(self.target(), result)
@@ -167,52 +162,8 @@ class PATCHFIELD_OT_export_recipe(ReadsMaterial, bpy.types.Operator):
         return f"Wrote {result['paths'][0]}"
 
 
-class PATCHFIELD_OT_bake(ReadsMaterial, bpy.types.Operator):
-    """Save a piece of the texture as one image for each map"""
-
-    bl_idname = "patchfield.bake"
-    bl_label = "Bake to images"
-
-    directory: StringProperty(name="Folder", subtype="DIR_PATH", options={"SKIP_SAVE"})
-    width: IntProperty(
-        name="Width", description="Of the images", subtype="PIXEL", default=2048, min=1
-    )
-    height: IntProperty(
-        name="Height", description="Of the images", subtype="PIXEL", default=2048, min=1
-    )
-    overwrite: BoolProperty(
-        name="Overwrite",
-        description="Replace images of the same names in the folder",
-        default=True,
-        options={"SKIP_SAVE"},
-    )
-
-    def invoke(self, context: Any, event: Any) -> Outcome:
-        if not self.directory:
-            self.overwrite = False
-            with suppress(PatchfieldError):  # the job reports a damaged recipe
-                self.width, self.height = self._period(context) or (self.width, self.height)
-        return browse(self, context, "directory")
-
-    def request(self, context: Any, job: Job) -> dict[str, Any]:
-        node = stored.active_node(context)
-        spared = [] if self.overwrite else list(stored.map_images(node))
-        folder = sources.output_folder(job, self.directory, spared)
-        given = self.properties.is_property_set
-        size = (self.width, self.height) if given("width") or given("height") else None
-        request = {"task": "bake", "directory": folder, "size": size, "seed": stored.seed(node)}
-        return request | sources.stored_recipe(stored.active_node(context), job.folder)
-
-    def finish(self, context: Any, result: dict[str, Any]) -> str:
-        return f"Baked {len(result['paths'])} map(s) into {self.directory}"
-
-    def _period(self, context: Any) -> tuple[int, int] | None:
-        return period_of(stored.manifest(stored.active_node(context).node_tree))
-
-
 CLASSES = (
     PATCHFIELD_OT_synthesize,
     PATCHFIELD_OT_import_recipe,
     PATCHFIELD_OT_export_recipe,
-    PATCHFIELD_OT_bake,
 )

@@ -44,9 +44,9 @@ class PATCHFIELD_PT_synthesize(Sidebar, bpy.types.Panel):
         row.enabled = not problem
         row.operator("patchfield.synthesize", icon="TEXTURE")
         if problem:
-            _paragraph(layout, context, problem, "INFO")
+            paragraph(layout, context, problem, "INFO")
         for note in settings.notes.splitlines():
-            _paragraph(layout, context, note, "INFO")
+            paragraph(layout, context, note, "INFO")
 
 
 class PATCHFIELD_PT_maps(Sidebar, bpy.types.Panel):
@@ -152,10 +152,12 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
             with suppress(PatchfieldError):  # the buttons report a damaged recipe
                 _draw_recipe(layout, context, node.node_tree)
             if getattr(getattr(context.space_data, "shading", None), "type", None) == "SOLID":
-                _paragraph(
+                paragraph(
                     layout, context, "Switch to Material Preview to see it", "SHADING_TEXTURE"
                 )
-        layout.operator("patchfield.bake", icon="RENDER_STILL")
+        column = layout.column(align=True)
+        column.operator("patchfield.bake", icon="RENDER_STILL")
+        column.operator("patchfield.bake_object", icon="UV")
         column = layout.column(align=True)
         column.operator("patchfield.import_recipe", icon="IMPORT")
         column.operator("patchfield.export_recipe", icon="EXPORT")
@@ -174,16 +176,16 @@ def _draw_recipe(layout: Any, context: Any, group: Any) -> None:
     for name, label, _ in SHADER_ITEMS:
         row.operator("patchfield.set_shader", text=label, depress=name == shader).shader = name
     if shader == "OSL" and (obstacle := osl.obstacle(context)):
-        _paragraph(layout, context, f"{obstacle}. Click OSL to set the scene up", "ERROR")
+        paragraph(layout, context, f"{obstacle}. Click OSL to set the scene up", "ERROR")
     elif shader == "OSL":
-        _paragraph(layout, context, "OSL does not run in EEVEE or Material Preview", "INFO")
+        paragraph(layout, context, "OSL does not run in EEVEE or Material Preview", "INFO")
     text = "Recipe: {:,} bytes, or {:.3g} bits a pixel of a {} x {} bake, which has {}".format(
         facts["recipe_bytes"],
         facts["bits_per_pixel"],
         *facts["bake_size"],
         facts["bake_bits_per_pixel"],
     )
-    _paragraph(layout, context, text, "NONE")
+    paragraph(layout, context, text, "NONE")
 
 
 def draw_progress(layout: Any) -> bool:
@@ -202,7 +204,7 @@ def _draw_sample(layout: Any, context: Any) -> None:
     if settings.source == "FILE":
         layout.prop(settings, "filepath", text="")
         if settings.problem:
-            _paragraph(layout, context, settings.problem, "ERROR")
+            paragraph(layout, context, settings.problem, "ERROR")
         files = [file for file in sources.listed_files(settings) if file.parts]
         roles = [part.role for file in files for part in file.parts]
         if files:
@@ -216,14 +218,14 @@ def _draw_sample(layout: Any, context: Any) -> None:
     if icon:
         layout.template_icon(icon, scale=6)
     if len(roles) > 1:
-        _paragraph(layout, context, ", ".join(output_name(r) for r in ROLES if r in roles), "NONE")
+        paragraph(layout, context, ", ".join(output_name(r) for r in ROLES if r in roles), "NONE")
 
 
 def _line_length(context: Any) -> int:
     return max(12, int(context.region.width / context.preferences.system.ui_scale / 6.3) - 7)
 
 
-def _paragraph(layout: Any, context: Any, text: str, icon: str) -> None:
+def paragraph(layout: Any, context: Any, text: str, icon: str) -> None:
     column = layout.column(align=True)
     column.scale_y = 0.8
     for index, line in enumerate(textwrap.wrap(text, _line_length(context) - 3 * (icon != "NONE"))):

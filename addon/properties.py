@@ -93,6 +93,11 @@ def incidence_property() -> Any:
     )
 
 
+def _sample_path(name: str, description: str) -> Any:
+    define: Any = StringProperty
+    return define(name=name, description=description, subtype="FILE_PATH", options=_PATH_OPTIONS)
+
+
 def _list_files(settings: Any, context: Any) -> None:
     settings.files.clear()
     settings.problem = settings.notes = ""
@@ -208,6 +213,9 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         description="An image of the whole tile: black for the first sample, up to white for the last",
         type=bpy.types.Image,
     )
+    ground: _sample_path("Ground", "The sample for level, low ground")
+    cliff: _sample_path("Cliff", "The sample for steep faces")
+    peak: _sample_path("Peak", "The sample for high ground")
     flatten: BoolProperty(
         name="Flatten Lighting",
         description="Remove a photograph's uneven light, which would show as blotches",
@@ -251,12 +259,14 @@ CLASSES = (PatchfieldFile, PatchfieldSettings)
 
 # The type stubs know neither that properties are values nor that Scene takes new ones.
 _SCENE: Any = bpy.types.Scene
+_MATERIAL: Any = bpy.types.Material
 _POINTER: Any = PointerProperty
 
 
-def attach() -> None:
+def attach(terrain: type) -> None:
+    _MATERIAL.patchfield_terrain = _POINTER(type=terrain)
     _SCENE.patchfield = _POINTER(type=PatchfieldSettings)
 
 
 def detach() -> None:
-    del _SCENE.patchfield
+    del _SCENE.patchfield, _MATERIAL.patchfield_terrain

@@ -7,16 +7,9 @@ from typing import Any
 from ..core.kinds import KINDS, Part
 from ..core.naming import parse_name, without_suffix
 from . import stored
+from .material import PRINCIPLED_INPUTS
 
-_ROLES = {
-    "Base Color": "color",
-    "Normal": "normal",
-    "Roughness": "roughness",
-    "Metallic": "metallic",
-    "Specular IOR Level": "specular",
-    "Emission Color": "emission",
-    "Alpha": "alpha",
-}
+_ROLES = {"Normal": "normal"} | {socket: role for role, socket in PRINCIPLED_INPUTS.items()}
 _CHANNELS = {"Red": "r", "Green": "g", "Blue": "b", "X": "r", "Y": "g", "Z": "b"}
 
 

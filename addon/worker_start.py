@@ -1,4 +1,4 @@
-"""Run as a script, this is the worker: it loads the add-on's own `core`, whatever its folder is called."""
+"""Run as a script, this is a child process. It serves from a module of the add-on's own folder."""
 
 import importlib
 import importlib.util
@@ -6,9 +6,10 @@ import sys
 from pathlib import Path
 
 if __name__ == "__main__":
-    entry = Path(__file__).resolve().parents[1] / "__init__.py"
-    sys.path.insert(0, str(entry.with_name("worker-libraries") / "{}.{}".format(*sys.version_info)))
-    spec = importlib.util.spec_from_file_location("patchfield", entry)
+    root = Path(__file__).resolve().parents[1]
+    spec = importlib.util.spec_from_file_location("patchfield", root / "__init__.py")
     assert spec is not None
     sys.modules["patchfield"] = importlib.util.module_from_spec(spec)
-    importlib.import_module("patchfield.core.worker").serve()
+    if sys.argv[-1] == "core.worker":
+        sys.path.insert(0, str(root / "worker-libraries" / "{}.{}".format(*sys.version_info)))
+    importlib.import_module(f"patchfield.{sys.argv[-1]}").serve()

@@ -1,11 +1,13 @@
 """The command line as whole processes: against G'MIC, and on large samples."""
 
 import sys
+from itertools import product
 from pathlib import Path
 
 from measuring import (
     COLUMNS,
     HERE,
+    PATCHFIELD,
     SIDE,
     cells,
     expect,
@@ -55,3 +57,32 @@ def large_samples(folder: Path) -> None:
         row(name, f"{seconds:.1f}", f"{seconds / small:.1f}", f"{megabytes:.0f}")
         expect(seconds <= 16 * small, f"{name}: over 16 times the 1K set's time")
         expect(megabytes < 2000e6 / 2**20, f"{name}: over 2 GB")
+
+
+def large_bake(folder: Path) -> None:
+    """Five maps of 16384 x 16384, whole and in quarters."""
+    measure(sys.executable, HERE / "large_samples.py", folder)
+    recipe, half = folder / "recipe.patchfield", 8192
+    measure(*PATCHFIELD, "synthesize", folder / "1K", "-o", recipe)
+    seconds, megabytes = measure(
+        *PATCHFIELD, "bake", recipe, "-o", folder / "whole", "--size", 2 * half, 2 * half
+    )
+    for x, y in product((0, half), repeat=2):
+        measure(
+            *PATCHFIELD,
+            "bake",
+            recipe,
+            "-o",
+            folder / f"{x} {y}",
+            "--size",
+            half,
+            half,
+            "--origin",
+            x,
+            y,
+        )
+    # In a process of its own, since this one's memory would count in every later peak.
+    measure(sys.executable, HERE / "joined.py", folder, half)
+    heading("bake", "seconds", "peak MB", "quarters joined")
+    row("16384 x 16384, five maps", f"{seconds:.0f}", f"{megabytes:.0f}", "equal")
+    expect(megabytes < 1500e6 / 2**20, "the large bake peaks over 1.5 GB")

@@ -1,6 +1,7 @@
 """The six crops, the quality floor, and the judge, all from `../shared` where that folder exists."""
 
 import importlib.util
+import math
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -63,3 +64,14 @@ def _judge() -> Any:
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+def small_copy(image: Image.Image, width: int, angle: float) -> Image.Image:
+    """Turned, cut clear of the empty corners, and reduced."""
+    rim = round(0.55 * max(image.size) * math.sin(math.radians(angle)))
+    inner = image.rotate(angle, Image.Resampling.BICUBIC).crop(
+        (rim, rim, image.width - rim, image.height - rim)
+    )
+    return inner.resize(
+        (width, round(width * inner.height / inner.width)), Image.Resampling.LANCZOS
+    )

@@ -41,12 +41,12 @@ class Painter:
         main += f"void main() {{ vec2 uv = {uv}; result = vec4({value}, 1.0); }}"
         shader = (folder / "patchfield.glsl").read_text()
         program = gl.program(head + _VERTEX, head + defines + shader + main)
-        self._textures = []
+        self._textures: list[Any] = []
         for path in sorted(folder.glob("*.[pe]*")):
             if (name := f"patchfield_{path.stem}") in program:
                 program[name] = len(self._textures)
                 self._textures.append(_texture(path, bool(options.get("TOP_DOWN"))))
-        corners = gl.buffer(np.float32([0, 0, 2, 0, 0, 2]).tobytes())
+        corners = gl.buffer(np.array([0, 0, 2, 0, 0, 2], np.float32).tobytes())
         self._triangle = gl.vertex_array(program, corners, "corner")
         self._target = gl.simple_framebuffer((side, side), dtype="f4")
 

@@ -9,10 +9,20 @@ import commands
 import editing
 import interchange
 import papers
+import quality
+import speed
 from measuring import misses
 
 PARTS: dict[str, Callable[[Path], None]] = {
+    # These come first: a child's peak memory counts from this process's.
+    "strips": commands.large_bake,
     "large": commands.large_samples,
+    "speed": speed.synthesis,
+    "reading": speed.reading,
+    "scaling": speed.scaling,
+    "cycles": speed.cycles,
+    "quality": quality.defaults,
+    "small": quality.small_samples,
     "gmic": commands.against_gmic,
     "interchange": interchange.interchange,
     "strokes": editing.strokes_and_drops,

@@ -72,20 +72,17 @@ def made_alike(samples: Sequence[Sample]) -> tuple[Sample, ...]:
 
 
 def joined(samples: Sequence[Sample]) -> dict[str, np.ndarray]:
-    """The atlas. A lower sample is mirrored upwards, since mip levels average over that part too."""
+    """The atlas."""
     if len(samples) == 1:
         return samples[0].maps
-    height = max(sample.size[1] for sample in samples)
-    return {
-        role: np.concatenate(
-            [
-                np.pad(s.maps[role], ((0, height - s.size[1]), (0, 0), (0, 0)), "symmetric")
-                for s in samples
-            ],
-            axis=1,
-        )
-        for role in samples[0].maps
-    }
+    return {role: side_by_side([s.maps[role] for s in samples]) for role in samples[0].maps}
+
+
+def side_by_side(pictures: Sequence[np.ndarray]) -> np.ndarray:
+    """A lower one is mirrored upwards, since mip levels average over that part too."""
+    height = max(map(len, pictures))
+    padded = [np.pad(p, ((0, height - len(p)), (0, 0), (0, 0)), "symmetric") for p in pictures]
+    return np.concatenate(padded, axis=1)
 
 
 def split(

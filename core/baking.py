@@ -49,11 +49,24 @@ def bake(
         raise PatchfieldError(
             f"the size {width} x {height} is more than 32768 x 32768 texels; bake it in parts"
         )
-    left, bottom = whole_pair("the origin", origin, -MAX_POSITION, MAX_POSITION)
-    x, y = np.arange(width, dtype=np.int64) + left, np.arange(height, dtype=np.int64) + bottom
-    return _read(
-        recipe, _readable(recipe), x, y, checked_seed(seed), scattered=False, progress=progress
-    )
+    origin = whole_pair("the origin", origin, -MAX_POSITION, MAX_POSITION)
+    return Baker(recipe).window((width, height), origin, checked_seed(seed), progress)
+
+
+class Baker:
+    """For many windows of one recipe. It checks nothing."""
+
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe, self._maps = recipe, _readable(recipe)
+
+    def window(
+        self, size: tuple[int, int], origin: tuple[int, int], seed: int, progress: Progress = silent
+    ) -> dict[str, np.ndarray]:
+        x, y = (
+            np.arange(side, dtype=np.int64) + start
+            for side, start in zip(size, origin, strict=True)
+        )
+        return _read(self._recipe, self._maps, x, y, seed, scattered=False, progress=progress)
 
 
 def lookup(recipe: Recipe, points: ArrayLike, seed: int = 0) -> dict[str, np.ndarray]:

@@ -2,6 +2,8 @@
 
 METHODS = ("auto", "quilt", "feather", "compat", "interchange", "stitch")
 SEARCHES = ("auto", "exact", "tree")
+FORMATS = ("png", "tiff", "exr")
+NORMAL_STYLES = ("gl", "dx")
 SHADERS = ("osl", "glsl")
 DEFAULT_SIZE = (2048, 2048)  # of an endless recipe's bake
 DEFAULT_BLOCKS = 256

@@ -13,6 +13,7 @@ from .recipe_file import save_recipe
 from .synthesis import synthesize
 from .synthesis.guide import reduced
 
+_SAMPLES = (demo_samples.stones, demo_samples.bricks, demo_samples.rock, demo_samples.snow)
 _WIDTHS = 6  # of the sample, across each half of the comparison
 _REDUCTION = 4
 
@@ -20,8 +21,8 @@ _REDUCTION = 4
 def run_demo(folder: Path, progress: Progress) -> dict[Path, str]:
     """Write the demo's files, and say what each is."""
     made = {}
-    for index, draw in enumerate((demo_samples.stones, demo_samples.bricks)):
-        step = part(progress, index / 2, (index + 1) / 2)
+    for index, draw in enumerate(_SAMPLES):
+        step = part(progress, index / len(_SAMPLES), (index + 1) / len(_SAMPLES))
         step(0.0, "Drawing a sample")
         sample = draw()
         here = folder / sample.name

@@ -55,6 +55,51 @@ def bricks(side: int = 768, across: int = 6, courses: int = 18) -> Sample:
     return _material("bricks", color, height, 0.92 - 0.17 * face + 0.03 * stains)
 
 
+def rock(side: int = 768) -> Sample:
+    """A cliff: beds of stone, cracked into blocks."""
+    rng = np.random.default_rng(5)
+    grain, lumps, stains = (
+        _noise(rng, side, 0.4),
+        _noise(rng, side, 1.45, lowest=4),
+        _noise(rng, side, 1.2, lowest=3),
+    )
+    y, x = np.indices((side, side), np.float32) / side
+    x, y = (v + 0.008 * _noise(rng, side, 1.5, lowest=4).astype(np.float32) for v in (x, y))
+    nearest, second = np.full((2, side, side), 9.0, np.float32)
+    tone, face = np.zeros((2, side, side))
+    for at_x, at_y, shade, lift, across, up in rng.random((110, 6)).tolist():
+        dx, dy = (x - at_x + 0.5) % 1 - 0.5, (y - at_y + 0.5) % 1 - 0.5
+        gap = np.maximum(np.abs(dx + 0.2 * dy), 2.2 * np.abs(dy)) + 0.3 * np.hypot(dx, dy)
+        own = gap < nearest
+        second, nearest = np.where(own, nearest, np.minimum(second, gap)), np.minimum(nearest, gap)
+        tone[own], face[own] = (
+            shade,
+            0.012 * lift + 0.4 * (across - 0.5) * dx[own] + 0.6 * (up - 0.5) * dy[own],
+        )
+    solid = np.clip((second - nearest) / (0.008 + 0.004 * stains).clip(0.002), 0, 1) ** 0.5
+    height = side * (solid * (0.01 + face) + 0.003 * lumps + 0.0002 * grain)
+    color = (0.4, 0.38, 0.35) + (0.02 * stains)[..., None] * (1, 0.5, 0)
+    color *= ((0.85 + 0.3 * tone) * (0.45 + 0.55 * solid) * (1 + 0.06 * grain + 0.05 * lumps))[
+        ..., None
+    ]
+    return _material("rock", color, height, 0.85 + 0.03 * grain)
+
+
+def snow(side: int = 768) -> Sample:
+    """Drifts, with stones showing through."""
+    rng = np.random.default_rng(3)
+    drifts, grain, rubble = (
+        _noise(rng, side, 1.9, lowest=4),
+        _noise(rng, side, 0.4),
+        _noise(rng, side, 1.3, lowest=8),
+    )
+    bare = np.clip(4 * (rubble - 0.6 * drifts - 1.9), 0, 1)
+    color = (1 - bare[..., None]) * (0.86, 0.88, 0.92) + bare[..., None] * (0.3, 0.28, 0.27)
+    color *= (1 + (0.01 + 0.1 * bare) * grain)[..., None]
+    height = side * (0.006 * drifts + 0.0001 * grain + 0.002 * bare * rubble)
+    return _material("snow", color, height, 0.6 + 0.25 * bare)
+
+
 def _noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
     """Tiling noise of deviation 1, whose waves from `lowest` turns up weaken as turns^-slope."""
     turns = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)) * side

@@ -147,12 +147,12 @@ def _one_size(
                 f"{origins[role]}: is {columns} x {rows}, not the same shape as "
                 f"{origins[largest].name} at {width} x {height}"
             )
-        maps[role] = _resized(plane, (width, height))
+        maps[role] = resized(plane, (width, height))
         notes.append(f"{origins[role].name} was resampled to {width} x {height}")
     return maps
 
 
-def _resized(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+def resized(pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     result = np.empty((size[1], size[0], pixels.shape[2]), pixels.dtype)
     for channel in range(pixels.shape[2]):
         values = to_float(pixels[..., channel])

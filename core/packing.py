@@ -40,7 +40,8 @@ def unpack_columns(data: bytes, shape: tuple[int, ...], dtype: str) -> np.ndarra
 
 def pack_steps(lanes: np.ndarray) -> bytes:
     """Each step from one value to the next in unary. A cut mostly runs straight on, which is one bit."""
-    steps = np.diff(lanes.ravel().astype(np.int16), prepend=np.int16(0))
+    steps = lanes.ravel().astype(np.int16)
+    steps[1:] -= lanes.ravel()[:-1]
     ends = np.cumsum(((steps << 1) ^ (steps >> 15)) + 1, dtype=np.intp)
     bits = np.zeros(ends[-1], bool)
     bits[ends - 1] = True

@@ -70,7 +70,7 @@ def _cropped(sample: Sample, used: np.ndarray, *, wraps: bool) -> tuple[Sample, 
     if not used.any():
         used[0, 0] = True
     used = touching(used, (_FILTER,) * 2, (_FILTER + 1,) * 2) if wraps else used
-    columns, rows = (_span(used.any(axis=axis), wraps) for axis in (0, 1))
+    columns, rows = (_span(used.max(axis=axis), wraps) for axis in (0, 1))
     window = np.ix_(rows, columns)
     blank, maps = ~used[window], {role: pixels[window] for role, pixels in sample.maps.items()}
     for pixels in maps.values():  # the mean, since mip levels reach in there

@@ -1,6 +1,7 @@
-"""Render the demo's stones on a terrain, beside plain tiling: `terrain.py DIR`, after `patchfield demo`."""
+"""Render a terrain of the demo's samples beside plain tiling: `terrain.py DIR`, after `patchfield demo`."""
 
 import sys
+from math import radians
 from pathlib import Path
 from typing import Any
 
@@ -10,58 +11,72 @@ from PIL import Image, ImageDraw
 
 import patchfield
 
-SIDE = 160  # metres
-SAMPLE_WIDTH = 2.5
-PICTURE = (800, 560)
+SIDE = 1000  # metres
+POINTS = 600  # along a side of the mesh; they crowd round the camera
+PICTURE = (900, 560)
 
 
 def ground_height(x: Any, y: Any) -> Any:
-    hills = 1.1 * np.sin(x / 7 + 1) * np.cos(y / 9) + 0.5 * np.sin(x / 3.7 + y / 5.3)
-    return hills + 15 * np.exp(-((x + 12) ** 2 + (y - 60) ** 2) / 1100)
+    """A valley floor that rises ahead, with a crag at its side and mountains behind."""
+    rng, ridges = np.random.default_rng(4), 0.0
+    for length in 420 / 1.3 ** np.arange(17):
+        turn, phase = rng.uniform(0, 2 * np.pi, 2)
+        wave = (x * np.cos(turn) + y * np.sin(turn)) / length
+        bend = 0.5 * np.sin((y * np.cos(turn) - x * np.sin(turn)) * 3 / length + phase)
+        ridges += 0.085 * length * (0.6 - np.abs(np.sin(np.pi * wave + phase + bend)))
+    mountains = np.clip((np.hypot(0.8 * x, y + 30) - 110) / 330, 0, 1) ** 1.4
+    crag = 30 / (1 + np.exp((np.hypot((x + 62) / 1.1, (y - 85) / 1.6) - 32 + 0.5 * ridges) / 4))
+    return (
+        0.22 * np.clip(y, 0, 130)
+        + (0.12 + mountains + crag / 200) * ridges
+        + 125 * mountains
+        + crag
+    )
 
 
 def build_scene() -> Any:
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene: Any = bpy.context.scene
-    bpy.ops.mesh.primitive_grid_add(x_subdivisions=160, y_subdivisions=160, size=SIDE)
+    bpy.ops.mesh.primitive_grid_add(
+        x_subdivisions=POINTS, y_subdivisions=POINTS, size=2, calc_uvs=False
+    )
     terrain: Any = bpy.context.active_object
-    for vertex in terrain.data.vertices:
-        vertex.co.z = ground_height(vertex.co.x, vertex.co.y)
+    points = np.empty((len(terrain.data.vertices), 3), np.float32)
+    terrain.data.vertices.foreach_get("co", points.ravel())
+    points[:, :2] *= SIDE / 2 * (0.25 + 0.75 * np.abs(points[:, :2]))
+    points[:, 2] = ground_height(points[:, 0], points[:, 1])
+    terrain.data.vertices.foreach_set("co", points.ravel())
     terrain.data.shade_smooth()
 
-    bpy.ops.object.camera_add(location=(0, -6, ground_height(0, -6) + 5), rotation=(1.36, 0, 0.1))
+    bpy.ops.object.camera_add(
+        location=(0, 0, ground_height(0, 0) + 1.7), rotation=(radians(99), 0, 0.12)
+    )
     scene.camera = bpy.context.active_object
-    scene.camera.data.lens = 28
-    bpy.ops.object.light_add(type="SUN", rotation=(0.9, 0, 1.2))
+    scene.camera.data.lens, scene.camera.data.clip_end = 30, 2 * SIDE
+    bpy.ops.object.light_add(type="SUN", rotation=(0.95, 0, 1.2))
     sun: Any = bpy.context.active_object
-    sun.data.energy = 5
+    sun.data.energy = 4
     scene.world = bpy.data.worlds.new("Sky")
     if bpy.app.version < (5, 0):
         scene.world.use_nodes = True
-    scene.world.node_tree.nodes["Background"].inputs[0].default_value = (0.3, 0.4, 0.6, 1)
+    scene.world.node_tree.nodes["Background"].inputs[0].default_value = (0.3, 0.42, 0.65, 1)
 
     scene.render.engine = "CYCLES"
-    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 12, 1, False
+    scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 8, 0, False
     scene.view_settings.view_transform = "Standard"
     scene.render.resolution_x, scene.render.resolution_y = PICTURE
+    scene.view_layers[0].update()
     scene.view_layers[0].objects.active = terrain
     return terrain
 
 
-def tile_plainly(material: Any, sample: Path) -> None:
-    """Feed the same shader from ordinary repeating images."""
-    tree = material.node_tree
-    group = tree.nodes["Patchfield"]
-    scale = tree.nodes.new("ShaderNodeMapping")
-    scale.inputs["Scale"].default_value = [group.inputs["Scale"].default_value] * 3
-    tree.links.new(group.inputs["Vector"].links[0].from_socket, scale.inputs["Vector"])
-    for path in sample.glob("*.png"):
-        node = tree.nodes.new("ShaderNodeTexImage")
-        node.image = bpy.data.images.load(str(path))
-        node.image.colorspace_settings.is_data = path.stem != "color"
-        tree.links.new(scale.outputs[0], node.inputs[0])
-        for link in group.outputs[path.stem.title()].links:
-            tree.links.new(node.outputs["Color"], link.to_socket)
+def tile_plainly(material: Any) -> None:
+    """Read the same layers' images straight, as ordinary repeating textures."""
+    for layer in material.patchfield_terrain.layers:
+        tree = layer.reader
+        for node in tree.nodes:
+            if node.type == "TEX_IMAGE":
+                tree.links.new(tree.nodes["Group Input"].outputs["Place"], node.inputs[0])
 
 
 def render(path: Path, caption: str) -> Image.Image:
@@ -78,14 +93,18 @@ def main(folder: Path) -> None:
     terrain = build_scene()
     patchfield.register()
     operators: Any = bpy.ops
-    operators.patchfield.import_recipe(filepath=str(folder / "stones" / "stones.patchfield"))
+    samples = {"ground": "stones", "cliff": "rock", "peak": "snow"}
+    operators.patchfield.terrain_preset(
+        **{k: str(folder / v / "sample") for k, v in samples.items()}
+    )
     material = terrain.active_material
-    material.node_tree.nodes["Patchfield"].inputs["Scale"].default_value = SIDE / SAMPLE_WIDTH
-    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "terrain.blend"))
+    ground, peak, cliff = material.patchfield_terrain.layers
+    ground.scale, cliff.scale, peak.altitude_min, cliff.slope_min = 4, 7, 95, radians(42)
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "terrain.blend"), compress=True)
 
     both = Image.new("RGB", (2 * PICTURE[0] + 8, PICTURE[1]), "white")
     both.paste(render(folder / "half.png", "Patchfield"), (PICTURE[0] + 8, 0))
-    tile_plainly(material, folder / "stones" / "sample")
+    tile_plainly(material)
     both.paste(render(folder / "half.png", "Plain tiling"), (0, 0))
     both.save(folder / "terrain.png")
     print(f"\n{folder / 'terrain.png'}: a terrain, with plain tiling and with Patchfield")

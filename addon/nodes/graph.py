@@ -40,9 +40,12 @@ class Graph:
         node.parent, node.select = self._frame, False
         for name, value in settings.items():
             setattr(node, name, value)
+        self.feed(node, inputs)
+        return node
+
+    def feed(self, node: Any, inputs: dict[Any, Operand] | None) -> None:
         for key, operand in (inputs or {}).items():
             self.connect(operand, _socket(node.inputs, key))
-        return node
 
     def connect(self, operand: Operand, socket: Any) -> None:
         if isinstance(operand, Value):
@@ -100,13 +103,17 @@ class Value:
         self.graph, self.socket = graph, socket
 
     def named(self, label: str) -> "Value":
-        self.socket.node.label = label
+        if self.socket.node.label != label:
+            self.socket.node.label = label
         return self
 
     def split(self) -> tuple["Value", "Value", "Value"]:
         node = self.graph.node("ShaderNodeSeparateXYZ", {0: self})
         x, y, z = (self.graph.result(node, index) for index in range(3))
         return x, y, z
+
+    def at_least(self, other: Operand) -> "Value":
+        return math("MAXIMUM", self, other)
 
     def __add__(self, other: Operand) -> "Value":
         return math("ADD", self, other)
@@ -149,7 +156,7 @@ def math(operation: str, *operands: Operand) -> Value:
     graph = _graph(*operands)
     kind = "ShaderNodeVectorMath" if any(map(_is_vector, operands)) else "ShaderNodeMath"
     node = graph.node(kind, dict(enumerate(operands)), operation=operation)
-    return graph.result(node, 1 if operation in ("DOT_PRODUCT", "DISTANCE") else 0)
+    return graph.result(node, 1 if operation in ("DOT_PRODUCT", "DISTANCE", "LENGTH") else 0)
 
 
 def floor(value: Value) -> Value:

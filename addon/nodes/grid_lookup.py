@@ -1,10 +1,12 @@
 """The lookup of a grid recipe. It mirrors `core/blocks.py` and `core/grid_kernels.py`."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ...core.grid import Grid
 from ...core.table_image import SOURCES, TableLayout
-from .graph import Graph, Value, clamp, dot, floor, mix, modulo, multiply_add
+from .graph import Graph, Operand, Value, clamp, dot, floor, math, mix, modulo, multiply_add
+from .shared_cells import SharedCells
 from .table import fetch, pick, seed_shift, stored_position
 
 TAPS = (
@@ -24,8 +26,12 @@ def build_lookup(
     image_size: tuple[int, int],
     *,
     seeded: bool,
+    shared: Callable[[Value], SharedCells] | None = None,
 ) -> Any:
-    """A group from a position in texels to four places in the sample and their shares."""
+    """A group from a position in texels to four places in the sample and their shares.
+
+    With `shared`, the image holds a table for each layer of a terrain, and each cell reads its own.
+    """
     graph = Graph.group(
         name, "Finds the four patches that meet at a point, and how much each shows"
     )
@@ -53,14 +59,20 @@ def build_lookup(
         within = dot(cell, (1, across.cells, 0))
         record = multiply_add(record, across.cells * up.cells, within) if record else within
         table = _Table(image, image_size, layout, record.named("record"))
+        whole_cell = multiply_add(block, cells, cell).named("cell in the plane")
+
+    if shared:
+        with graph.frame("The plan gives each cell its layer"):
+            table.cells = shared(whole_cell)
 
     with graph.frame("The cuts give each cell its share"):
-        shares = _shares(grid, table, local, width)
+        shares = _shares(grid, table, local, width, whole_cell)
+        tone = table.cells and table.cells.tone(shares)
 
     # A tap keeps to even or odd cells, so it jumps only where its share is zero. EEVEE would draw a
     # line along any other jump, since it picks mip levels from how fast a tap moves.
     with graph.frame("Sort the cells into even and odd"):
-        odd_x, odd_y, _ = modulo(multiply_add(block, cells, cell), 2).named("parity").split()
+        odd_x, odd_y, _ = modulo(whole_cell, 2).named("parity").split()
         lower, upper, level = abs(graph.vector(odd_x, odd_x, odd_y) - shares).split()
         sorted_shares = (mix(lower, upper, odd_y), mix(upper, lower, odd_y), level)
         columns = (odd_x, 1 - odd_x)
@@ -70,13 +82,14 @@ def build_lookup(
 
     for tap, label in enumerate(TAPS):
         with graph.frame(f"Source: {label.lower()}"):
-            corner = stored_position(
-                *table.fetch(multiply_add(rows[tap // 2], 2, columns[tap % 2]))
-            )
+            right, above = columns[tap % 2], rows[tap // 2]
+            corner = stored_position(*table.fetch(multiply_add(above, 2, right), right, above))
             source = multiply_add(corner, per_texel, offset).named("source")
         graph.output(label, "Vector", source)
     for label, share in zip(SHARES, sorted_shares, strict=True):
         graph.output(label, "Float", share, "Of the odd one")
+    if tone:
+        graph.output("Tone", "Color", tone)
     return graph.finish()
 
 
@@ -88,7 +101,8 @@ class _Table:
     ) -> None:
         self.layout, self._image = layout, image
         width, height = image_size
-        self._width = width
+        self._width, self._height = width, height
+        self.cells: SharedCells | None = None
         row = floor(record / layout.records_per_row)
         column = multiply_add(row, -layout.records_per_row, record)
         self._start = multiply_add(
@@ -97,8 +111,14 @@ class _Table:
             (0.5 / width, 0.5 / height, 0),
         ).named("start")
 
-    def fetch(self, texel: Value) -> tuple[Value, Value]:
-        return fetch(self._image, multiply_add(texel, (1 / self._width, 0, 0), self._start))
+    def fetch(self, texel: Value, right: Operand = 0, up: Operand = 0) -> tuple[Value, Value]:
+        """From the table of one of the junction's four cells, if cells have layers."""
+        place = multiply_add(texel, (1 / self._width, 0, 0), self._start)
+        if self.cells:
+            place = multiply_add(
+                self.cells.layer(right, up), (0, self.layout.rows / self._height, 0), place
+            )
+        return fetch(self._image, place)
 
 
 def _junction(grid: Grid, inside: Value) -> tuple[Value, Value, Value | tuple[int, ...]]:
@@ -129,7 +149,9 @@ def _block_number(grid: Grid, block: Value, seed: Value) -> Value:
     return number.named("block number")
 
 
-def _shares(grid: Grid, table: _Table, local: Value, width: Value | tuple[int, ...]) -> Value:
+def _shares(
+    grid: Grid, table: _Table, local: Value, width: Value | tuple[int, ...], cell: Value
+) -> Value:
     """Of the right cell in the lower row, of the right cell in the upper row, and of the upper row."""
     graph = local.graph
     x, y, _ = local.split()
@@ -142,12 +164,20 @@ def _shares(grid: Grid, table: _Table, local: Value, width: Value | tuple[int, .
         (knot_x, knot_y, _), (fraction_x, fraction_y, _) = knot.split(), (along - knot).split()
         upright, upper_next = table.fetch(knot_y + SOURCES)
         lower, lower_next, upper = upright.split()
-        level, level_next, _ = table.fetch(knot_x + (SOURCES + spans))[0].split()
+        nearer: Operand = 0
+        if table.cells:  # the next junction must take each cut from the same layer
+            upright, upper_next = table.fetch(knot_y + SOURCES, 0, 1)
+            upper, nearer = upright.split()[2], math("GREATER_THAN", knot_x, spans / 2)
+        level, level_next, _ = table.fetch(knot_x + (SOURCES + spans), nearer)[0].split()
         lanes = graph.vector(
             mix(lower, lower_next, fraction_y),
             mix(upper, upper_next, fraction_y),
             mix(level, level_next, fraction_x),
         ).named("lanes")
+        if table.cells:
+            lanes = table.cells.ragged(
+                lanes, grid.lanes / 255, multiply_add(along, 1 / spans, cell)
+            )
         past_cut = multiply_add(lanes, [-255 * lane for lane in lane_widths], past_cut)
     softness = [grid.softness[axis] for axis in (0, 0, 1)]
     return clamp(past_cut.named("past the cut") / softness, 0, 1).named("shares")

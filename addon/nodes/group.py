@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import bpy
-
 from ...core.errors import PatchfieldError
 from ...core.field import Field
 from ...core.interchange import Interchange, base_grid
@@ -12,6 +10,7 @@ from ...core.recipe_file import peek_manifest, peek_tables
 from ...core.roles import COLOR_ROLES, output_name
 from ...core.table_image import image_size
 from .. import stored
+from ..datablocks import discard
 from ..images import packed_image
 from .field_lookup import FIELD_SHARES, FIELD_TAPS, TURN, build_field_lookup
 from .graph import Graph, Value
@@ -76,10 +75,7 @@ def replace_parts(group: Any, parts: dict[str, Any], name: str) -> None:
     for label, tree in inner.items():
         nodes[label].node_tree = tree
     stored.keep_tables(group, Path(parts["tables"]).read_bytes())
-    unused = [tree for tree in old if not tree.users]
-    images = {node.image for tree in unused for node in tree.nodes if node.type == "TEX_IMAGE"}
-    bpy.data.batch_remove(unused)
-    bpy.data.batch_remove([image for image in images if image and not image.users])
+    discard(*old)
 
 
 def replace_tables(group: Any, parts: dict[str, Any], name: str) -> None:
@@ -103,7 +99,7 @@ def replace_tables(group: Any, parts: dict[str, Any], name: str) -> None:
     for node in readers:
         node.image = image
     stored.keep_tables(group, tables)
-    bpy.data.batch_remove([image for image in old if image and not image.users])
+    discard(*old)
 
 
 def _inner_node(group: Any, label: str) -> Any:

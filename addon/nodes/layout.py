@@ -44,11 +44,14 @@ def _place(columns: list[list[Any]], left: float, top: float) -> tuple[float, fl
 
 def _columns(items: list[Any], links: list[tuple[Any, Any]]) -> list[list[Any]]:
     """Each item as far right as it can be while left of all that it feeds."""
-    inner = [(a, b) for a, b in links if a != b and a in items and b in items]
     depth = dict.fromkeys(items, 0)
+    inner = [(a, b) for a, b in links if a != b and a in depth and b in depth]
     for _ in items:
-        for source, target in inner:
+        before = sum(depth.values())
+        for source, target in reversed(inner):
             depth[source] = max(depth[source], depth[target] + 1)
+        if sum(depth.values()) == before:
+            break
     columns = defaultdict(list)
     for item in items:
         columns[depth[item]].append(item)

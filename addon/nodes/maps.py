@@ -34,7 +34,7 @@ def build_maps(name: str, images: dict[str, Any], sockets: dict[str, str]) -> An
                 texels.append(graph.result(node, "Color"))
             value = _blend(texels[:4], shares[:3], role, image, turn)
             if len(taps) > 4:
-                value = _blend([value, _mixed(texels[4:], shares[3:4])], shares[4:], role, image)
+                value = _blend([value, mixed(texels[4:], shares[3:4])], shares[4:], role, image)
         graph.output(output_name(role), output_kind(role), value)
     return graph.finish()
 
@@ -46,11 +46,11 @@ def _blend(
     image: Any,
     turn: Value | None = None,
 ) -> Value:
-    value = _mixed(texels, shares)
+    value = mixed(texels, shares)
     if role != "normal":
         return value
     # A mix of normals is too short. Give it the length that they had.
-    length = _mixed([math("DISTANCE", texel, 0.5) for texel in texels], shares)
+    length = mixed([math("DISTANCE", texel, 0.5) for texel in texels], shares)
     direction = math("NORMALIZE", value - 0.5)
     if turn is not None:
         inputs: dict[Any, Operand] = {"Vector": direction, "Center": 0.0, "Angle": turn}
@@ -61,7 +61,7 @@ def _blend(
     return value if image.filepath_raw.endswith(".exr") else clamp(value, 0, 1)  # as integers must
 
 
-def _mixed(texels: Sequence[Value], shares: Sequence[Value]) -> Value:
+def mixed(texels: Sequence[Value], shares: Sequence[Value]) -> Value:
     """Of two texels, or of two rows of two."""
     if len(texels) == 4:
         texels = mix(texels[0], texels[1], shares[0]), mix(texels[2], texels[3], shares[1])

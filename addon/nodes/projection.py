@@ -51,8 +51,15 @@ def build_normal_map(name: str) -> Any:
     return graph.finish()
 
 
+def to_world(vector: Value, *, back: bool = False) -> Value:
+    """Of a direction in the object's space; or, with `back`, the other way."""
+    spaces = ("WORLD", "OBJECT") if back else ("OBJECT", "WORLD")
+    settings = {"vector_type": "VECTOR", "convert_from": spaces[0], "convert_to": spaces[1]}
+    return vector.graph.result(
+        vector.graph.node("ShaderNodeVectorTransform", {0: vector}, **settings)
+    )
+
+
 def _along_surface(axis: Value, normal: Value) -> Value:
-    graph = axis.graph
-    settings = {"vector_type": "VECTOR", "convert_from": "OBJECT", "convert_to": "WORLD"}
-    world = graph.result(graph.node("ShaderNodeVectorTransform", {0: axis}, **settings))
+    world = to_world(axis)
     return math("NORMALIZE", world - normal * dot(world, normal))

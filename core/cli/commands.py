@@ -67,12 +67,19 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
 def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     recipe = load_recipe(arguments.recipe)
     check_writable(arguments.output / "color.png")
-    from ..baking import bake
+    from ..bake_files import Output, bake_files
 
-    window = (arguments.size, arguments.origin, arguments.seed)
-    return _written(
-        bake(recipe, *window, progress=part(meter, 0, 0.4)), arguments, part(meter, 0.4, 1)
+    output = Output(
+        arguments.format, arguments.normals, arguments.orm, arguments.split, arguments.udim
     )
+    paths = bake_files(
+        recipe, arguments.output, arguments.size, arguments.origin, arguments.seed, output, meter
+    )
+    wrote = [
+        f"Wrote {parts[0]}" + f" and {len(parts) - 1} more" * (len(parts) > 1)
+        for parts in paths.values()
+    ]
+    return _clipped(recipe.sample.maps, arguments) + wrote
 
 
 def run_export(arguments: argparse.Namespace, meter: Progress) -> list[str]:
@@ -131,16 +138,22 @@ def _written(
     maps: dict[str, np.ndarray], arguments: argparse.Namespace, progress: Progress
 ) -> list[str]:
     paths = write_maps(maps, arguments.output, arguments.format, progress)
-    clipped = [
-        r for r, pixels in maps.items() if pixels.dtype.kind == "f" and paths[r].suffix == ".png"
+    return _clipped(maps, arguments) + [f"Wrote {path}" for path in paths.values()]
+
+
+def _clipped(maps: dict[str, np.ndarray], arguments: argparse.Namespace) -> list[str]:
+    floats = [
+        role
+        for role, pixels in maps.items()
+        if pixels.dtype.kind == "f" and arguments.format == "png"
     ]
-    notes = [f"Note: PNG holds the float {role} map in 16 bits, from 0 to 1" for role in clipped]
-    return notes + [f"Wrote {path}" for path in paths.values()]
+    return [f"Note: PNG holds the float {role} map in 16 bits, from 0 to 1" for role in floats]
 
 
 def run_info(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     recipe = load_recipe(arguments.recipe)
-    facts = describe(recipe) | {"file_bytes": Path(arguments.recipe).stat().st_size}
+    facts = describe(recipe)
+    facts["file_bytes"] = Path(arguments.recipe).stat().st_size
     if arguments.json:
         return [json.dumps(facts, indent=2)]
     rows = {

@@ -12,12 +12,13 @@ from ..choices import (
     DEFAULT_LAYOUTS,
     DEFAULT_PATCHES,
     DEFAULT_VARIETY,
+    FORMATS,
     METHODS,
+    NORMAL_STYLES,
     SEARCHES,
     SHADERS,
 )
 from ..errors import PatchfieldError
-from ..images.writing import FORMATS
 from . import commands
 
 _SAMPLE_HELP = "an image, a material's maps, or their folder"
@@ -112,6 +113,12 @@ def make_parser() -> argparse.ArgumentParser:
     add("--origin", type=int, nargs=2, default=(0, 0), metavar=("X", "Y"), help="bottom left texel")
     add("--seed", type=int, default=0, metavar="N", help="another arrangement of the same recipe")
     add("--format", choices=FORMATS, help=_FORMAT_HELP)
+    add(
+        "--normals", choices=NORMAL_STYLES, default="gl", help="green up (OpenGL) or down (DirectX)"
+    )
+    add("--orm", action="store_true", help="pack occlusion, roughness and metallic in one image")
+    add("--split", type=int, metavar="PX", help="write images of this side, as ROLE_COLUMN_ROW")
+    add("--udim", action="store_true", help="number those as UDIMs")
 
     sub = command("export", commands.run_export, "write a recipe as a shader, with its images")
     add = sub.add_argument

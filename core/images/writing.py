@@ -1,18 +1,28 @@
-"""Writing maps as image files."""
+"""Writing maps as image files, whole or a strip at a time."""
 
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
+from ..choices import FORMATS
 from ..depth import convert
 from ..errors import PatchfieldError
 from ..files import whole_files
 from ..progress import Progress, silent
 from ..roles import COLOR_ROLES
+from .png import PngWriter
 
-FORMATS = ("png", "tiff", "exr")
+# Takes the next strip down, with its own row 0 at the bottom.
+Write = Callable[[np.ndarray], None]
+
+
+def suffix_for(pixels: np.ndarray, file_format: str | None) -> str:
+    """By default floats go to EXR, and the rest to PNG."""
+    if file_format not in (None, *FORMATS):
+        raise PatchfieldError(f"{file_format!r} is not a format; use {', '.join(FORMATS)}")
+    return "." + (file_format or ("exr" if pixels.dtype.kind == "f" else "png"))
 
 
 def write_maps(
@@ -21,53 +31,65 @@ def write_maps(
     file_format: str | None = None,
     progress: Progress = silent,
 ) -> dict[str, Path]:
-    """Write `<role>.<format>` for every map, or nothing. By default floats go to EXR, the rest to PNG."""
-    if file_format not in (None, *FORMATS):
-        raise PatchfieldError(f"{file_format!r} is not a format; use {', '.join(FORMATS)}")
+    """Write `<role>.<format>` for every map, or nothing."""
     paths = {
-        role: folder / f"{role}.{file_format or ('exr' if pixels.dtype.kind == 'f' else 'png')}"
-        for role, pixels in maps.items()
+        role: folder / (role + suffix_for(pixels, file_format)) for role, pixels in maps.items()
     }
-    progress(0.0, "Writing images")
-    with whole_files(list(paths.values())) as drafts, ThreadPoolExecutor() as pool:
-        jobs = [
-            pool.submit(write_image, pixels, draft, color=role in COLOR_ROLES)
-            for (role, pixels), draft in zip(maps.items(), drafts, strict=True)
-        ]
-        for done, job in enumerate(jobs, 1):
-            job.result()
-            progress(done / len(jobs), "Writing images")
+    with whole_files(list(paths.values())) as drafts:
+        for done, ((role, pixels), draft) in enumerate(zip(maps.items(), drafts, strict=True)):
+            progress(done / len(maps), "Writing images")
+            write_image(pixels, draft, color=role in COLOR_ROLES)
     return paths
 
 
-def write_image(pixels: np.ndarray, path: Path, *, color: bool) -> None:
-    """Write at the pixels' own depth, or the nearest that the suffix's format has."""
-    floats = pixels.dtype.kind == "f"
-    if path.suffix == ".png" and floats:
-        pixels = convert(pixels, np.uint16, color=color)
-    elif path.suffix == ".exr" and not floats:
-        pixels = convert(
-            pixels, np.float16 if pixels.dtype == np.uint8 else np.float32, color=color
-        )
-    pixels = np.ascontiguousarray(pixels[::-1])
-    if pixels.dtype == np.uint8:
-        image = Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels)
-        # Texture is mostly noise to a compressor: higher levels take far longer and save little.
-        image.save(path, compress_level=1)
-    else:
-        _write_deep(pixels, path)
+def write_image(pixels: np.ndarray, path: Path, *, color: bool, table: bool = False) -> None:
+    with image_strips(path, pixels.shape, pixels.dtype, color=color, table=table) as write:
+        write(pixels)
 
 
-def _write_deep(pixels: np.ndarray, path: Path) -> None:
+@contextmanager
+def image_strips(
+    path: Path, shape: tuple[int, ...], dtype: np.dtype, *, color: bool, table: bool = False
+) -> Iterator[Write]:
+    """Write at this depth, or the nearest that the suffix's format has."""
+    depth = dtype
+    if path.suffix == ".png" and dtype.kind == "f":
+        depth = np.dtype(np.uint16)
+    elif path.suffix == ".exr" and dtype.kind != "f":
+        depth = np.dtype(np.float16 if dtype == np.uint8 else np.float32)
+    if path.suffix != ".png":
+        with _library_strips(path, shape, depth) as write:
+            yield lambda strip: write(convert(strip, depth, color=color)[::-1])
+        return
+    with path.open("wb") as stream:
+        writer = PngWriter(stream, shape, depth.itemsize, table=table)
+        yield lambda strip: writer.write(convert(strip, depth, color=color)[::-1])
+        writer.finish()
+
+
+@contextmanager
+def _library_strips(path: Path, shape: tuple[int, ...], depth: np.dtype) -> Iterator[Write]:
     import OpenImageIO as oiio
 
-    height, width, channels = pixels.shape
-    depth = {"uint16": "uint16", "float16": "half", "float32": "float"}[pixels.dtype.name]
-    spec = oiio.ImageSpec(width, height, channels, depth)
-    spec.attribute("png:compressionLevel", 1)
-    spec.attribute("oiio:UnassociatedAlpha", 1)
+    height, width, channels = shape
+    kind = {"float16": "half", "float32": "float"}.get(depth.name, depth.name)
+    spec, done = oiio.ImageSpec(width, height, channels, kind), 0
+    spec.attribute("tiff:zipquality", 1)
     path.touch()  # fails with the system's own reason, which OpenImageIO would not give
     writer = oiio.ImageOutput.create(str(path))
-    written = writer.open(str(path), spec) and writer.write_image(pixels)
-    if not (writer.close() and written):
-        raise OSError(writer.geterror() or "the image library failed")
+
+    def check(succeeded: bool) -> None:
+        if not succeeded:
+            raise OSError(writer.geterror() or "the image library failed")
+
+    def write(rows: np.ndarray) -> None:
+        nonlocal done
+        check(writer.write_scanlines(done, done + len(rows), 0, np.ascontiguousarray(rows)))
+        done += len(rows)
+
+    check(writer.open(str(path), spec))
+    try:
+        yield write
+    finally:
+        closed = writer.close()
+    check(closed)

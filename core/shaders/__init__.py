@@ -30,6 +30,6 @@ def export_shader(
             if isinstance(content, str):
                 draft.write_text(content, encoding="utf-8", errors="surrogateescape")
             else:
-                write_image(content, draft, color=False)
+                write_image(content, draft, color=False, table=content.shape[2] == 4)
             progress(done / len(files), "Writing the shader")
     return paths

@@ -40,7 +40,9 @@ def lookup_scripts(recipe: Recipe) -> dict[str, str]:
 
 def osl_files(recipe: Recipe, seed: int, folder: Path) -> Files:
     outputs, reads = [], []
-    images: Files = {"orientation.exr": np.float16([1, 1, 0, 0]).reshape(4, 1, 1).repeat(4, axis=1)}
+    images: Files = {
+        "orientation.exr": np.array([1, 1, 0, 0], np.float16).reshape(4, 1, 1).repeat(4, axis=1)
+    }
     for role, pixels in recipe.atlas.items():
         name, wide = output_name(role), has_three_channels(role)
         how = mixing(role, pixels).replace("NORMAL", "NORMAL_MAP")

@@ -135,7 +135,7 @@ def synthesize(
                     study.patch, study.overlaps, study.lattice, tile, wraps=study.guide.wraps
                 )
                 rng = np.random.default_rng(seed % 2**64)
-                how = {"feather": method == "feather", "tree": search == "tree"}
+                how: Any = {"feather": method == "feather", "tree": search == "tree"}
                 tables = make_grid(study.guide, study.lattice, layout, variety, rng, work, **how)
     recipe = Recipe(method, kept, first.size[0], tables, settings)
     recipe = trimmed(recipe) if trim else recipe

@@ -32,6 +32,7 @@ def make_grid(
     *,
     feather: bool = False,
     tree: bool = False,
+    softness: tuple[int, int] | None = None,
 ) -> Grid:
     across, up = layout.axes
     room = room_for(guide, layout.axes)
@@ -54,7 +55,7 @@ def make_grid(
         cuts = np.zeros((1, 2), np.uint8)
         cut_numbers = np.zeros((len(sources), up.cells, across.cells, 3), np.uint32)
     else:
-        softness = choose_softness(guide, layout)
+        softness = softness or choose_softness(guide, layout)
         paths, lanes = find_cuts(guide, layout, sources, softness, part(progress, 0.65, 1))
         cuts, cut_numbers = _shared(paths)
     tables = (sources.astype(np.uint16), cut_numbers, cuts)

@@ -17,7 +17,7 @@ from queue import SimpleQueue
 
 from ..errors import PatchfieldError, reason
 from ..progress import Progress
-from . import curating, editing, recipes
+from . import curating, editing, recipes, terrain
 from .inputs import Request
 
 _TASKS: dict[str, Callable[[Request, Path, Progress], Request]] = {
@@ -27,6 +27,8 @@ _TASKS: dict[str, Callable[[Request, Path, Progress], Request]] = {
     "export_shader": recipes.run_export_shader,
     "bake": recipes.run_bake,
     "repair": recipes.run_repair,
+    "layers": terrain.run_layers,
+    "share": terrain.run_share,
     "curate": curating.run_curate,
     "edit": editing.run_edit,
     "add_sample": editing.run_add_sample,

@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..atlas import atlas_size
-from ..images.plain_png import write_plain_png
-from ..images.writing import write_maps
+from ..images.writing import write_image, write_maps
 from ..progress import Progress
 from ..recipe import Recipe
 from ..recipe_file import pack_tables
@@ -31,7 +30,7 @@ def table_parts(recipe: Recipe, folder: Path, shader: str) -> Request:
                 (folder / f"{label}.osl").write_text(script, encoding="utf-8")
                 parts["scripts"][label] = str(folder / f"{label}.osl")
         else:
-            write_plain_png(draw_table(recipe), folder / "table.png")
+            write_image(draw_table(recipe), folder / "table.png", color=False, table=True)
             parts["table_image"] = str(folder / "table.png")
         (folder / "tables").write_bytes(packed.result())
     return parts

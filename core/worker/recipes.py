@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-from ..baking import bake
+from ..bake_files import Output, bake_files
 from ..errors import about
-from ..images.writing import write_maps
 from ..masks import marked
 from ..progress import Progress, part
 from ..recipe import Recipe
@@ -59,9 +58,9 @@ def run_export(request: Request, folder: Path, progress: Progress) -> Request:
 
 def run_bake(request: Request, folder: Path, progress: Progress) -> Request:
     recipe = stored_recipe(request, folder, part(progress, 0, 0.1))
-    maps = bake(recipe, request["size"], seed=request["seed"], progress=part(progress, 0.1, 0.5))
-    paths = write_maps(maps, Path(request["directory"]), progress=part(progress, 0.5, 1))
-    return {"paths": [str(path) for path in paths.values()]}
+    window = (request["size"], request["origin"], request["seed"], Output(**request["output"]))
+    paths = bake_files(recipe, Path(request["directory"]), *window, part(progress, 0.1, 1))
+    return {"maps": {name: [str(path) for path in parts] for name, parts in paths.items()}}
 
 
 def run_repair(request: Request, folder: Path, progress: Progress) -> Request:

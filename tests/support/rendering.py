@@ -48,14 +48,14 @@ def plain_material(image):
     return material
 
 
-def render(side, engine="CYCLES", samples=1):
+def render(side, engine="CYCLES", samples=1, filtered=False):
     """Linear RGB with row 0 at the bottom. One sample reads the centre of each pixel."""
     scene = bpy.context.scene
     scene.render.engine = engine
     scene.render.resolution_x = scene.render.resolution_y = side
     scene.cycles.samples = scene.eevee.taa_render_samples = samples
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
-    scene.cycles.filter_width = 0.01
+    scene.cycles.filter_width = 1.5 if filtered else 0.01
     scene.render.filter_size = 0.01 if samples == 1 else 1.0
     scene.render.image_settings.file_format = "OPEN_EXR"
     scene.render.image_settings.color_depth = "32"

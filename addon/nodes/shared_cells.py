@@ -1,0 +1,63 @@
+"""For a terrain's shared patches: the layers of a junction's four cells, read from the plan."""
+
+from typing import Any
+
+from .graph import Operand, Value, clamp, floor, math, mix, multiply_add
+
+_BAYS = 1.7  # along a cell's side, where two layers meet
+_REACH = 2.6  # stretches the noise over the overlap
+
+
+class SharedCells:
+    def __init__(self, plan: dict[str, Any], image: Any, cell: Value) -> None:
+        graph, self._layers, self._tones = cell.graph, [], []
+        for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            inputs: dict[Any, Operand] = {0: plan_place(cell, plan, right, up)}
+            node = graph.node(
+                "ShaderNodeTexImage",
+                inputs,
+                image=image,
+                interpolation="Closest",
+                extension="EXTEND",
+                label="plan",
+            )
+            self._layers.append(
+                floor(multiply_add(graph.result(node, "Alpha"), 255, 0.5)).named("layer")
+            )
+            self._tones.append(graph.result(node, "Color"))
+
+    def layer(self, right: Operand, up: Operand) -> Value:
+        """Each of those is 0 or 1."""
+        lower, upper = (_either(self._layers[n], self._layers[n + 1], right) for n in (0, 2))
+        return _either(lower, upper, up)
+
+    def ragged(self, lanes: Value, top: float, along: Value) -> Value:
+        """Between two layers no cut can hide, and a straight one looks blocky. So noise stands in for it."""
+        graph, (a, b, c, d) = lanes.graph, self._layers
+        apart = math("MINIMUM", graph.vector(abs(a - b), abs(c - d), abs(a - c) + abs(b - d)), 1)
+        inputs: dict[Any, Operand] = {
+            "Vector": along,
+            "Scale": _BAYS,
+            "Detail": 3.0,
+            "Roughness": 0.65,
+        }
+        noise = graph.result(graph.node("ShaderNodeTexNoise", inputs, noise_dimensions="2D"), 1)
+        wandering = clamp(multiply_add(noise, _REACH, 0.5 - _REACH / 2), 0, 1) * top
+        return multiply_add(wandering - lanes, apart, lanes).named("lanes")
+
+    def tone(self, shares: Value) -> Value:
+        """The mean colour of the layer that shows."""
+        (a, b, c, d), (lower, upper, level) = self._tones, shares.split()
+        return mix(mix(a, b, lower), mix(c, d, upper), level).named("tone")
+
+
+def plan_place(cell: Value, plan: dict[str, Any], right: int = 0, up: int = 0) -> Value:
+    spans = [plan["factor"] * side for side in plan["size"]]
+    x, y = ((0.5 + step - plan["first"][a]) / spans[a] for a, step in enumerate((right, up)))
+    return multiply_add(cell, (1 / spans[0], 1 / spans[1], 0), (x, y, 0))
+
+
+def _either(first: Value, second: Value, choice: Operand) -> Value:
+    if isinstance(choice, Value):
+        return mix(first, second, choice)
+    return second if choice else first

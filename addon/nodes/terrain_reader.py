@@ -1,0 +1,71 @@
+"""Reading a terrain layer: a lookup, and two packed images at its taps."""
+
+from functools import partial
+from typing import Any
+
+from ...core.grid import Grid
+from ...core.terrain.rules import EVEN_TONE
+from .field_lookup import TURN
+from .graph import Graph, Operand, Value
+from .grid_lookup import build_lookup
+from .maps import mixed
+from .shared_cells import SharedCells
+
+
+def build_reader(
+    name: str, lookups: dict[str, Any], unit_width: int, color: Any, normal: Any
+) -> Any:
+    """A group from a place in sample widths to the layer's colour, height, slopes and roughness."""
+    graph = Graph.group(name, "Reads one layer of a terrain")
+    place = graph.input("Place", "Vector", "In sample widths", hide_value=True)
+    seed = graph.input("Seed", "Float")
+    position = (place * (unit_width, unit_width, 0)).named("position")
+    found: dict[str, Value] = {}
+    for label, lookup in lookups.items():
+        found |= graph.call(lookup, (position, seed)[: _input_count(lookup)], label)
+    turn = found.pop(TURN, None)
+    taps, shares = (
+        [v for v in found.values() if v.socket.type == kind] for kind in ("VECTOR", "VALUE")
+    )
+
+    def read(image: Any) -> list[Value]:
+        nodes = [graph.node("ShaderNodeTexImage", {0: tap}, image=image) for tap in taps]
+        values = []
+        for output in ("Color", "Alpha"):
+            texels = [graph.result(node, output) for node in nodes]
+            value = mixed(texels[:4], shares[:3])
+            if len(taps) > 4:
+                value = mixed([value, mixed(texels[4:], shares[3:4])], shares[4:])
+            values.append(value)
+        return values
+
+    with graph.frame("Colour and height"):
+        shade, height = read(color)
+        if "Tone" in found:
+            shade = shade * found["Tone"] / EVEN_TONE
+    with graph.frame("Normal and roughness"):
+        lean, roughness = read(normal)
+        lean = lean - 0.5
+        if turn is not None:
+            inputs: dict[Any, Operand] = {"Vector": lean, "Center": 0.0, "Angle": turn}
+            lean = graph.result(
+                graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS")
+            )
+        slopes = (lean / lean.split()[2].at_least(0.05)).named("slopes")
+    graph.output("Color", "Color", shade)
+    graph.output("Height", "Float", height)
+    graph.output("Slopes", "Vector", slopes, "How far the normal leans along x and y")
+    graph.output("Roughness", "Float", roughness)
+    return graph.finish()
+
+
+def build_shared_lookup(
+    name: str, grid: Grid, facts: dict[str, Any], table: Any, plan_image: Any
+) -> Any:
+    """A grid's lookup in which each cell reads the table of the layer that the plan gives it."""
+    cells = partial(SharedCells, facts["plan"], plan_image)
+    return build_lookup(name, grid, facts["size"], table, table.size[:], seeded=True, shared=cells)
+
+
+def _input_count(tree: Any) -> int:
+    return sum(item.in_out == "INPUT" for item in tree.interface.items_tree)

@@ -1,0 +1,155 @@
+"""Getting a terrain's layers ready: what to ask of the worker, and what to do with its answer."""
+
+import base64
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import PatchfieldError
+from ...core.recipe_file import peek_tables
+from .. import sources, stored
+from ..datablocks import discard
+from ..images import image_file, packed_image
+from ..material import short_name
+from ..nodes.terrain_reader import build_reader, build_shared_lookup
+from .building import rule_of, samplers
+from .ground import Attribute, save_ground
+
+
+def source_node(material: Any) -> Any:
+    if (node := stored.group_node(material)) is None:
+        name = f"{material.name} is not a" if material else "A layer has lost its"
+        raise PatchfieldError(f"{name} Patchfield material")
+    return node
+
+
+def layer_request(source: Any, folder: Path) -> dict[str, Any]:
+    """For a Patchfield material, or the path of a sample to synthesize."""
+    folder.mkdir()
+    if isinstance(source, str):
+        sample = sources.from_path(source) | {"preparation": sources.preparation(None, folder)}
+        return {"folder": folder, "sample": sample}
+    return {"folder": folder} | sources.stored_recipe(source_node(source), folder)
+
+
+def make_reader(material: Any, result: dict[str, Any]) -> Any:
+    """It shares the material's lookups, and keeps them as they are if the material is edited later."""
+    group = source_node(material).node_tree
+    lookups = {n: group.nodes[n].node_tree for n in ("Lookup", "Patches") if n in group.nodes}
+    name = f".{short_name({'name': material.name})} layer"
+    return build_reader(name, lookups, stored.manifest(group)["unit_width"], *_packed(result, name))
+
+
+def set_reader(holder: Any, reader: Any) -> None:
+    old, holder.reader = holder.reader, reader
+    discard(old)
+
+
+def plan_inputs(terrain: Any) -> dict[str, Any]:
+    """All that a plan of shared patches depends on, but the meshes and the pixels of masks."""
+    layers = terrain.layers[1:]
+    inputs = {
+        "samples": [layer.material and layer.material.name for layer in terrain.layers],
+        "rules": [asdict(rule_of(layer)) for layer in layers],
+        "masks": [(x.mask, x.attribute, x.splat and x.splat.name, x.channel) for x in layers],
+        "scale": terrain.scale,
+        "others": (terrain.noise_size, terrain.space, terrain.splat_place),
+    }
+    return json.loads(json.dumps(inputs))
+
+
+def is_stale(terrain: Any) -> bool:
+    return terrain.shared and json.loads(terrain.facts)["inputs"] != plan_inputs(terrain)
+
+
+def share_request(context: Any, material: Any, folder: Path) -> dict[str, Any]:
+    terrain, masks = material.patchfield_terrain, []
+    attributes: list[Attribute] = []
+    for layer in terrain.layers[1:]:
+        mask: Any = None
+        if layer.mask == "ATTRIBUTE" or (layer.mask == "IMAGE" and not layer.splat):
+            mask = 6 + len(attributes)
+            attributes.append(
+                (
+                    layer.attribute if layer.mask == "ATTRIBUTE" else None,
+                    "RGBA".index(layer.channel),
+                )
+            )
+        elif layer.mask == "IMAGE":
+            mask = [image_file(layer.splat, folder), "RGBA".index(layer.channel)]
+        masks.append(mask)
+    request = {
+        "task": "share",
+        "ground": save_ground(context, material, attributes, folder),
+        "rules": [{}, *plan_inputs(terrain)["rules"]],
+        "masks": [None, *masks],
+        "scale": terrain.scale,
+        "noise_size": terrain.noise_size,
+    }
+    if (
+        terrain.shared
+        and terrain.reader
+        and (facts := json.loads(terrain.facts))["samples"] == _samples(terrain)
+    ):
+        return request | {"quilt": facts["quilt"]}
+    layers = [
+        layer_request(layer.material, folder / str(n)) for n, layer in enumerate(terrain.layers)
+    ]
+    return request | {"layers": layers}
+
+
+def take_shared(terrain: Any, result: dict[str, Any], inputs: dict[str, Any]) -> None:
+    name = ".Patchfield shared"
+    if "quilt" in result:
+        tables = base64.b64encode(Path(result["tables"]).read_bytes()).decode()
+        facts = {
+            "quilt": result["quilt"],
+            "size": result["size"],
+            "tables": tables,
+            "samples": _samples(terrain),
+        }
+        images = [
+            packed_image(Path(result["table_image"]), f"{name} table", data=True),
+            *_packed(result, name),
+        ]
+    else:
+        facts, kept = json.loads(terrain.facts), [image for image, _, _ in samplers(terrain.reader)]
+        images = [
+            next(i for i in kept if f" {part}" in i.name[len(name) :])
+            for part in ("table", "color", "normal")
+        ]
+    facts |= {"plan": result["plan"], "inputs": inputs}
+    plan = packed_image(Path(result["plan_image"]), f"{name} plan", data=False)
+    grid: Any = peek_tables(base64.b64decode(facts["tables"]), "the terrain")[0]
+    lookup = build_shared_lookup(f"{name} lookup", grid, facts, images[0], plan)
+    reader = build_reader(
+        f"{name} layers", {"Lookup": lookup}, facts["quilt"]["unit_width"], *images[1:]
+    )
+    terrain.plan, terrain.facts, terrain.shared = plan, json.dumps(facts), True
+    set_reader(terrain, reader)
+
+
+def drop_shared(terrain: Any) -> None:
+    terrain.plan, terrain.facts, terrain.shared = None, "", False
+    set_reader(terrain, None)
+
+
+def _samples(terrain: Any) -> list[str]:
+    """Equal as long as the layers' pictures are."""
+    return [
+        str(
+            [
+                (i.name, i.packed_file and i.packed_file.size)
+                for i in stored.map_images(source_node(x.material)).values()
+            ]
+        )
+        for x in terrain.layers
+    ]
+
+
+def _packed(result: dict[str, Any], name: str) -> list[Any]:
+    return [
+        packed_image(Path(result["maps"][role]), f"{name} {role}", data=role == "normal")
+        for role in ("color", "normal")
+    ]

@@ -1,0 +1,275 @@
+"""The operators that build a terrain. Each acts on the active object."""
+
+from math import radians
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.props import BoolProperty, IntProperty, StringProperty
+
+from ...core.errors import PatchfieldError
+from ...core.terrain.rules import MAX_LAYERS
+from ..client import Job
+from ..datablocks import Handle, all_or_nothing, discard, new_material
+from ..job_operator import Outcome, browse, polled
+from ..material import assign, make_material
+from ..operators import MakesMaterial
+from . import layers
+from .building import changing, rebuild, terrain_of
+
+_PRESET = ("ground", "peak", "cliff")  # in the order of their layers
+
+
+def active_terrain(context: Any) -> Any:
+    material: Any = getattr(context.active_object, "active_material", None)
+    if terrain_of(material) is None:
+        raise PatchfieldError("The active object has no terrain material")
+    if material.library:
+        raise PatchfieldError("The material is linked from another file; make it local first")
+    return material
+
+
+class _AddsLayers(MakesMaterial):
+    bl_options: Any = {"UNDO"}
+    _terrain: Handle | None = None
+
+    def ask(self, context: Any, job: Job, sources: list[Any]) -> dict[str, Any]:
+        self.remember_target(context)
+        self._sources = [
+            None if isinstance(s, str) else Handle(s, "materials", "material") for s in sources
+        ]
+        return {
+            "task": "layers",
+            "layers": [layers.layer_request(s, job.folder / str(n)) for n, s in enumerate(sources)],
+        }
+
+    def arrange(self, terrain: Any) -> None:
+        """Give the new layers their rules."""
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        target = self.target()
+        corners = (
+            np.array(target.bound_box) @ np.array(target.matrix_world)[:3, :3].T
+            + target.matrix_world.translation[:]
+        )
+        size = max(min(2.5, np.ptp(corners, axis=0).max() / 8), 0.01)
+        with all_or_nothing():
+            made = [
+                source.get() if source else make_material(target, own["material"])
+                for source, own in zip(self._sources, result["layers"], strict=True)
+            ]
+            readers = [
+                layers.make_reader(*pair) for pair in zip(made, result["layers"], strict=True)
+            ]
+            material = self._terrain.get() if self._terrain else new_material("Terrain")
+            with changing(material) as terrain:
+                if not terrain.layers:
+                    terrain.scale, terrain.noise_size, terrain.variation_size = (
+                        size,
+                        4 * size,
+                        20 * size,
+                    )
+                    terrain.splat_place = (
+                        "UV" if getattr(target.data, "uv_layers", None) else "BOUNDS"
+                    )
+                for source, reader, own in zip(made, readers, result["layers"], strict=True):
+                    layer = terrain.layers.add()
+                    layer.name, layer.material, layer.reader, layer.mean = (
+                        source.name,
+                        source,
+                        reader,
+                        own["mean"],
+                    )
+                    layer.scale, layer.use_slope = size, len(terrain.layers) > 1
+                    low, high = corners[:, 2].min(), corners[:, 2].max()
+                    layer.altitude_min, layer.altitude_fade = (
+                        low + 0.65 * (high - low),
+                        0.2 * (high - low),
+                    )
+                    layer.altitude_max = max(10000, 2 * high)
+                terrain.active = len(terrain.layers) - 1
+                self.arrange(terrain)
+            assign(target, material)
+        return f"{material.name} has {len(terrain.layers)} layer(s)"
+
+
+class PATCHFIELD_OT_add_layer(_AddsLayers, bpy.types.Operator):
+    """Add a layer to the object's terrain, or start one. It lies on top of the others"""
+
+    bl_idname = "patchfield.add_layer"
+    bl_label = "Add layer"
+
+    material: StringProperty(name="Material", options={"SKIP_SAVE", "HIDDEN"})
+    filepath: StringProperty(name="Sample", subtype="FILE_PATH", options={"SKIP_SAVE"})
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        return self.execute(context) if self.material else browse(self, context, "filepath")
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        if terrain := terrain_of(context.active_object.active_material):
+            if len(terrain.layers) >= MAX_LAYERS:
+                raise PatchfieldError(f"A terrain has at most {MAX_LAYERS} layers")
+            self._terrain = Handle(active_terrain(context), "materials", "terrain")
+        if not (self.filepath or self.material in bpy.data.materials):
+            raise PatchfieldError("Choose a Patchfield material or a sample file")
+        return self.ask(context, job, [self.filepath or bpy.data.materials[self.material]])
+
+
+class PATCHFIELD_OT_terrain_preset(_AddsLayers, bpy.types.Operator):
+    """Give the object a terrain material with ground, cliffs on its steep faces, and peaks"""
+
+    bl_idname = "patchfield.terrain_preset"
+    bl_label = "Build terrain"
+
+    # Whatever a script leaves out comes from the sidebar.
+    ground: StringProperty(name="Ground", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    cliff: StringProperty(name="Cliff", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    peak: StringProperty(name="Peak", subtype="FILE_PATH", options={"SKIP_SAVE"})
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        return self.execute(context)
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        paths = [getattr(self, name) or getattr(context.scene.patchfield, name) for name in _PRESET]
+        if not all(paths):
+            raise PatchfieldError(f"Choose a sample for the {_PRESET[paths.index('')]}")
+        return self.ask(context, job, paths)
+
+    def arrange(self, terrain: Any) -> None:
+        ground, peak, cliff = terrain.layers
+        for layer, name in zip(terrain.layers, _PRESET, strict=True):
+            layer.name = name.title()
+        peak.use_slope, peak.use_altitude, peak.relief, peak.scale = (
+            False,
+            True,
+            0.5,
+            2 * ground.scale,
+        )
+        cliff.projection, cliff.slope_min, cliff.scale = "TRIPLANAR", radians(36), 4 * ground.scale
+        terrain.variation = 0.25
+
+
+class PATCHFIELD_OT_update_terrain(MakesMaterial, bpy.types.Operator):
+    bl_idname = "patchfield.update_terrain"
+    bl_label = "Update terrain"
+    bl_options = {"UNDO"}
+
+    shared: BoolProperty(
+        name="Shared Patches", description="By default, as it is", options={"SKIP_SAVE"}
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        if not properties.is_property_set("shared"):
+            return "Read the layers' materials again; and for shared patches, the rules, meshes and masks"
+        if properties.shared:
+            return (
+                "Each patch takes one layer, so all layers cost one lookup: from above, at one size"
+            )
+        return "Look up every layer, and blend them by height"
+
+    @classmethod
+    def check_context(cls, context: Any) -> None:
+        super().check_context(context)
+        active_terrain(context)
+
+    def invoke(self, context: Any, event: Any) -> Outcome:
+        return self.execute(context)
+
+    def request(self, context: Any, job: Job) -> dict[str, Any]:
+        material = active_terrain(context)
+        terrain, self._terrain = (
+            material.patchfield_terrain,
+            Handle(material, "materials", "terrain"),
+        )
+        self._inputs = layers.plan_inputs(terrain)
+        if self.shared if self.properties.is_property_set("shared") else terrain.shared:
+            return layers.share_request(context, material, job.folder)
+        asked = [
+            layers.layer_request(x.material, job.folder / str(n))
+            for n, x in enumerate(terrain.layers)
+        ]
+        return {"task": "layers", "layers": asked}
+
+    def finish(self, context: Any, result: dict[str, Any]) -> str:
+        with all_or_nothing(), changing(self._terrain.get()) as terrain:
+            if layers.plan_inputs(terrain)["samples"] != self._inputs["samples"]:
+                raise PatchfieldError(
+                    "The layers changed while Patchfield worked on them; try again"
+                )
+            if "plan" in result:
+                layers.take_shared(terrain, result, self._inputs)
+                return ""
+            readers = [
+                layers.make_reader(x.material, own)
+                for x, own in zip(terrain.layers, result["layers"], strict=True)
+            ]
+            for layer, reader, own in zip(terrain.layers, readers, result["layers"], strict=True):
+                layer.mean = own["mean"]
+                layers.set_reader(layer, reader)
+            layers.drop_shared(terrain)
+        return ""
+
+
+class _ChangesList:
+    bl_options: Any = {"UNDO"}
+
+    @classmethod
+    def poll(cls: Any, context: Any) -> bool:
+        return polled(cls, context)
+
+    @classmethod
+    def check_context(cls, context: Any) -> None:
+        if len(active_terrain(context).patchfield_terrain.layers) == 1:
+            raise PatchfieldError("The terrain has only this layer")
+
+
+class PATCHFIELD_OT_remove_layer(_ChangesList, bpy.types.Operator):
+    """Take the chosen layer out of the terrain. Its material is kept"""
+
+    bl_idname = "patchfield.remove_layer"
+    bl_label = "Remove layer"
+
+    def execute(self, context: Any) -> Outcome:
+        material = active_terrain(context)
+        terrain = material.patchfield_terrain
+        index = min(terrain.active, len(terrain.layers) - 1)
+        layer = terrain.layers[index]
+        reader = layer.reader
+        if layer.material and not layer.material.library:
+            layer.material.use_fake_user = True
+        layer.reader = layer.material = layer.splat = None
+        terrain.layers.remove(index)
+        terrain.active = max(index - 1, 0)
+        name = reader and reader.name
+        rebuild(material)
+        discard(name and bpy.data.node_groups.get(name))
+        return {"FINISHED"}
+
+
+class PATCHFIELD_OT_move_layer(_ChangesList, bpy.types.Operator):
+    """Move the chosen layer in the list. Later layers lie on top"""
+
+    bl_idname = "patchfield.move_layer"
+    bl_label = "Move layer"
+
+    step: IntProperty(name="Places", default=1)
+
+    def execute(self, context: Any) -> Outcome:
+        with changing(active_terrain(context)) as terrain:
+            last = len(terrain.layers) - 1
+            index, terrain.active = (
+                min(terrain.active, last),
+                min(max(terrain.active + self.step, 0), last),
+            )
+            terrain.layers.move(index, terrain.active)
+        return {"FINISHED"}
+
+
+CLASSES = (
+    PATCHFIELD_OT_add_layer,
+    PATCHFIELD_OT_terrain_preset,
+    PATCHFIELD_OT_update_terrain,
+    PATCHFIELD_OT_remove_layer,
+    PATCHFIELD_OT_move_layer,
+)

@@ -1,0 +1,136 @@
+"""The Terrain panels of the sidebar."""
+
+from typing import Any
+
+import bpy
+
+from .. import stored
+from ..nodes.terrain import FADE
+from ..panels import Sidebar, paragraph
+from .building import MAX_SAMPLERS, shown_layers, terrain_node, terrain_of
+from .layers import is_stale
+
+
+def _terrain(context: Any) -> Any:
+    return terrain_of(getattr(context.active_object, "active_material", None))
+
+
+def limit_message(terrain: Any) -> str | None:
+    shown = terrain.layers[:] if terrain.shared else shown_layers(terrain)
+    if not (missing := [layer.name for layer in terrain.layers if layer not in shown]):
+        return None
+    return f"Left out: {', '.join(missing)}. Past {MAX_SAMPLERS} images, only Shared has room"
+
+
+class PATCHFIELD_MT_add_layer(bpy.types.Menu):
+    """Add a layer from a Patchfield material, or from a new sample"""
+
+    bl_label = "Add layer"
+
+    def draw(self, context: Any) -> None:
+        layout: Any = self.layout
+        layout.operator_context = "INVOKE_DEFAULT"
+        for material in filter(stored.group_node, bpy.data.materials):
+            layout.operator(
+                "patchfield.add_layer", text=material.name, icon="MATERIAL"
+            ).material = material.name
+        layout.operator("patchfield.add_layer", text="From a sample file…", icon="FILE_IMAGE")
+
+
+class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
+    bl_label = "Terrain"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, terrain = self.layout, _terrain(context)
+        if terrain is None:
+            for name in ("ground", "cliff", "peak"):
+                layout.prop(context.scene.patchfield, name)
+            layout.operator("patchfield.terrain_preset", icon="WORLD")
+            layout.menu("PATCHFIELD_MT_add_layer", text="Or start with one layer")
+            return
+        row = layout.row()
+        row.template_list(
+            "UI_UL_list", "patchfield_layers", terrain, "layers", terrain, "active", rows=4
+        )
+        column = row.column(align=True)
+        column.menu("PATCHFIELD_MT_add_layer", text="", icon="ADD")
+        column.operator("patchfield.remove_layer", text="", icon="REMOVE")
+        column.operator("patchfield.move_layer", text="", icon="TRIA_UP").step = -1
+        column.operator("patchfield.move_layer", text="", icon="TRIA_DOWN").step = 1
+        row = layout.row(align=True)
+        for text, shared in (("Blended", False), ("Shared", True)):
+            row.operator(
+                "patchfield.update_terrain", text=text, depress=terrain.shared == shared
+            ).shared = shared
+        row.operator("patchfield.update_terrain", text="", icon="FILE_REFRESH")
+        if message := limit_message(terrain):
+            paragraph(layout, context, message, "ERROR")
+        if is_stale(terrain):
+            layout.operator("patchfield.update_terrain", text="Apply the changes", icon="ERROR")
+
+
+class _Part(Sidebar):
+    bl_parent_id = "PATCHFIELD_PT_terrain"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return _terrain(context) is not None
+
+
+class PATCHFIELD_PT_layer(_Part, bpy.types.Panel):
+    bl_label = "Layer"
+
+    def draw(self, context: Any) -> None:
+        layout, terrain = self.layout, _terrain(context)
+        index = min(terrain.active, len(terrain.layers) - 1)
+        layer = terrain.layers[index]
+        if terrain.shared:
+            layout.prop(terrain, "scale", text="Size of All")
+        else:
+            layout.prop(layer, "projection", text="")
+            _props(layout, layer, "scale", "seed", "relief")
+        if index == 0:
+            paragraph(layout, context, "The first layer lies under all the others", "INFO")
+            return
+        for rule in ("slope", "altitude"):
+            layout.prop(layer, f"use_{rule}")
+            if getattr(layer, f"use_{rule}"):
+                _props(layout, layer, *(f"{rule}_{part}" for part in ("min", "max", "fade")))
+        layout.prop(layer, "mask")
+        data = context.active_object.data
+        if layer.mask == "ATTRIBUTE" and hasattr(data, "color_attributes"):
+            layout.prop_search(layer, "attribute", data, "color_attributes", text="")
+        elif layer.mask == "IMAGE":
+            layout.template_ID(layer, "splat", new="image.new", open="image.open")
+            layout.prop(terrain, "splat_place")
+        if layer.mask != "NONE":
+            layout.row().prop(layer, "channel", expand=True)
+        layout.prop(layer, "noise")
+
+
+class PATCHFIELD_PT_all_layers(_Part, bpy.types.Panel):
+    bl_label = "All Layers"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Any) -> None:
+        layout, terrain = self.layout, _terrain(context)
+        layout.row().prop(terrain, "space", expand=True)
+        _props(layout, terrain, *([] if terrain.shared else ["blend"]), "noise_size")
+        _props(layout, terrain, "variation", "variation_size")
+        if node := terrain_node(terrain.id_data):
+            layout.prop(node.inputs[FADE], "default_value", text=FADE)
+
+
+def _props(layout: Any, holder: Any, *names: str) -> None:
+    column = layout.column(align=True)
+    for name in names:
+        column.prop(holder, name)
+
+
+CLASSES = (
+    PATCHFIELD_MT_add_layer,
+    PATCHFIELD_PT_terrain,
+    PATCHFIELD_PT_layer,
+    PATCHFIELD_PT_all_layers,
+)

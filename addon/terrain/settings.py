@@ -1,0 +1,149 @@
+"""A terrain's layers and rules, kept in `material.patchfield_terrain`."""
+
+from math import radians
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from .building import rebuild
+
+_PROJECTIONS = [
+    ("TOP", "From Above", "Straight down. It stretches on cliffs"),
+    (
+        "TRIPLANAR",
+        "Triplanar",
+        "From above and from the sides, for cliffs. It takes three times as long",
+    ),
+    ("UV", "UV", "By the object's UVs. Size is then in UV units"),
+]
+_MASKS = [
+    ("NONE", "None", "Slope and altitude alone place the layer"),
+    ("ATTRIBUTE", "Color Attribute", "Where you have painted in Vertex Paint mode"),
+    ("IMAGE", "Splat Image", "Where an image over the whole terrain is bright"),
+]
+_SPACES = [
+    ("WORLD", "World", "The texture stays put, and runs on across neighbouring objects"),
+    ("OBJECT", "Object", "The texture moves and scales with the object"),
+]
+_SPLAT_PLACES = [
+    ("UV", "UV", "Lay splat images on the object's UVs"),
+    ("BOUNDS", "Bounds", "Stretch splat images over the object, seen from above"),
+]
+
+
+def _changed(holder: Any, context: Any) -> None:
+    rebuild(holder.id_data)
+
+
+def _splat_chosen(layer: Any, context: Any) -> None:
+    """Its channels are four masks. Saying so would discard unsaved pixels, or change another's picture."""
+    image = layer.splat
+    if image and image.users <= 1 and not (image.is_dirty or image.library):
+        image.colorspace_settings.is_data, image.alpha_mode = True, "CHANNEL_PACKED"
+    _changed(layer, context)
+
+
+def _number(name: str, description: str, default: float, **options: Any) -> Any:
+    define: Any = FloatProperty
+    return define(
+        name=name,
+        description=description,
+        default=default,
+        update=_changed,
+        options=set(),
+        **options,
+    )
+
+
+def _length(name: str, description: str, default: float, **options: Any) -> Any:
+    return _number(name, description, default, **{"subtype": "DISTANCE", "min": 0.001} | options)
+
+
+def _angle(name: str, description: str, default: float, low: float = 0) -> Any:
+    return _number(
+        name, description, radians(default), subtype="ANGLE", min=radians(low), max=radians(90)
+    )
+
+
+def _share(name: str, description: str, default: float, low: float = 0) -> Any:
+    return _number(name, description, default, subtype="FACTOR", min=low, max=1)
+
+
+def _choice(name: str, description: str, items: list[tuple[str, str, str]]) -> Any:
+    define: Any = EnumProperty
+    return define(name=name, description=description, items=items, update=_changed, options=set())
+
+
+class PatchfieldLayer(bpy.types.PropertyGroup):
+    material: PointerProperty(
+        name="Material", description="What the layer is made from", type=bpy.types.Material
+    )
+    reader: PointerProperty(type=bpy.types.NodeTree, options={"HIDDEN"})
+    mean: FloatVectorProperty(options={"HIDDEN"})
+    seed: IntProperty(
+        name="Seed", description="Another arrangement of its patches", update=_changed
+    )
+    scale: _length("Size", "How wide the sample is on the ground", 2.5)
+    projection: _choice("Projection", "How the layer is laid on the ground", _PROJECTIONS)
+    relief: _share(
+        "Relief", "How uneven it is. Lower it for sand or snow, to settle between stones", 1
+    )
+    use_slope: BoolProperty(
+        name="Slope", description="Show it only on some slopes", update=_changed
+    )
+    slope_min: _angle("From", "The gentlest slope that it covers", 35)
+    slope_max: _angle("To", "The steepest slope that it covers", 90)
+    slope_fade: _angle("Fade", "How gradually it ends", 15, 0.1)
+    use_altitude: BoolProperty(
+        name="Altitude", description="Show it only at some heights", update=_changed
+    )
+    altitude_min: _length("From", "The lowest ground that it covers", 0, min=-1e6)
+    altitude_max: _length("To", "The highest ground that it covers", 10000, min=-1e6)
+    altitude_fade: _length("Fade", "How gradually it ends", 5)
+    mask: _choice("Mask", "Place it by hand too", _MASKS)
+    attribute: StringProperty(
+        name="Attribute", description="The colour attribute to read", update=_changed
+    )
+    splat: PointerProperty(
+        name="Splat", description="The image to read", type=bpy.types.Image, update=_splat_chosen
+    )
+    channel: _choice(
+        "Channel",
+        "Which part of the colour is the mask",
+        [(c, c, f"The {c} channel") for c in "RGBA"],
+    )
+    noise: _share("Ragged Edge", "How much noise breaks up its border", 0.5)
+
+
+class PatchfieldTerrain(bpy.types.PropertyGroup):
+    layers: CollectionProperty(type=PatchfieldLayer)
+    active: IntProperty(name="Layer", description="The layer to set. Later ones lie on top", min=0)
+    space: _choice("Space", "What positions, slopes and altitudes are measured in", _SPACES)
+    splat_place: _choice("Splats", "Where splat images lie", _SPLAT_PLACES)
+    blend: _share(
+        "Blend", "Low lets the higher layer win sharply; high fades layers together", 0.15, 0.01
+    )
+    noise_size: _length("Edge Size", "The size of the bays and tongues along a ragged edge", 10)
+    variation: _share(
+        "Variation", "Broad patches of lighter and darker tone, which liven up the distance", 0
+    )
+    variation_size: _length("Variation Size", "How broad those patches are", 50)
+
+    shared: BoolProperty(options={"HIDDEN"})  # `patchfield.update_terrain` sets it
+    scale: _length("Size", "How wide every layer's sample is on the ground", 2.5)
+    reader: PointerProperty(type=bpy.types.NodeTree, options={"HIDDEN"})
+    plan: PointerProperty(type=bpy.types.Image, options={"HIDDEN"})
+    facts: StringProperty(options={"HIDDEN"})
+
+
+CLASSES = (PatchfieldLayer, PatchfieldTerrain)

@@ -1,0 +1,56 @@
+"""The scores of the default settings."""
+
+from pathlib import Path
+
+import crops
+import numpy as np
+from measuring import (
+    COLUMNS,
+    FAR_SIDE,
+    cells,
+    expect,
+    expect_quality,
+    heading,
+    misses,
+    row,
+    samples,
+    scores_of,
+)
+from PIL import Image
+
+from patchfield.core import bake, load_sample, synthesize
+from patchfield.core.sample import Sample
+
+
+def defaults(folder: Path) -> None:
+    heading(
+        "sample",
+        "misfit of three seeds",
+        "G'MIC's",
+        *(f"far view: {name}" if not n else name for n, name in enumerate(COLUMNS)),
+    )
+    for name in [name for name in samples() if name in crops.CROPS]:
+        sample = load_sample(samples()[name])
+        recipes, misfits = [synthesize(sample, seed=seed) for seed in range(3)], []
+        for seed, recipe in enumerate(recipes):
+            scores = scores_of(name, bake(recipe)["color"])
+            expect_quality(name, f"seed {seed}", scores, 1)
+            misfits.append(str(scores["misfit"]))
+        far = scores_of(name, bake(recipes[0], (FAR_SIDE, FAR_SIDE))["color"])
+        misses.extend(f"{name}, far view: {miss}" for miss in crops.below_floor(far))
+        expect((far["lattice"] or 1) >= 0.92, f"{name}, far view: lattice under 0.92")
+        row(name, ", ".join(misfits), crops.CROPS[name][1], *cells(far))
+
+
+def small_samples(folder: Path) -> None:
+    """Each sample reduced, and also turned by four degrees. The bake is as many samples wide as usual."""
+    heading("sample", "width", "turned", *COLUMNS)
+    for name in [name for name in samples() if name in crops.CROPS]:
+        for width, angle in ((120, 0), (200, 4), (300, 0)):
+            picture = crops.small_copy(Image.open(samples()[name]).convert("RGB"), width, angle)
+            baked = bake(
+                synthesize(Sample({"color": np.asarray(picture)[::-1]})), (4 * width, 4 * width)
+            )["color"]
+            scores = crops.score(picture, Image.fromarray(baked[::-1]))
+            misses.extend(f"{name} at {width}: {miss}" for miss in crops.below_floor(scores))
+            row(name, width, angle, *cells(scores))

@@ -1,0 +1,124 @@
+"""Speed in a warm process, at the first run, and in Cycles."""
+
+import os
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+from unittest.mock import patch
+
+import numba
+import numpy as np
+from measuring import (
+    PATCHFIELD,
+    SIDE,
+    expect,
+    fastest,
+    gmic,
+    heading,
+    in_blender,
+    lookup_over_gather,
+    measure,
+    row,
+    samples,
+)
+
+from patchfield.core import bake, demo_samples, load_sample, save_recipe, synthesize
+from patchfield.core.facts import describe
+from patchfield.core.sample import Sample
+
+
+def _tile(sample: Sample, side: int = SIDE) -> None:
+    bake(synthesize(sample, tile=(side, side)))
+
+
+def _target(work: str, figure: float, limit: float, *, least: bool = False) -> None:
+    row(work, f"{figure:.2f}", f"{'at least' if least else 'at most'} {limit}")
+    expect(figure >= limit if least else figure <= limit, f"{work}: {figure:.2f}")
+
+
+def synthesis(folder: Path) -> None:
+    heading("work", "figure", "target")
+    for name, path in samples().items():
+        seconds = fastest(partial(_tile, load_sample(path)), 5)
+        _target(
+            f"{name}: G'MIC's time over a tile's, with its bake",
+            gmic(name) / seconds,
+            20,
+            least=True,
+        )
+    peer, five = median(map(gmic, samples())), _five_maps(1024)
+    _target(
+        "G'MIC's time over an endless five-map recipe's",
+        peer / fastest(partial(synthesize, five)),
+        5,
+        least=True,
+    )
+    size = max(
+        describe(synthesize(load_sample(path)))["table_bytes"] for path in samples().values()
+    )
+    _target("MB of tables, at most, in an endless recipe", size / 1e6, 4)
+    name, path = list(samples().items())[-2]
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(folder / "empty")):
+        seconds, _ = measure(*PATCHFIELD, "synthesize", path, "-o", folder / "first.patchfield")
+    _target("The first synthesis, with compiling, over G'MIC's time", seconds / gmic(name), 2)
+
+
+def reading(folder: Path) -> None:
+    heading("work", "figure", "target")
+    sample = load_sample(next(iter(samples().values())))
+    pixels = np.zeros((1024, 1024, 3), np.uint8) + 1
+    tiling = fastest(partial(np.tile, pixels, (8, 8, 1)), 5)
+    for method in ("quilt", "interchange", "stitch"):
+        recipe = synthesize(sample, method)
+        ratio = fastest(partial(bake, recipe, (8192, 8192))) / tiling
+        if method == "quilt":
+            _target("quilt: an 8192 x 8192 bake over numpy.tile", ratio, 5)
+        else:
+            row(f"{method}: the same", f"{ratio:.2f}", None)
+        _target(f"{method}: a lookup over a gather", lookup_over_gather(recipe), 10)
+
+
+def scaling(folder: Path) -> None:
+    heading("work", "figure", "target")
+    sample = load_sample(list(samples().values())[-2])
+    recipe = synthesize(sample)
+    works: dict[str, Any] = {
+        "endless synthesis": partial(synthesize, sample),
+        "a tile's synthesis": partial(synthesize, sample, tile=(SIDE, SIDE)),
+        "an 8192 x 8192 bake": partial(bake, recipe, (8192, 8192)),
+    }
+    for name, work in works.items():
+        times = []
+        for threads in (1, 2):
+            with patch.object(numba.config, "NUMBA_NUM_THREADS", threads):
+                times.append(fastest(work, 5))
+        _target(f"One core's time over two's, for {name}", times[0] / times[1], 1.6, least=True)
+    small, large = (fastest(partial(_tile, _five_maps(side))) for side in (648, 2049))
+    _target("Ten times the sample's texels", large / small, 12)
+    small, large = (fastest(partial(_tile, sample, side)) for side in (SIDE, round(SIDE * 10**0.5)))
+    _target("Ten times the output's texels", large / small, 12)
+
+
+def cycles(folder: Path) -> None:
+    """A sunlit plane with colour, normal, roughness and metallic maps, over plain Image Texture nodes."""
+    maps = dict(demo_samples.stones(1024).maps)
+    maps["metallic"] = maps.pop("height") // 8
+    paths = [
+        folder / f"{method}.patchfield" for method in ("quilt", "feather", "interchange", "stitch")
+    ]
+    for path in paths:
+        save_recipe(synthesize(Sample(maps), path.stem), path)
+    times = in_blender("render_cost.py", *paths)
+    heading("material", "time over plain textures'")
+    for name, seconds in times.items():
+        row(name, f"{seconds / times['plain']:.2f}")
+    expect(
+        times["quilt"] <= 1.6 * times["plain"],
+        "Cycles: a quilt takes over 1.6 times as long as plain textures",
+    )
+
+
+def _five_maps(side: int) -> Sample:
+    maps = demo_samples.stones(side).maps
+    return Sample(maps | {"ao": 128 + maps["height"] // 2})

@@ -1,0 +1,1 @@
+"""What a terrain material needs worked out beforehand: packed maps, and the tables of shared patches."""

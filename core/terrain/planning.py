@@ -1,0 +1,100 @@
+"""Which layer each cell of the cheap terrain takes: the layers' rules, read off the mesh from above."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from ..parallel import kernel
+from .rules import NOISE_GAIN, Rule
+
+MAX_SIDE = 2048  # of the plan; on a larger terrain, cells share its texels
+
+
+def plan_layers(
+    triangles: np.ndarray,
+    rules: Sequence[Rule],
+    masks: Sequence[Any],
+    step: np.ndarray,
+    noise_size: float,
+) -> tuple[np.ndarray, list[int], int]:
+    """The layer numbers, the first texel's cell, and the cells along a texel's side.
+
+    `triangles` is (count, 3, values): x, y, z, the normal's z, u, v, and any attributes. A layer's mask
+    is None, the index of its attribute among those values, or an image over the UVs.
+    `step` is the distance between cells.
+    """
+    cells = triangles[..., :2] / step
+    first = np.floor(cells.min(axis=(0, 1))) - 1
+    span = np.ceil(cells.max(axis=(0, 1))) + 2 - first
+    factor = math.ceil(span.max() / MAX_SIDE)
+    columns, rows = np.ceil(span / factor).astype(int)
+    ground = np.full((rows, columns, triangles.shape[2] - 2), -np.inf, np.float32)
+    _draw(
+        ground,
+        (cells - first - (factor - 1) / 2) / factor,
+        np.ascontiguousarray(triangles[..., 2:]),
+    )
+    ground = _grown(ground)
+
+    rng, layers = np.random.default_rng(0), np.zeros((rows, columns), np.uint8)
+    slope = np.degrees(np.arccos(ground[..., 1].clip(-1, 1)))
+    for number, (rule, mask) in enumerate(zip(rules, masks, strict=True)):
+        cover = np.ones((rows, columns), np.float32)
+        for value, band in ((slope, rule.slope), (ground[..., 0], rule.altitude)):
+            if band:
+                cover *= (np.minimum(value - band[0], band[1] - value) / band[2] + 0.5).clip(0, 1)
+        if isinstance(mask, np.ndarray):
+            y, x = (
+                (ground[..., 3 - a] * mask.shape[a]).clip(0, mask.shape[a] - 1).astype(int)
+                for a in (0, 1)
+            )
+            cover *= mask[y, x].clip(0, 1)
+        elif mask is not None:
+            cover *= ground[..., mask - 2].clip(0, 1)
+        blotches = _blotches((columns, rows), noise_size / (factor * step.mean()), rng)
+        cover += NOISE_GAIN * rule.noise * (blotches - 0.5) * cover * (1 - cover)
+        layers[cover > rng.random((rows, columns))] = number  # the dither
+    return layers, first.astype(int).tolist(), factor
+
+
+def _blotches(size: tuple[int, int], width: float, rng: np.random.Generator) -> np.ndarray:
+    columns, rows = (math.ceil(side / max(width, 1)) + 1 for side in size)
+    values = rng.uniform(0.25, 0.75, (rows, columns)).astype(np.float32)
+    return np.asarray(Image.fromarray(values).resize(size, Image.Resampling.BICUBIC))
+
+
+def _grown(ground: np.ndarray) -> np.ndarray:
+    """Cells just off the mesh reach onto it, so they take after their neighbours. The rest are level."""
+    for axis, shift in ((0, 1), (0, -1), (1, 1), (1, -1)) * 2:
+        ground = np.where(np.isinf(ground[..., :1]), np.roll(ground, shift, axis), ground)
+    ground[np.isinf(ground[..., 0])] = np.arange(ground.shape[2]) == 1
+    return ground
+
+
+@kernel
+def _draw(ground: np.ndarray, corners: np.ndarray, values: np.ndarray) -> None:
+    """Give each whole position the values of the highest triangle over it. The first value is height."""
+    rows, columns, count = ground.shape
+    for n in range(len(corners)):
+        (ax, ay), (bx, by), (cx, cy) = corners[n, 0], corners[n, 1], corners[n, 2]
+        area = (bx - ax) * (cy - ay) - (by - ay) * (cx - ax)
+        for y in range(max(math.ceil(min(ay, by, cy)), 0), min(int(max(ay, by, cy)) + 1, rows)):
+            for x in range(
+                max(math.ceil(min(ax, bx, cx)), 0), min(int(max(ax, bx, cx)) + 1, columns)
+            ):
+                b = ((x - ax) * (cy - ay) - (y - ay) * (cx - ax)) / area
+                c = ((bx - ax) * (y - ay) - (by - ay) * (x - ax)) / area
+                a = 1 - b - c
+                if not (a > -1e-6 and b > -1e-6 and c > -1e-6):
+                    continue
+                if (
+                    a * values[n, 0, 0] + b * values[n, 1, 0] + c * values[n, 2, 0]
+                    > ground[y, x, 0]
+                ):
+                    for k in range(count):
+                        ground[y, x, k] = (
+                            a * values[n, 0, k] + b * values[n, 1, k] + c * values[n, 2, k]
+                        )
