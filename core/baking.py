@@ -1,6 +1,6 @@
 """Reading a recipe into pixels."""
 
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .blocks import block_numbers, seed_shift
 from .choices import DEFAULT_SIZE
 from .covering import overlay
-from .depth import full_scale, srgb_to_linear
+from .depth import full_scale, light_tables
 from .errors import PatchfieldError, checked_seed, whole_pair
 from .field import Field
 from .field_kernels import read_field
@@ -138,11 +138,6 @@ def _grid_inputs(
     return grid.sources, grid.cut_numbers, grid.cuts, scale, blocks, xs, ys, scattered
 
 
-@cache
-def _linear_light(top: int) -> np.ndarray:
-    return srgb_to_linear(np.arange(top + 1) / top)
-
-
 def _read(
     recipe: Recipe,
     readable: dict[str, np.ndarray],
@@ -177,7 +172,7 @@ def _read(
         mixing = NORMAL if role == "normal" else SRGB if role in COLOR_ROLES and top > 1 else RAW
         out = np.empty((len(y), 1 if scattered else len(x), pixels.shape[2]), pixels.dtype)
         for step, (reader, inputs) in enumerate(passes, len(maps) * len(passes)):
-            task = partial(reader, out, pixels, mixing, _linear_light(top), float(top), *inputs)
+            task = partial(reader, out, pixels, mixing, light_tables(top), float(top), *inputs)
             run_ranges(task, len(y), part(progress, step / steps, (step + 1) / steps), "Baking")
         maps[role] = out.astype(recipe.sample.maps[role].dtype, copy=False)
     return maps

@@ -1,9 +1,12 @@
 """Conversions between bit depths, and between sRGB and linear light."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import DTypeLike
 
 DEPTHS = ("uint8", "uint16", "float16", "float32")
+LIGHT_STEPS = 4096  # so fine that no two bytes of sRGB begin within one
 
 
 def full_scale(dtype: DTypeLike) -> int:
@@ -30,6 +33,21 @@ def srgb_to_linear(values: np.ndarray) -> np.ndarray:
 def linear_to_srgb(values: np.ndarray) -> np.ndarray:
     curve = 1.055 * np.maximum(values, 0.0031308) ** (1 / 2.4) - 0.055
     return np.where(values <= 0.0031308, np.clip(values, -1, 1) * 12.92, curve)
+
+
+@cache
+def light_tables(top: int) -> np.ndarray:
+    """The light of each stored sRGB value. For bytes, two more tables follow, which lead back:
+
+    the light at which each byte gives way to the next; and the byte at each step of light.
+    """
+    light = srgb_to_linear(np.arange(top + 1) / top)
+    if top != 255:
+        return light
+    ends = np.append(srgb_to_linear((np.arange(255) + 0.5) / 255), np.inf)
+    return np.concatenate(
+        [light, ends, np.searchsorted(ends, np.arange(LIGHT_STEPS + 1) / LIGHT_STEPS, "right")]
+    )
 
 
 def convert(pixels: np.ndarray, dtype: DTypeLike, *, color: bool) -> np.ndarray:

@@ -152,6 +152,6 @@ def read_field(
                         flat_out[target + channel] = flat_pixels[copied + channel]
                     else:
                         flat_out[target + channel] = stored(
-                            mixed[channel], mixing, top, length, squares
+                            mixed[channel], mixing, linear, top, length, squares
                         )
                 target += channels

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .depth import LIGHT_STEPS
 from .grid import LEVEL, LOWER, UPPER
 from .parallel import helper, kernel
 
@@ -34,8 +35,35 @@ def _wrap(position: int, size: int) -> int:
 
 
 @helper
-def stored(value: float, mixing: int, top: float, length: float, squares: float) -> float:
+def _clear_until(
+    lanes: np.ndarray,
+    first: int,
+    last: int,
+    width: int,
+    local_y: int,
+    scale: np.ndarray,
+    level: float,
+) -> int:
+    """How far from `first` towards `last` a level cut keeps clear of a row, whose share is `level`."""
+    per_knot = width / (len(lanes) - 1)
+    knot = int((first + 0.5) / per_knot)
+    beyond = local_y + 0.5 - scale[1, 0] - level * scale[1, 2]
+    while knot < len(lanes) and (knot - 1) * per_knot < last:
+        if (beyond - lanes[knot] * scale[1, 1]) * (level - 0.5) <= 1e-9:
+            break
+        knot += 1
+    return min(int((knot - 1) * per_knot), last)
+
+
+@helper
+def stored(
+    value: float, mixing: int, linear: np.ndarray, top: float, length: float, squares: float
+) -> float:
     """One channel of a mix, ready to store. A normal has `squares` now, and should have `length`."""
+    if mixing == SRGB and top == 255:
+        # A power is slow. The tables of `depth.light_tables` give the same byte.
+        guess = int(linear[np.uint64(512 + int(min(value, 1.0) * LIGHT_STEPS))])
+        return guess + int(value >= linear[np.uint64(256 + guess)])
     if mixing == SRGB and value <= 0.0031308:
         value *= 12.92 * top
     elif mixing == SRGB:
@@ -125,10 +153,13 @@ def read_texels(
                     source = (y * width + x) * channels
                     if weight == 1.0:
                         # A single source keeps its own values, and is copied as far as it lasts.
-                        if below or above:
-                            lane = upper_lane if up else lower_lane
-                            last = end if right else int(scale[0, 0] + lane * scale[0, 1])
-                            run = max(1, min(min(last, end) - local_x, width - x))
+                        lane = upper_lane if up else lower_lane
+                        last = end if right else min(int(scale[0, 0] + lane * scale[0, 1]), end)
+                        if last > local_x + 1 and not (below or above):
+                            last = _clear_until(
+                                cuts[level_cut], local_x, last, step_x, local_y, scale, level
+                            )
+                        run = max(1, min(last - local_x, width - x))
                         for offset in range(run * channels):
                             flat_out[np.uint64(target + offset)] = flat_pixels[
                                 np.uint64(source + offset)
@@ -149,7 +180,7 @@ def read_texels(
                     squares = mixed[0] ** 2 + mixed[1] ** 2 + mixed[2] ** 2
                     for channel in range(channels):
                         flat_out[target + channel] = stored(
-                            mixed[channel], mixing, top, length, squares
+                            mixed[channel], mixing, linear, top, length, squares
                         )
                 local_x += run
             column += end - first

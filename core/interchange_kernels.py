@@ -240,4 +240,6 @@ def lay_patches(
                 under, over, norm = under + a * a, over + b * b, norm + mixed[channel] ** 2
             length = (1 - share) * np.sqrt(under) + share * np.sqrt(over)
             for channel in range(channels):
-                out[row, column, channel] = stored(mixed[channel], mixing, top, length, norm)
+                out[row, column, channel] = stored(
+                    mixed[channel], mixing, linear, top, length, norm
+                )

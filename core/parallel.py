@@ -46,6 +46,15 @@ def helper(function: Callable[..., Any]) -> Callable[..., Any]:
     return numba.njit(inline="always")(function)
 
 
+def together(own: Callable[[], Any], other: Callable[[], Any]) -> tuple[Any, Any]:
+    """The results of two jobs that do not depend on each other. numpy lets them run side by side."""
+    if numba.config.NUMBA_NUM_THREADS == 1:
+        return own(), other()
+    with ThreadPoolExecutor(1) as pool:
+        later = pool.submit(other)
+        return own(), later.result()
+
+
 def run_ranges(
     task: Callable[[int, int], object], count: int, progress: Progress = silent, label: str = ""
 ) -> None:

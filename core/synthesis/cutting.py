@@ -14,26 +14,30 @@ from ..grid import LEVEL, LOWER, MAX_KNOTS_IN_ALL, UPPER, Axis
 from ..parallel import kernel, run_ranges
 from ..progress import Progress, part
 from .guide import Guide
+from .lane_paths import BARRED, MAX_LANES, advance, step_cost, trace_back
 from .layout import Layout
 
 _KNOTS = 97
-_MAX_LANES = 63
-LENGTH_COST = 2  # keeps a cut straight where the two sides agree
 _FREE = -1
-_SLANT = np.float32(math.sqrt(2) - 1)  # the extra length of a step to the next lane
-_SIDEWAYS = np.float32(1)  # and of each further lane
+_DEPTH = 6  # bytes to a texel: its exposure, and what is compared
+_BATCH = 32
+
+
+def knot_count(layout: Layout) -> int:
+    junctions = layout.classes**2 * layout.colors**4 * layout.axes[0].cells * layout.axes[1].cells
+    return min(_KNOTS, math.ceil(layout.steps.max()) + 1, MAX_KNOTS_IN_ALL // junctions)
 
 
 def find_cuts(
-    guide: Guide, layout: Layout, sources: np.ndarray, softness: tuple[int, int], progress: Progress
+    tracer: "Tracer",
+    layout: Layout,
+    sources: np.ndarray,
+    softness: tuple[int, int],
+    progress: Progress,
 ) -> tuple[np.ndarray, int]:
     """The lanes of each junction's cuts, as uint8 (blocks, rows, columns, 3, knots); the last lane."""
-    across, up = layout.axes
-    shape = (len(sources), up.cells, across.cells)
-    knots = min(_KNOTS, math.ceil(layout.steps.max()) + 1, MAX_KNOTS_IN_ALL // math.prod(shape))
-    spacing = layout.steps.max() / (knots - 1)
-    lanes = lane_count(layout, softness, spacing)
-    tracer = Tracer(guide, layout, spacing)
+    (across, up), knots = layout.axes, tracer.knots
+    shape, lanes = (len(sources), up.cells, across.cells), lane_count(layout, softness, knots)
     x, y = (Ruler(a, knots, lanes, soft) for a, soft in zip(layout.axes, softness, strict=True))
     widths = np.diff(across.starts)[:, None] * [1, 0]
     heights = np.diff(up.starts)[:, None, None] * [0, 1]
@@ -74,9 +78,9 @@ def find_cuts(
     return cuts, lanes
 
 
-def lane_count(layout: Layout, softness: tuple[int, int], spacing: float) -> int:
+def lane_count(layout: Layout, softness: tuple[int, int], knots: int) -> int:
     room = max(axis.overlap - soft for axis, soft in zip(layout.axes, softness, strict=True))
-    return int(np.clip(round(room / spacing), 1, _MAX_LANES))
+    return int(np.clip(round(room * (knots - 1) / layout.steps.max()), 1, MAX_LANES))
 
 
 @dataclass(frozen=True)
@@ -105,16 +109,18 @@ class Ruler:
 
 
 class Tracer:
-    def __init__(self, guide: Guide, layout: Layout, spacing: float) -> None:
-        self._scale = guide.scale
+    def __init__(self, guide: Guide, layout: Layout, knots: int) -> None:
+        self.knots, self._scale = knots, guide.scale
         self._border = 2 * math.ceil(layout.steps.max() / guide.scale) + 2
-        spacing = max(spacing, 3 * guide.scale)  # the blend across a cut hides finer grain
-        planes = guide.blurred(guide.planes, spacing)
+        # The blend across a cut hides finer grain.
+        spacing = max(layout.steps.max() / (knots - 1), 3 * guide.scale)
+        planes = guide.blurred(guide.planes[: _DEPTH - 1], spacing)
         planes = planes * (32 / (planes[0].std() or 1))
-        planes = np.concatenate([exposure(guide, planes, spacing)[None], planes])
-        planes = guide.padded(np.clip(np.rint(planes), -127, 127).astype(np.int8), self._border)
-        self._width = planes.shape[2]
-        self._texels = np.ascontiguousarray(planes.reshape(len(planes), -1).T)
+        texels = np.zeros((*planes.shape[1:], _DEPTH), np.int8)
+        for channel, plane in enumerate([exposure(guide, planes, spacing), *planes]):
+            texels[..., channel] = np.clip(np.rint(plane), -127, 127)
+        texels = guide.padded(texels.view(f"V{_DEPTH}")[..., 0], self._border)
+        self._width, self._texels = texels.shape[1], texels.view(np.int8).reshape(-1, _DEPTH)
 
     def trace(
         self,
@@ -150,7 +156,7 @@ class Tracer:
             np.ascontiguousarray(switches.reshape(count, 2, -1)),
             ends.reshape(count, 2).astype(np.int64),
         )
-        run_ranges(task, count, progress, "Cutting seams")
+        run_ranges(task, -(-count // _BATCH), progress, "Cutting seams")
         return paths.reshape(*shape, -1)
 
     def read(self, sources: np.ndarray, along: np.ndarray, across: np.ndarray) -> np.ndarray:
@@ -192,53 +198,34 @@ def _trace(
     start: int,
     stop: int,
 ) -> None:
-    """Dynamic programming. A path pays for its length, and may run sideways along a joint."""
     knots, lanes = len(along), len(across)
-    barred = np.float32(1e30)
-    costs = np.empty((knots, lanes), np.float32)
-    came_from = np.empty((knots, lanes), np.uint8)
-    previous, current = np.empty(lanes, np.float32), np.empty(lanes, np.float32)
-    for cut in range(start, stop):
+    came_from, costs = (
+        np.empty((knots, lanes, _BATCH), np.uint8),
+        np.zeros((knots, lanes, _BATCH), np.int32),
+    )
+    totals, spare = np.empty((lanes, _BATCH), np.int32), np.empty((lanes + 1, _BATCH), np.int32)
+    flat = texels.reshape(-1)
+    for first in range(start * _BATCH, min(stop * _BATCH, len(paths)), _BATCH):
+        count = min(_BATCH, len(paths) - first)
+        totals[:] = 0
+        for n in range(count):
+            cut = first + n
+            for knot in range(knots):
+                for lane in range(lanes):
+                    offset = along[knot] + across[lane]
+                    near = (origins[cut, 0 + (knot >= switches[cut, 0, lane])] + offset) * _DEPTH
+                    far = (origins[cut, 2 + (knot >= switches[cut, 1, lane])] + offset) * _DEPTH
+                    squares = 0
+                    for channel in range(1, _DEPTH):
+                        step = flat[np.uint64(near + channel)] - flat[np.uint64(far + channel)]
+                        squares += step * step
+                    costs[knot, lane, n] = step_cost(
+                        squares, max(flat[np.uint64(near)], flat[np.uint64(far)])
+                    )
         for knot in range(knots):
-            for lane in range(lanes):
-                offset = along[knot] + across[lane]
-                near = np.uint64(origins[cut, 0 + (knot >= switches[cut, 0, lane])] + offset)
-                far = np.uint64(origins[cut, 2 + (knot >= switches[cut, 1, lane])] + offset)
-                cost = LENGTH_COST
-                for channel in range(1, texels.shape[1]):
-                    difference = np.int64(texels[near, channel]) - texels[far, channel]
-                    cost += difference * difference
-                costs[knot, lane] = cost * max(texels[near, 0], texels[far, 0])
-        for lane in range(lanes):
-            open_end = ends[cut, 0] == _FREE or ends[cut, 0] == lane
-            current[lane] = costs[0, lane] if open_end else barred
-
-        for knot in range(1, knots):
-            previous, current = current, previous
-            for lane in range(lanes):
-                current[lane], came_from[knot, lane] = previous[lane], lane
-            for direction in (1, -1):
-                # The cheapest way to reach each lane from one side, between the two knots.
-                lane = 0 if direction == 1 else lanes - 1
-                running, origin = barred, lane
-                for _ in range(lanes - 1):
-                    running += max(costs[knot - 1, lane], costs[knot, lane]) * _SIDEWAYS
-                    slanted = previous[lane] + costs[knot, lane + direction] * _SLANT
-                    if slanted < running:
-                        running, origin = slanted, lane
-                    lane += direction
-                    if running < current[lane]:
-                        current[lane], came_from[knot, lane] = running, origin
-            for lane in range(lanes):
-                current[lane] += costs[knot, lane]
-
-        lane = ends[cut, 1]
-        if lane == _FREE:
-            lane = 0
-            for other in range(lanes):
-                if current[other] < current[lane]:
-                    lane = other
-        for knot in range(knots - 1, 0, -1):
-            paths[cut, knot] = lane
-            lane = came_from[knot, lane]
-        paths[cut, 0] = lane
+            advance(totals, costs[knot], came_from[knot], spare)
+            end = 0 if knot == 0 else 1
+            for n in range(count if knot == 0 or knot == knots - 1 else 0):
+                for lane in range(lanes if ends[first + n, end] != _FREE else 0):
+                    totals[lane, n] = 0 if lane == ends[first + n, end] else BARRED
+        trace_back(paths[first : first + count], 0, totals, came_from)

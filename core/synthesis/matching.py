@@ -1,8 +1,10 @@
 """How well each patch of a pool fits beside each patch of the next, over their overlap."""
 
+from functools import partial
+
 import numpy as np
 
-from ..parallel import kernel, run_ranges, summing_kernel
+from ..parallel import helper, kernel, run_ranges, summing_kernel, together
 from ..progress import Progress, part
 from .guide import Guide
 from .layout import Layout
@@ -12,6 +14,10 @@ from .overlaps import Overlaps
 LEFT, RIGHT, BELOW, ABOVE = range(4)
 
 _CONTINUATION_ERROR = 2.0
+_STUTTER = 2.0  # times the area that two neighbours both show, in cells
+_SHOWN = 1.2  # steps: the width of what a patch may show
+_CLOSE = 1.3  # steps between two copies of a feature
+_TILE = 8  # rows that are transposed together
 
 
 def match_pools(
@@ -36,8 +42,11 @@ def match_pools(
         flat = errors[back].reshape(-1, count, count)
         _compare(overlaps, axis, firsts, seconds, flat, part(progress, axis / 2, axis / 2 + 0.5))
         radius = layout.axes[axis].overlap / 3
-        _shun_continuations(flat, *(e.reshape(-1, count, 2) for e in ends), guide.wrap, radius)
-        errors[forth] = np.roll(errors[back], -1, axis=1 - axis).swapaxes(2, 3)
+        places = [end.reshape(-1, count, 2) for end in ends]
+        earlier = np.roll(np.arange(len(flat)).reshape(rows, columns), 1, axis=1 - axis).ravel()
+        turned = errors[forth].reshape(flat.shape)
+        task = partial(_finish, flat, turned, earlier, *places, guide.wrap, radius, layout.steps, axis)
+        run_ranges(task, len(flat) * -(-count // _TILE))
     return errors
 
 
@@ -60,7 +69,7 @@ def _compare(
 
         run_ranges(whole_pools, len(errors), progress, label)
         return
-    a, b = (_read(planes, probes, ends[0]) for ends in (firsts, seconds))
+    a, b = together(*(partial(_read, planes, probes, ends[0]) for ends in (firsts, seconds)))
     run_ranges(
         lambda start, stop: _pair_errors(*a, *b, floor, errors[0], start, stop),
         errors.shape[1] // 4,
@@ -121,16 +130,39 @@ def _pair_errors(
                 errors[i, j] = (energy - 2.0 * dots[k]) / (energy + floor)
 
 
+@helper
+def _shortest(gap: int, wrap: int) -> int:
+    return gap - wrap if 2 * gap > wrap else gap + wrap if 2 * gap < -wrap else gap
+
+
 @kernel
-def _shun_continuations(
-    errors: np.ndarray, firsts: np.ndarray, seconds: np.ndarray, wrap: np.ndarray, radius: float
+def _finish(
+    errors: np.ndarray,
+    turned: np.ndarray,
+    earlier: np.ndarray,
+    firsts: np.ndarray,
+    seconds: np.ndarray,
+    wrap: np.ndarray,
+    radius: float,
+    steps: np.ndarray,
+    axis: int,
+    start: int,
+    stop: int,
 ) -> None:
-    """A patch's own continuation fits perfectly, and would copy the sample out whole."""
-    for pool in range(len(errors)):
-        for a in range(errors.shape[1]):
-            for b in range(errors.shape[2]):
-                dx = abs(firsts[pool, a, 0] - seconds[pool, b, 0])
-                if min(dx, abs(dx - wrap[0])) <= radius:
-                    dy = abs(firsts[pool, a, 1] - seconds[pool, b, 1])
-                    if min(dy, abs(dy - wrap[1])) <= radius:
-                        errors[pool, a, b] += _CONTINUATION_ERROR
+    """Shun each patch's own continuation, which fits perfectly and would copy the sample out whole.
+    Count it against a pair if both show one feature, and so close together that it stutters.
+
+    Then give each pool's errors, transposed, to the `earlier` pool.
+    """
+    count, per_x, per_y = errors.shape[1], 1 / steps[0], 1 / steps[1]
+    for task in range(start, stop):
+        pool, tile = divmod(task, -(-count // _TILE))
+        for b in range(count):
+            for a in range(tile * _TILE, min((tile + 1) * _TILE, count)):
+                dx = _shortest(seconds[pool, b, 0] - firsts[pool, a, 0], wrap[0]) * per_x
+                dy = _shortest(seconds[pool, b, 1] - firsts[pool, a, 1], wrap[1]) * per_y
+                shared = max(_SHOWN - abs(dx + 1 - axis), 0.0) * max(_SHOWN - abs(dy + axis), 0.0)
+                errors[pool, a, b] *= 1 + _STUTTER * shared * max(1 - (dx * dx + dy * dy) / _CLOSE**2, 0.0)
+                if abs(dx) <= radius * per_x and abs(dy) <= radius * per_y:
+                    errors[pool, a, b] += _CONTINUATION_ERROR
+                turned[earlier[pool], b, a] = errors[pool, a, b]

@@ -5,14 +5,14 @@ import numpy as np
 from .guide import Guide
 from .layout import Layout
 
-_PROBES = 1024
+PROBES = 1024
 _SPREAD = 32  # probes are whole numbers with this deviation, so that their sums are exact
 
 
 class Overlaps:
     """`texels[origin + probes[axis]]` is the overlap that follows a grid point along an axis."""
 
-    def __init__(self, guide: Guide, layout: Layout, count: int = _PROBES) -> None:
+    def __init__(self, guide: Guide, layout: Layout, count: int = PROBES) -> None:
         across, up = layout.axes
         area = across.overlap * (up.before + up.after) + up.overlap * (across.before + across.after)
         # Stronger channels get more probes.

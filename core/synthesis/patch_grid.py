@@ -4,17 +4,20 @@ After Brayner and Walter, "Compression of Synthesized Textures", and Persson, "S
 3D rendering".
 """
 
+from functools import partial
+
 import numpy as np
 
 from ..grid import Grid
+from ..parallel import together
 from ..progress import Progress, part
 from .choosing import choose_patches
-from .cutting import find_cuts
+from .cutting import Tracer, find_cuts, knot_count
 from .guide import Guide
 from .lattice import Lattice
 from .layout import Layout
 from .matching import match_pools
-from .overlaps import Overlaps
+from .overlaps import PROBES, Overlaps
 from .pools import make_pools, make_traits
 from .refining import refine_sources
 from .room import Room, room_for
@@ -36,30 +39,46 @@ def make_grid(
 ) -> Grid:
     across, up = layout.axes
     room = room_for(guide, layout.axes)
-    # A lattice leaves each cell so few patches that a tree has nothing to save.
-    if tree and lattice is None:
-        sources = TreeSearch(guide, layout, room, rng).choose(variety, rng, part(progress, 0, 0.55))
-        refine_sources(
-            sources,
-            POINTS,
-            guide,
-            layout,
-            room,
-            Overlaps(guide, layout),
-            part(progress, 0.55, 0.65),
-        )
-    else:
-        sources = _choose_sources(guide, lattice, layout, room, variety, rng, progress)
+    choose = (
+        _choose_by_tree if tree and lattice is None else _choose_sources
+    )  # a lattice leaves too few
+    sources, cutting = together(
+        partial(choose, guide, lattice, layout, room, variety, rng, progress),
+        lambda: (
+            feather
+            or (
+                Tracer(guide, layout, knot_count(layout)),
+                softness or choose_softness(guide, layout),
+            )
+        ),
+    )
     if feather:
         softness, lanes = (across.overlap, up.overlap), 1
         cuts = np.zeros((1, 2), np.uint8)
         cut_numbers = np.zeros((len(sources), up.cells, across.cells, 3), np.uint32)
     else:
-        softness = softness or choose_softness(guide, layout)
-        paths, lanes = find_cuts(guide, layout, sources, softness, part(progress, 0.65, 1))
+        tracer, softness = cutting
+        paths, lanes = find_cuts(tracer, layout, sources, cutting[1], part(progress, 0.65, 1))
         cuts, cut_numbers = _shared(paths)
+    assert softness is not None
     tables = (sources.astype(np.uint16), cut_numbers, cuts)
     return Grid(layout.axes, layout.classes, layout.colors, softness, lanes, *tables)
+
+
+def _choose_by_tree(
+    guide: Guide,
+    lattice: Lattice | None,
+    layout: Layout,
+    room: Room,
+    variety: float,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> np.ndarray:
+    sources = TreeSearch(guide, layout, room, rng).choose(variety, rng, part(progress, 0, 0.55))
+    refine_sources(
+        sources, POINTS, guide, layout, room, Overlaps(guide, layout), part(progress, 0.55, 0.65)
+    )
+    return sources
 
 
 def _choose_sources(
@@ -71,8 +90,9 @@ def _choose_sources(
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
-    overlaps = Overlaps(guide, layout)
-    pools = make_pools(guide, lattice, layout, room, rng)
+    pools, overlaps = together(
+        partial(make_pools, guide, lattice, layout, room, rng), partial(Overlaps, guide, layout, PROBES // 2 if lattice else PROBES)
+    )
     errors = match_pools(guide, layout, overlaps, pools, part(progress, 0, 0.4))
     traits = make_traits(pools, guide, layout, room)
     picks = choose_patches(

@@ -16,7 +16,7 @@ MIN_PATCH = 4
 # Patches, as shares of the sample's short side. The largest has the fewest seams. But it leaves
 # few places to choose from, which shows from afar if the sample has broad features or a lattice.
 _LARGEST_PATCH = 0.5
-_BROAD_PATCH = 0.44
+_BROAD_PATCH = 0.46
 _SMALLEST_PATCH = 0.37
 _LATTICE_PLACES = 120  # that a patch should have to choose from, in step with a lattice
 _CLEAR_SHARE = 0.2  # of the texels that may be copied, as places where a patch fits

@@ -8,8 +8,9 @@ import numpy as np
 
 from ...parallel import kernel, run_ranges
 from ...progress import Progress, part
-from ..cutting import LENGTH_COST, Ruler, Tracer, lane_count
+from ..cutting import Ruler, Tracer, lane_count
 from ..guide import Guide
+from ..lane_paths import advance, step_cost, trace_back
 from ..layout import Layout
 
 _KNOTS = 49
@@ -54,20 +55,17 @@ def cut_pairs(
     guide: Guide, layout: Layout, sources: np.ndarray, softness: tuple[int, int], progress: Progress
 ) -> PairCuts:
     knots = min(_KNOTS, math.ceil(layout.steps.max()) + 1)
-    spacing = layout.steps.max() / (knots - 1)
-    lanes = min(lane_count(layout, softness, spacing), _MOST_LANES)
-    tracer, count, paths = Tracer(guide, layout, spacing), len(sources), []
+    lanes = min(lane_count(layout, softness, knots), _MOST_LANES)
+    tracer, count, paths = Tracer(guide, layout, knots), len(sources), []
     rulers = [Ruler(a, knots, lanes, soft) for a, soft in zip(layout.axes, softness, strict=True)]
     for axis, (across, along) in enumerate((rulers, rulers[::-1])):
         back, on = along.knots_within(along.axis.before), along.knots_within(along.axis.after)
         way = np.eye(2, dtype=int)[axis]
         places = (along.along(-back, on)[:, None] * way[::-1], across.across[:, None] * way)
         near, far = (
-            np.zeros((count, back + on + 1, lanes + 1, 1 + _CHANNELS), np.float32) for _ in range(2)
+            tracer.read(starts, *places)[..., : 1 + _CHANNELS].astype(np.float32)
+            for starts in (sources, sources - way * across.axis.size)
         )
-        for side, starts in ((near, sources), (far, sources - way * across.axis.size)):
-            texels = tracer.read(starts, *places)[..., : 1 + _CHANNELS]
-            side[..., : texels.shape[-1]] = texels
         paths.append(np.empty((count, count, 2 * knots - 1), np.uint8))
         task = partial(_trace, paths[-1], knots - 1 - back, near, np.moveaxis(far, 0, -1).copy())
         run_ranges(task, count, part(progress, axis / 2, axis / 2 + 0.5), "Cutting seams")
@@ -80,14 +78,10 @@ def cut_pairs(
 def _trace(
     paths: np.ndarray, first: int, near: np.ndarray, far: np.ndarray, start: int, stop: int
 ) -> None:
-    """As `cutting._trace`, but for one block against all others at once, which vectorizes.
-
-    The low four bits of a path's cost hold the lane that it came from, so one minimum picks both.
-    """
+    """One block against all others at once."""
     knots, lanes, _, count = far.shape
     came_from, costs = np.empty((knots, lanes, count), np.uint8), np.empty((lanes, count), np.int32)
-    totals, best = np.empty((lanes, count), np.int32), np.empty((lanes, count), np.int32)
-    running, now = np.empty(count, np.int32), np.empty(count, np.uint8)
+    totals, spare = np.empty((lanes, count), np.int32), np.empty((lanes + 1, count), np.int32)
     for block in range(start, stop):
         totals[:] = 0
         for knot in range(knots):
@@ -95,36 +89,10 @@ def _trace(
                 own = near[block, knot, lane]
                 bare, red, green, blue = own[0], own[1], own[2], own[3]
                 for b in range(count):
-                    cost = (far[knot, lane, 1, b] - red) ** 2 + (far[knot, lane, 2, b] - green) ** 2
-                    cost += (far[knot, lane, 3, b] - blue) ** 2 + np.float32(LENGTH_COST)
-                    cost *= max(far[knot, lane, 0, b], bare) * np.float32(1 / 32)
-                    costs[lane, b] = np.int32(min(cost, np.float32(2**16))) << 4
-                for b in range(count):
-                    best[lane, b] = totals[lane, b] = totals[lane, b] & ~15 | lane
-            for direction in (1, -1):
-                lane = 0 if direction == 1 else lanes - 1
-                for b in range(count):
-                    running[b] = 2**30
-                for _ in range(lanes - 1):
-                    here, there = np.uint64(lane), np.uint64(lane + direction)
-                    for b in range(count):
-                        slanted = np.int32(totals[here, b] + (costs[there, b] >> 1 & ~15))
-                        running[b] = min(slanted, np.int32(running[b] + costs[here, b]))
-                    for b in range(count):
-                        best[there, b] = min(best[there, b], running[b])
-                    lane += direction
-            for lane in range(lanes):
-                for b in range(count):
-                    came_from[knot, lane, b] = best[lane, b] & 15
-                for b in range(count):
-                    totals[lane, b] = best[lane, b] + costs[lane, b]
-        for b in range(count):
-            running[b] = 2**30
-            for lane in range(lanes):
-                running[b] = min(running[b], totals[lane, b] & ~15 | lane)
-            now[b] = running[b] & 15
-        for knot in range(paths.shape[2] - 1, -1, -1):
-            for b in range(count):
-                paths[block, b, knot] = now[b]
-            for b in range(count if 0 < knot - first < knots else 0):
-                now[b] = came_from[np.uint64(knot - first), now[b], b]
+                    squares = (far[knot, lane, 1, b] - red) ** 2 + (
+                        far[knot, lane, 2, b] - green
+                    ) ** 2
+                    squares += (far[knot, lane, 3, b] - blue) ** 2
+                    costs[lane, b] = step_cost(squares, max(far[knot, lane, 0, b], bare))
+            advance(totals, costs, came_from[knot], spare)
+        trace_back(paths[block], first, totals, came_from)

@@ -79,7 +79,7 @@ def start_patch(study: Study) -> int:
     if study.lattice or study.guide.excluded is not None:
         return study.patch
     return round(
-        study.patch * np.interp(study.patch / min(study.guide.size), (0.44, 0.5), (1.2, 1.35))
+        study.patch * np.interp(study.patch / min(study.guide.size), (0.46, 0.5), (1.15, 1.35))
     )
 
 
