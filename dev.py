@@ -1,9 +1,11 @@
 """Set up and run Patchfield's demo, tests, checks and benchmarks. Needs only Python.
 
-    python dev.py demo     synthesize, bake, and render a terrain beside plain tiling
-    python dev.py test     run the tests; further arguments go to pytest
-    python dev.py lint     ruff on all code, mypy on the source
-    python dev.py bench    time and score against G'MIC; further arguments pick the parts
+    python dev.py demo      synthesize, bake, and render a terrain beside plain tiling
+    python dev.py test      all tests on Blender 4.5, then Blender's on 5.2; arguments go to pytest
+    python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
+    python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
+    python dev.py lint      ruff on all code, mypy on the source
+    python dev.py bench     time and score against G'MIC; arguments pick the parts
 
 Each command makes its own environment under .venvs, and on Debian installs what Blender needs.
 """
@@ -14,10 +16,19 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-BLENDER_PYTHONS = ("3.11", "3.13")  # the only ones with a bpy wheel
+
+# The Python that each bpy wheel needs, and what to install. 4.2's does not say that it needs numpy 1.
+BLENDERS = {
+    "4.2": ["3.11", "bpy==4.2.*", "numpy<2"],
+    "4.5": ["3.11", "bpy==4.5.*"],
+    "5.2": ["3.13", "bpy==5.2.*"],
+    "newest": ["3.13", "bpy"],
+}
+LTS = ("4.5", "5.2")
 
 # The bpy wheel links to these, and EEVEE draws through Mesa where there is no GPU.
 BLENDER_PACKAGES = [
@@ -52,24 +63,32 @@ def install_system_packages(names: list[str]) -> None:
     run(*apt, "install", "--yes", "--no-install-recommends", *missing)
 
 
-def base_python() -> tuple[str, str]:
-    """A Python that Blender has a wheel for, and its version."""
-    own = "{}.{}".format(*sys.version_info)
-    if own in BLENDER_PYTHONS:
-        return sys.executable, own
-    for version in BLENDER_PYTHONS:
-        if (found := shutil.which(f"python{version}")) and succeeds(found, "--version"):
-            return found, version
-    sys.exit(f"Blender's wheel needs Python {' or '.join(BLENDER_PYTHONS)}; this is {own}.")
+def find_python(version: str) -> str | None:
+    if version == "{}.{}".format(*sys.version_info):
+        return sys.executable
+    pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")
+    places = [
+        shutil.which(f"python{version}"),
+        *map(str, pyenv.glob(f"versions/{version}.*/bin/python")),
+    ]
+    return next((place for place in places if place and succeeds(place, "--version")), None)
 
 
-def environment(group: str) -> Path:
-    """The Python of an environment with this checkout and one of pyproject.toml's groups."""
-    base, version = base_python()
-    folder = ROOT / ".venvs" / f"{group}-{version}"
+def blenders(names: Sequence[str]) -> list[str]:
+    """Those that this machine has the Python for."""
+    found = [name for name in names if find_python(BLENDERS[name][0])]
+    for name in [name for name in names if name not in found]:
+        print(f"Skipping Blender {name}: its wheel needs Python {BLENDERS[name][0]}.", flush=True)
+    return found or sys.exit("No Blender can run here.")
+
+
+def environment(group: str, blender: str | None = None) -> Path:
+    """The Python of an environment with this checkout, one of pyproject.toml's groups, and a Blender."""
+    version, *wheels = BLENDERS[blender] if blender else ["{}.{}".format(*sys.version_info)]
+    base, folder = str(find_python(version)), ROOT / ".venvs" / f"{group}-{blender or version}"
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     project = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
-    stamp, wanted = folder / "made-from", f"{ROOT}\n{base}\n{project}"
+    stamp, wanted = folder / "made-from", f"{ROOT}\n{base}\n{wheels}\n{project}"
     if python.exists() and stamp.exists() and stamp.read_text(encoding="utf-8") == wanted:
         return python
     print(f"Setting up {folder}", flush=True)
@@ -77,21 +96,51 @@ def environment(group: str) -> Path:
         install_system_packages([f"python{version}-venv", "ca-certificates"])
     run(base, "-m", "venv", "--clear", folder)
     requirements = tomllib.loads(project)["dependency-groups"][group]
-    run(python, "-m", "pip", "install", "--quiet", "--editable", ROOT, *requirements)
+    run(python, "-m", "pip", "install", "--quiet", "--editable", ROOT, *requirements, *wheels)
     stamp.write_text(wanted, encoding="utf-8")
     return python
 
 
 def demo(arguments: list[str]) -> None:
     install_system_packages(BLENDER_PACKAGES)
-    python, output = environment("test"), ROOT / "demo-output"
+    python, output = environment("test", blenders(LTS)[0]), ROOT / "demo-output"
     run(python, "-m", "patchfield.core", "demo", "-o", output)
     run(python, ROOT / "demo" / "terrain.py", output)
 
 
-def test(arguments: list[str]) -> None:
+def pytest(blender: str, *arguments: str) -> None:
     install_system_packages([*BLENDER_PACKAGES, "git"])
-    run(environment("test"), "-m", "pytest", "--numprocesses", "2", *arguments)
+    print(f"Blender {blender}", flush=True)
+    run(
+        environment("test", blender),
+        "-m",
+        "pytest",
+        "--numprocesses=2",
+        "--dist=worksteal",
+        *arguments,
+    )
+
+
+def test(arguments: list[str]) -> None:
+    first, *others = blenders(LTS)
+    pytest(first, *arguments)
+    for blender in [] if arguments else others:
+        pytest(blender, "tests/addon", "-m", "not slow")
+
+
+def versions(arguments: list[str]) -> None:
+    named = [word for word in arguments if word in BLENDERS]
+    for blender in blenders(named or list(BLENDERS)):
+        pytest(blender, *([word for word in arguments if word not in named] or ["tests/addon"]))
+
+
+def fuzz(arguments: list[str]) -> None:
+    python = environment("test", blenders(LTS)[0])
+    with (
+        tempfile.TemporaryDirectory() as cache
+    ):  # kernels that check their indices must not be kept
+        os.environ.update(NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=cache)
+        run(python, ROOT / "tests" / "support" / "fuzzing.py", *(arguments or ["20000"]))
 
 
 def lint(arguments: list[str]) -> None:
@@ -113,11 +162,11 @@ def lint(arguments: list[str]) -> None:
 
 def bench(arguments: list[str]) -> None:
     install_system_packages(BLENDER_PACKAGES)
-    run(environment("bench"), ROOT / "benchmarks" / "run.py", *arguments)
+    run(environment("bench", blenders(LTS)[-1]), ROOT / "benchmarks" / "run.py", *arguments)
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (demo, test, lint, bench)}
+    commands = {command.__name__: command for command in (demo, test, versions, fuzz, lint, bench)}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](sys.argv[2:])

@@ -1,6 +1,7 @@
 """The Blender half: properties, panels, operators, node groups, and the worker's client."""
 
 import atexit
+from typing import Any
 
 import bpy
 
@@ -9,8 +10,11 @@ from . import (
     client,
     curation,
     curation_panels,
+    dropping,
     editing_operators,
     editing_panels,
+    hazards,
+    interruptions,
     operators,
     panels,
     properties,
@@ -22,25 +26,32 @@ from . import (
 )
 from .gallery import gallery
 
-_CLASSES = (
+_PANELS = (*panels.CLASSES, *curation_panels.CLASSES, *terrain.panels.CLASSES)
+_CLASSES: tuple[Any, ...] = (
     *properties.CLASSES,
+    *terrain.settings.CLASSES,
     *operators.CLASSES,
     *bake_operators.CLASSES,
     *curation.CLASSES,
+    *dropping.CLASSES,
     *editing_operators.CLASSES,
+    *hazards.CLASSES,
     *recipe_operators.CLASSES,
     *repair.CLASSES,
-    *panels.CLASSES,
-    *curation_panels.CLASSES,
+    *terrain.operators.CLASSES,
+    *_PANELS,
     *editing_panels.CLASSES,
-    *terrain.CLASSES,
+    *(panels.in_shader_editor(cls) for cls in _PANELS if issubclass(cls, panels.Sidebar)),
 )
+_HANDLERS = (*interruptions.HANDLERS, *tools.HANDLERS)
 
 
 def register() -> None:
     for cls in _CLASSES:
         bpy.utils.register_class(cls)
     properties.attach(terrain.settings.PatchfieldTerrain)
+    for handlers, function in _HANDLERS:
+        handlers.append(function)
     tools.register()
     atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
 
@@ -50,6 +61,11 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     tools.unregister()
+    for handlers, function in _HANDLERS:
+        if function in handlers:
+            handlers.remove(function)
+    if job := client.current_job():
+        job.abandon("Patchfield was disabled")
     client.stop_worker()
     thumbnails.clear()
     gallery.clear()

@@ -38,6 +38,8 @@ class Job:
         self.in_blender: str | None = (
             None  # a module to serve it in a second Blender, not the worker
         )
+        self.changes_scene = False
+        self._abandoned: str | None = None
         self._own: subprocess.Popen[bytes] | None = None
         self._process: subprocess.Popen[bytes] | None = None
         self._read = 0
@@ -55,6 +57,8 @@ class Job:
 
     def poll(self) -> dict[str, Any] | None:
         """The result, or None while the job runs. Never blocks."""
+        if self._abandoned:
+            raise PatchfieldError(self._abandoned)
         assert self._process is not None
         code = self._process.poll()
         with (self.folder / "events").open("rb") as events:
@@ -84,6 +88,11 @@ class Job:
             time.sleep(min(0.001 + waited / 50, 0.01))
         return result
 
+    def abandon(self, why: str) -> None:
+        """End it now. Whoever polls it next is told why."""
+        self._abandoned = why
+        self.close()
+
     def close(self) -> None:
         """Cancel the job if it still runs, and remove its files."""
         global _current
@@ -107,6 +116,16 @@ def current_job() -> Job | None:
 
 def running_worker() -> subprocess.Popen[bytes] | None:
     return _worker if _worker is not None and _worker.poll() is None else None
+
+
+def warm_up() -> None:
+    """Have the worker compile while the artist is still choosing a sample."""
+    if running_worker() is None and _current is None:
+        with suppress(PatchfieldError, OSError):  # a real job will say why
+            pipe = _start_worker().stdin
+            assert pipe is not None
+            pipe.write(b'{"task": "warm_up"}\n')
+            pipe.flush()
 
 
 def stop_worker() -> None:

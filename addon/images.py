@@ -24,7 +24,8 @@ def packed_image(path: Path, name: str, *, data: bool) -> Any:
             return image
     image = bpy.data.images.load(str(path))
     image.name = name
-    image["patchfield"] = True  # so it may be removed once unused
+    # Patchfield removes only its own images, and watches over its tables.
+    image["patchfield"] = "table" if name.endswith((" table", " plan")) else "map"
     if data:
         mark_as_data(image)
         image.use_half_precision = False

@@ -57,11 +57,17 @@ class JobOperator:
             self._timer = None
             _show(context, None)
 
+    def begin_job(self, context: Any) -> Job:
+        self._job = job = Job()
+        request = self.request(context, job)
+        job.changes_scene = job.output_folder is None
+        job.start(request)
+        return job
+
     def start(self, context: Any) -> Outcome:
-        self._job = Job()
-        self._job.start(self.request(context, self._job))
+        job = self.begin_job(context)
         blocks = not self.options.is_invoke or bpy.app.background
-        if (result := self._job.wait(math.inf if blocks else self.patience)) is not None:
+        if (result := job.wait(math.inf if blocks else self.patience)) is not None:
             return self._done(context, result)
         return self.go_modal(context)
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 
 from ..core.errors import PatchfieldError
-from . import editing, osl, sources, stored
+from . import editing, osl, sources, stored, tries
 from .client import Job
 from .datablocks import Handle
 from .job_operator import JobOperator, Outcome, browse
@@ -85,6 +85,7 @@ class PATCHFIELD_OT_synthesize(MakesMaterial, bpy.types.Operator):
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
         done = super().finish(context, result)
+        tries.note(self.target().active_material)
         context.scene.patchfield.notes = "\n".join(result["notes"])
         return ". ".join([done, *result["notes"]])
 

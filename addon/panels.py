@@ -2,6 +2,7 @@
 
 import textwrap
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import bpy
@@ -10,7 +11,8 @@ from ..core.errors import PatchfieldError
 from ..core.facts import compression, period_of
 from ..core.roles import ROLES, output_name
 from . import osl, sources, stored
-from .client import current_job
+from .client import current_job, warm_up
+from .hazards import hazards
 from .operators import PATCHFIELD_OT_synthesize
 from .properties import SHADER_ITEMS
 from .thumbnails import file_icon
@@ -24,11 +26,31 @@ class Sidebar:
     bl_category = "Patchfield"
 
 
+def in_shader_editor(panel: Any) -> Any:
+    """A copy of the panel. Blender does not let one registered class derive from another."""
+    members = {key: value for key, value in vars(panel).items() if not key.startswith("__")}
+
+    def poll(cls: Any, context: Any) -> bool:
+        return context.space_data.tree_type == "ShaderNodeTree" and getattr(panel, "poll", bool)(
+            context
+        )
+
+    members |= {"bl_space_type": "NODE_EDITOR", "poll": classmethod(poll)}
+    if parent := getattr(panel, "bl_parent_id", None):
+        members["bl_parent_id"] = f"{parent}_in_nodes"
+    return type(f"{panel.__name__}_in_nodes", panel.__bases__, members)
+
+
 class PATCHFIELD_PT_synthesize(Sidebar, bpy.types.Panel):
     bl_label = "Patchfield"
 
     def draw(self, context: Any) -> None:
         layout, settings = self.layout, context.scene.patchfield
+        _warm_up_once()
+        if found := hazards(context):
+            box = layout.box()
+            paragraph(box, context, f"Patches will be scrambled by {' and '.join(found)}", "ERROR")
+            box.operator("patchfield.fix_settings")
         layout.row().prop(settings, "source", expand=True)
         try:
             _draw_sample(layout, context)
@@ -152,9 +174,10 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
             with suppress(PatchfieldError):  # the buttons report a damaged recipe
                 _draw_recipe(layout, context, node.node_tree)
             if getattr(getattr(context.space_data, "shading", None), "type", None) == "SOLID":
-                paragraph(
-                    layout, context, "Switch to Material Preview to see it", "SHADING_TEXTURE"
+                button = layout.operator(
+                    "wm.context_set_enum", text="Show in Material Preview", icon="SHADING_TEXTURE"
                 )
+                button.data_path, button.value = "space_data.shading.type", "MATERIAL"
         column = layout.column(align=True)
         column.operator("patchfield.bake", icon="RENDER_STILL")
         column.operator("patchfield.bake_object", icon="UV")
@@ -186,6 +209,11 @@ def _draw_recipe(layout: Any, context: Any, group: Any) -> None:
         facts["bake_bits_per_pixel"],
     )
     paragraph(layout, context, text, "NONE")
+
+
+@cache
+def _warm_up_once() -> None:
+    warm_up()
 
 
 def draw_progress(layout: Any) -> bool:

@@ -21,6 +21,10 @@ def keep_tables(group: Any, tables: bytes) -> None:
     group[_TABLES] = base64.b64encode(tables).decode()
 
 
+def tables_text(group: Any) -> str:
+    return str(group[_TABLES])
+
+
 def tables(group: Any) -> bytes:
     return _decoded(str(group[_TABLES]), group.name)
 

@@ -110,7 +110,7 @@ def _redraw() -> float | None:
     return again
 
 
-_HANDLERS: list[tuple[Any, Any]] = [
+HANDLERS: list[tuple[Any, Any]] = [
     (bpy.app.handlers.undo_post, refresh_canvas),
     (bpy.app.handlers.redo_post, refresh_canvas),
     (bpy.app.handlers.load_post, _drop_canvas),
@@ -118,18 +118,16 @@ _HANDLERS: list[tuple[Any, Any]] = [
 
 
 def register() -> None:
-    for handlers, function in _HANDLERS:
-        handlers.append(function)
     for tool in () if bpy.app.background else _TOOLS:
         bpy.utils.register_tool(tool, separator=tool is not _DragCanvas)
 
 
 def unregister() -> None:
+    global _redrawing
     for tool in () if bpy.app.background else _TOOLS:
         bpy.utils.unregister_tool(tool)
-    for handlers, function in _HANDLERS:
-        if function in handlers:
-            handlers.remove(function)
-    if bpy.app.timers.is_registered(_redraw):
-        bpy.app.timers.unregister(_redraw)
+    for timer in (_redraw, canvas.reload_image):
+        if bpy.app.timers.is_registered(timer):
+            bpy.app.timers.unregister(timer)
+    _redrawing = None
     editing.forget()

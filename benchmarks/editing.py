@@ -6,6 +6,7 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import numpy as np
 from measuring import (
     COLUMNS,
     cells,
@@ -20,7 +21,8 @@ from measuring import (
     scores_of,
 )
 
-from patchfield.core import bake, load_sample, synthesize
+from patchfield.core import bake, demo_samples, load_sample, synthesize
+from patchfield.core.images.writing import write_maps
 
 
 def strokes_and_drops(folder: Path) -> None:
@@ -51,3 +53,16 @@ def compat(folder: Path) -> None:
 
 def _analyse(sample: Any) -> None:
     synthesize(replace(sample), "compat")  # a copy has no analysis yet
+
+
+def many_tries(folder: Path) -> None:
+    """The most that each figure reaches in each run of 50 syntheses, from four maps of 256 x 256."""
+    write_maps(demo_samples.stones(256).maps, folder)
+    peaks = np.reshape(in_blender("many_tries.py", folder)["rows"], (4, 50, -1)).max(axis=1)
+    heading("syntheses", "Blender's MB", "the worker's MB", "datablocks", "orphans")
+    for number, figures in enumerate(peaks, 1):
+        row(50 * number, *(f"{figure:.0f}" for figure in figures))
+    expect(
+        bool((peaks[3] <= 1.05 * peaks[1]).all()), "memory or data keeps growing over 200 syntheses"
+    )
+    expect(not peaks[:, 3].any(), "syntheses leave orphan data")

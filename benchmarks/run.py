@@ -27,6 +27,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "interchange": interchange.interchange,
     "strokes": editing.strokes_and_drops,
     "compat": editing.compat,
+    "tries": editing.many_tries,
     "tree": papers.tree,
     "glsl": papers.glsl,
     "bits": papers.bit_rates,

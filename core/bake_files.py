@@ -17,6 +17,7 @@ from .recipe import Recipe
 from .roles import COLOR_ROLES
 
 MAX_IMAGE_SIDE = 2**16
+MAX_TEXELS = 2**36
 MAX_IMAGES = 4096  # of each map
 _STRIP = 2**22  # texels
 _UDIM_COLUMNS = 10
@@ -87,6 +88,8 @@ def bake_files(
 
 def _parts(width: int, height: int, output: Output) -> dict[str, tuple[int, int, int, int]]:
     """Each image's label, and its left, bottom, width and height."""
+    if width * height > MAX_TEXELS:
+        raise PatchfieldError(f"the size {width} x {height} is more than 262144 x 262144 texels")
     if output.split is None and not output.udim:
         if max(width, height) > MAX_IMAGE_SIDE:
             raise PatchfieldError(

@@ -2,4 +2,4 @@
 
 from . import operators, panels, settings
 
-CLASSES = (*settings.CLASSES, *operators.CLASSES, *panels.CLASSES)
+__all__ = ["operators", "panels", "settings"]

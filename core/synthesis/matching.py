@@ -45,7 +45,9 @@ def match_pools(
         places = [end.reshape(-1, count, 2) for end in ends]
         earlier = np.roll(np.arange(len(flat)).reshape(rows, columns), 1, axis=1 - axis).ravel()
         turned = errors[forth].reshape(flat.shape)
-        task = partial(_finish, flat, turned, earlier, *places, guide.wrap, radius, layout.steps, axis)
+        task = partial(
+            _finish, flat, turned, earlier, *places, guide.wrap, radius, layout.steps, axis
+        )
         run_ranges(task, len(flat) * -(-count // _TILE))
     return errors
 
@@ -162,7 +164,9 @@ def _finish(
                 dx = _shortest(seconds[pool, b, 0] - firsts[pool, a, 0], wrap[0]) * per_x
                 dy = _shortest(seconds[pool, b, 1] - firsts[pool, a, 1], wrap[1]) * per_y
                 shared = max(_SHOWN - abs(dx + 1 - axis), 0.0) * max(_SHOWN - abs(dy + axis), 0.0)
-                errors[pool, a, b] *= 1 + _STUTTER * shared * max(1 - (dx * dx + dy * dy) / _CLOSE**2, 0.0)
+                errors[pool, a, b] *= 1 + _STUTTER * shared * max(
+                    1 - (dx * dx + dy * dy) / _CLOSE**2, 0.0
+                )
                 if abs(dx) <= radius * per_x and abs(dy) <= radius * per_y:
                     errors[pool, a, b] += _CONTINUATION_ERROR
                 turned[earlier[pool], b, a] = errors[pool, a, b]

@@ -91,7 +91,8 @@ def _choose_sources(
     progress: Progress,
 ) -> np.ndarray:
     pools, overlaps = together(
-        partial(make_pools, guide, lattice, layout, room, rng), partial(Overlaps, guide, layout, PROBES // 2 if lattice else PROBES)
+        partial(make_pools, guide, lattice, layout, room, rng),
+        partial(Overlaps, guide, layout, PROBES // 2 if lattice else PROBES),
     )
     errors = match_pools(guide, layout, overlaps, pools, part(progress, 0, 0.4))
     traits = make_traits(pools, guide, layout, room)

@@ -49,7 +49,11 @@ def serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        _answer(json.loads(requests.get()))
+        request = json.loads(requests.get())
+        if request["task"] == "warm_up":  # beside any job, which then waits only for what it needs
+            threading.Thread(target=recipes.warm_up, daemon=True).start()
+        else:
+            _answer(request)
 
 
 def _answer(request: Request) -> None:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from .. import demo_samples
 from ..bake_files import Output, bake_files
 from ..errors import about
 from ..masks import marked
@@ -15,6 +16,11 @@ from ..trimming import trimmed
 from . import session
 from .inputs import Request, read_pixels, sample_of, stored_recipe
 from .outputs import map_parts, material_parts
+
+
+def warm_up() -> None:
+    """Compile, or load, the kernels of the default method."""
+    synthesize(demo_samples.stones(64), tile=(96, 96))
 
 
 def run_synthesize(request: Request, folder: Path, progress: Progress) -> Request:

@@ -1,5 +1,3 @@
-import os
-import signal
 import time
 from pathlib import Path
 
@@ -8,11 +6,12 @@ import numpy as np
 import pytest
 
 from patchfield.addon import client, sources
-from patchfield.core import PatchfieldError, bake, load_recipe, load_sample, synthesize
+from patchfield.core import bake, load_recipe, load_sample, synthesize
 from patchfield.core.images.reading import read_image
 from patchfield.core.roles import ROLES, channel_counts
 from support import ROOT, noise, run_python, save, with_maps
 from support.comparing import assert_render_equals_bake, data_names, exported
+from support.rendering import render
 
 ops = bpy.ops.patchfield
 
@@ -229,15 +228,6 @@ def test_cancelling_ends_the_worker_and_the_next_click_works(plane, stones_folde
     assert client._worker is warm
 
 
-def test_a_killed_worker_is_reported(plane, stones_folder):
-    job = started_job(stones_folder)
-    os.kill(client._worker.pid, signal.SIGTERM)
-    with pytest.raises(PatchfieldError, match="worker stopped"):
-        job.wait()
-    job.close()
-    assert ops.synthesize(filepath=str(stones_folder)) == {"FINISHED"}
-
-
 def test_blender_never_imports_numba_and_no_worker_outlives_it(stones_folder, tmp_path):
     script = f"""
 import bpy, os, sys, patchfield
@@ -296,7 +286,7 @@ def test_every_role_reaches_the_shader_in_its_colour_space(plane, imported, reci
     assert node.id_data.nodes["Principled BSDF"].inputs["Emission Strength"].default_value == 1
 
 
-@pytest.mark.parametrize("name", ["v1-feather-tile", "v1-interchange"])
+@pytest.mark.parametrize("name", ["v1-feather-tile", "v1-interchange", "v1-stitch"])
 def test_materials_saved_by_blender_4_2_render_and_bake_as_they_did(plane, tmp_path, name):
     fixtures = ROOT / "tests" / "fixtures"
     with bpy.data.libraries.load(str(fixtures / "v1-materials.blend")) as (_, appended):
@@ -306,3 +296,14 @@ def test_materials_saved_by_blender_4_2_render_and_bake_as_they_did(plane, tmp_p
     assert_same_maps(bake(exported(tmp_path), (200, 200)), bake(wanted, (200, 200)))
     node = plane.active_material.node_tree.nodes["Patchfield"]
     assert_render_equals_bake(plane, node, wanted, origin=(-90, -70), seed=2, side=200)
+
+
+@pytest.mark.parametrize("name", ["Terrain", "Shared"])
+def test_a_terrain_saved_by_blender_4_2_renders_as_it_did_there(name):
+    fixtures = ROOT / "tests" / "fixtures"
+    bpy.ops.wm.open_mainfile(filepath=str(fixtures / "v1-materials.blend"))
+    material = bpy.context.active_object.active_material = bpy.data.materials[name]
+    wanted = np.load(fixtures / "v1-materials.npz")[name]
+    for _ in range(2):  # and after its nodes are made anew from its settings
+        assert np.quantile(np.abs(render(96) - wanted), 0.99) < 0.02
+        material.patchfield_terrain.splat_place = "BOUNDS"

@@ -160,6 +160,7 @@ def eevee_pair(plane, imported, recipe, side, tmp_path, samples):
 
 
 @pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
+@pytest.mark.slow
 def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, method, tmp_path):
     recipe = synthesize(
         Sample({"color": demo_samples.stones(512).maps["color"]}), method, patches=200

@@ -186,7 +186,7 @@ def test_a_bump_is_lit_from_the_right_side_on_every_face(plane, imported, projec
             assert np.corrcoef(render(64)[..., 0].ravel(), -rise.ravel())[0, 1] > 0.7
 
 
-@pytest.mark.parametrize("engine", ["CYCLES", EEVEE])
+@pytest.mark.parametrize("engine", ["CYCLES", pytest.param(EEVEE, marks=pytest.mark.slow)])
 def test_four_full_layers_render_and_a_fifth_is_reported(plane, imported, of_kind, engine):
     kinds = ("endless", "field", "interchange", "compat", "feather")
     terrain = add_layers(plane, imported, [tinted(of_kind[kind], 1) for kind in kinds])
@@ -273,6 +273,7 @@ def test_a_layer_follows_its_material_only_when_updated(plane, imported, stones)
     assert not np.array_equal(render(64), before)
 
 
+@pytest.mark.slow
 def test_the_horizon_shimmers_no_more_than_the_foreground_is_detailed(plane, imported, stones):
     add_layers(plane, imported, [synthesize(stones)]).layers[0].scale = 2
     plane.scale, plane.location.x = (8000, 8000, 1), -4000

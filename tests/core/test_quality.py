@@ -31,7 +31,7 @@ def scores(name, folder, tile=None, size=(2048, 2048), method="auto"):
 def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, method, tile, tmp_path):
     found = scores(name, tmp_path, tile, method=method)
     assert not crops.below_floor(found)
-    assert found["misfit"] <= 1.15 * crops.CROPS[name][1]
+    assert found["misfit"] <= (1.15 if tile else 1) * crops.CROPS[name][1]
 
 
 @pytest.mark.parametrize("name", ["masonry", "onyx", "bark", "gravel"])
@@ -42,8 +42,8 @@ def test_compat_meets_the_floor(name, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["gingham", "masonry", "onyx"])  # the benchmark has all six
-def test_the_far_view_does_not_repeat(name, tmp_path):
-    assert scores(name, tmp_path, size=(6144, 6144))["repeat"] <= 0.30
+def test_the_far_view_meets_the_floor(name, tmp_path):
+    assert not crops.below_floor(scores(name, tmp_path, size=(6144, 6144)))
 
 
 @pytest.mark.parametrize("name", ["gingham", "masonry", "gravel"])  # the benchmark has all six
@@ -104,3 +104,14 @@ def test_cuts_do_not_show_in_the_height_map():
     by_color = replace(by_color, tables=replace(by_color.tables, softness=ours.tables.softness))
     assert step_ratio(ours) <= 1.5
     assert step_ratio(ours) < 0.8 * step_ratio(by_color)
+
+
+def test_no_part_of_the_masonry_recurs_right_beside_itself(tmp_path):
+    recipe = synthesize(load_sample(crops.write_crop("masonry", tmp_path)))
+    sources, single = unmixed(recipe, (3072, 3072))
+    marked = single & (sources % 40 == 0).all(axis=2)
+    places, keys, nearest = np.argwhere(marked), sources[marked] @ (1, 1000), []
+    for key in np.unique(keys):
+        gaps = np.hypot(*(places[keys == key][:, None] - places[keys == key]).T)
+        nearest += np.where(gaps > 0, gaps, np.inf).min(axis=0).tolist()
+    assert np.mean(np.array(nearest) < recipe.settings["patch"] / 2) < 0.01

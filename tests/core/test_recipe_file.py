@@ -1,12 +1,13 @@
 import io
 import json
+import sys
 import zipfile
 
 import numpy as np
 import pytest
 
 from patchfield.core import PatchfieldError, bake, load_recipe, save_recipe, synthesize
-from support import ROOT
+from support import ROOT, run_python
 
 FIXTURES = ROOT / "tests" / "fixtures"
 
@@ -44,7 +45,9 @@ def test_a_recipe_survives_a_file(recipe, tmp_path):
     assert (tmp_path / "a.patchfield").read_bytes() == (tmp_path / "b.patchfield").read_bytes()
 
 
-@pytest.mark.parametrize("name", ["v1-quilt-endless", "v1-feather-tile", "v1-interchange"])
+@pytest.mark.parametrize(
+    "name", ["v1-quilt-endless", "v1-feather-tile", "v1-compat", "v1-interchange", "v1-stitch"]
+)
 def test_stored_recipes_bake_as_they_did(name):
     baked = bake(load_recipe(FIXTURES / f"{name}.patchfield"), (96, 80), (-50, -40), seed=3)
     with np.load(FIXTURES / f"{name}.npz") as wanted:
@@ -66,54 +69,17 @@ def test_a_pickle_is_refused(small_file, tmp_path):
     def change(entries):
         stream = io.BytesIO()
         np.save(stream, np.array([{}], object))
-        entries[next(name for name in entries if name.startswith("tables/"))] = stream.getvalue()
+        entries["samples/0/color.npy"] = stream.getvalue()
 
     with pytest.raises(PatchfieldError, match="unknown type"):
         load_recipe(rewritten(small_file, tmp_path / "pickle.patchfield", change))
 
 
-def test_damaged_files_bake_or_get_one_line(small_file, tmp_path):
-    rng = np.random.default_rng(0)
-    values = [0, -1, 1, 7, 10**9, 10**30, 2.5, "x", None, [], {}, True, [1, 2, 3]]
-
-    def change(entries):
-        name = rng.choice([*entries, *["recipe.json"] * 8])
-        if name == "recipe.json":
-            holder = manifest = json.loads(entries[name])
-            while True:
-                keys = list(holder) if isinstance(holder, dict) else range(len(holder))
-                key = (
-                    manifest["kind"]
-                    if holder is manifest and rng.random() < 0.6
-                    else keys[rng.integers(len(keys))]
-                )
-                if not isinstance(holder[key], dict | list) or rng.random() < 0.2:
-                    break
-                holder = holder[key]
-            holder[key] = values[rng.integers(len(values))]
-            entries[name] = json.dumps(manifest)
-        elif rng.random() < 0.1:
-            del entries[name]
-        else:
-            data = bytearray(entries[name])
-            data[rng.integers(min(len(data), 200))] = rng.integers(256)
-            entries[name] = bytes(data)
-
-    path, refused = tmp_path / "damaged.patchfield", 0
-    for trial in range(600):
-        if trial % 3:
-            rewritten(small_file, path, change)
-        else:
-            data = bytearray(small_file.read_bytes())
-            data[-rng.integers(1, 700)] = rng.integers(256)
-            path.write_bytes(data[: rng.integers(len(data))] if trial % 2 else data)
-        try:
-            assert bake(load_recipe(path), (64, 64), seed=1)
-        except PatchfieldError as error:
-            refused += 1
-            assert path.name in str(error)
-            assert "\n" not in str(error)
-    assert 300 < refused < 600
+@pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
+def test_mutated_recipes_bake_or_get_one_line():
+    """`python dev.py fuzz` tries many more."""
+    outcomes = json.loads(run_python(ROOT / "tests" / "support" / "fuzzing.py", 1000, 1))
+    assert min(outcomes["baked"], outcomes["refused"]) > 150
 
 
 def test_a_failed_save_leaves_the_old_file(recipe, tmp_path, monkeypatch):

@@ -1,0 +1,129 @@
+"""Mutating the stored recipes, and putting each through every reader: fuzzing.py COUNT [SEED]."""
+
+import faulthandler
+import io
+import json
+import sys
+import tempfile
+import warnings
+import zipfile
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from patchfield.core import PatchfieldError, bake, load_recipe, lookup
+from patchfield.core.facts import describe
+from patchfield.core.shaders.osl import lookup_scripts
+from patchfield.core.table_drawing import draw_table
+from patchfield.core.trimming import trimmed
+
+FIXTURES = Path(__file__).resolve().parents[1] / "fixtures"
+_MEMORY, _SECONDS = 4 * 2**30, 20
+_VALUES = [
+    0,
+    -1,
+    1,
+    2,
+    3,
+    8,
+    255,
+    2048,
+    16384,
+    2**20,
+    2**31,
+    10**30,
+    0.5,
+    float("nan"),
+    "x",
+    None,
+    [],
+    {},
+    True,
+    [1, 2],
+]
+
+
+def mutated(data, rng):
+    if rng.random() < 0.15:  # the zip itself
+        data = bytearray(data)
+        data[-rng.integers(1, rng.choice([700, len(data)]))] = rng.integers(256)
+        return data[: rng.integers(len(data))] if rng.random() < 0.2 else data
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        entries = {name: archive.read(name) for name in archive.namelist()}
+    tables = [name for name in entries if name.startswith("tables/")]
+    for name in rng.choice(
+        [*entries, *tables, *tables, *["recipe.json"] * 12], rng.integers(1, 3), replace=False
+    ):
+        if name in entries and rng.random() < 0.03:
+            del entries[name]
+        elif name in entries:
+            entries[name] = (_manifest if name == "recipe.json" else _entry)(entries[name], rng)
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, content in entries.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def _manifest(data, rng):
+    holder = manifest = json.loads(data)
+    while True:
+        keys = list(holder) if isinstance(holder, dict) else range(len(holder))
+        if holder is manifest and rng.random() < 0.7:
+            keys = [key for key in keys if key in ("grid", "interchange", "field")]
+        key = keys[rng.integers(len(keys))]
+        if not (holder[key] and isinstance(holder[key], dict | list)) or rng.random() < 0.1:
+            break
+        holder = holder[key]
+    near = isinstance(holder[key], int) and rng.random() < 0.5
+    holder[key] = (
+        int(holder[key] * rng.choice([0.5, 1, 3])) + int(rng.integers(-2, 3))
+        if near
+        else _VALUES[rng.integers(len(_VALUES))]
+    )
+    return json.dumps(manifest).encode()
+
+
+def _entry(data, rng):
+    data = np.frombuffer(data, np.uint8).copy()
+    places = rng.integers(
+        rng.choice([min(len(data), 140), len(data), len(data)]), size=rng.choice([1, 1, 3, 40])
+    )
+    data[places] = rng.choice([0, 1, 127, 128, 255, rng.integers(256)], len(places))
+    return data[: rng.integers(len(data)) if rng.random() < 0.05 else None].tobytes()
+
+
+def fuzz(count, seed, folder):
+    """How many baked, and how many got one line that names the file. Anything else is raised."""
+    rng, outcomes, path = np.random.default_rng(seed), Counter(), Path(folder, "mutant.patchfield")
+    originals = [original.read_bytes() for original in sorted(FIXTURES.glob("*.patchfield"))]
+    for trial in range(count):
+        path.write_bytes(mutated(originals[trial % len(originals)], rng))
+        faulthandler.dump_traceback_later(
+            _SECONDS if trial > 100 else 300, exit=True
+        )  # the first compile
+        try:
+            recipe = load_recipe(path)
+        except PatchfieldError as error:
+            assert path.name in str(error) and "\n" not in str(error), error
+            outcomes["refused"] += 1
+            continue
+        assert bake(recipe, (64, 48), rng.integers(-(10**6), 10**6, 2), trial)
+        assert lookup(recipe, rng.integers(-(10**9), 10**9, (50, 2)))
+        outcomes["baked"] += 1
+        try:
+            (describe, draw_table, lookup_scripts, trimmed)[rng.integers(4)](recipe)
+        except PatchfieldError as error:
+            assert "\n" not in str(error)
+    faulthandler.cancel_dump_traceback_later()
+    return outcomes
+
+
+if __name__ == "__main__":
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
+    warnings.simplefilter("error", RuntimeWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        print(json.dumps(fuzz(int(sys.argv[1]), int([*sys.argv, 0][2]), scratch)))

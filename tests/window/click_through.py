@@ -1,0 +1,269 @@
+"""The steps of click-through.sh, run inside Blender. Each `yield` waits that many seconds."""
+
+import importlib
+import os
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import bpy
+
+FOLDER = Path(sys.argv[-1])
+
+
+def module(name):
+    return importlib.import_module(f"bl_ext.user_default.patchfield.{name}")
+
+
+client, stored = module("addon.client"), module("addon.stored")
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def place(kind="VIEW_3D", part="WINDOW"):
+    area = next(a for a in window().screen.areas if a.type == kind)
+    return {
+        "window": window(),
+        "area": area,
+        "region": next(r for r in area.regions if r.type == part),
+    }
+
+
+def call(operator, kind="VIEW_3D", **options):
+    with bpy.context.temp_override(**place(kind)):
+        operator(**options)
+
+
+def material():
+    return bpy.context.view_layer.objects.active.active_material
+
+
+def tables():
+    return stored.peek(stored.group_node(material()).node_tree)[0]
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+
+
+def move(x, y, wait=0.15):
+    xdotool("mousemove", int(x), int(900 - y))
+    yield wait
+
+
+def click_at(x, y):
+    yield from move(x - 2, y)
+    yield from move(x, y)
+    xdotool("click", 1)
+    yield 0.7
+
+
+def key(name):
+    xdotool("key", name)
+    yield 1.0
+
+
+def click(command, across=0.25):
+    """Run the pointer down the sidebar until it is over the button for this operator."""
+    at = place(part="UI")
+    region, manager = at["region"], bpy.context.window_manager
+    for y in range(region.y + region.height - 30, region.y, -13):
+        yield from move(region.x + across * region.width, y, 0.06)
+        with bpy.context.temp_override(**at):
+            over = (
+                bpy.ops.ui.copy_python_command_button.poll()
+                and bpy.ops.ui.copy_python_command_button()
+            )
+        if over and f"patchfield.{command}" in manager.clipboard:
+            yield from click_at(region.x + across * region.width, y - 2)
+            return
+    raise AssertionError(f"No button for {command}")
+
+
+def fold_first_panel():
+    region = place(part="UI")["region"]
+    yield from click_at(region.x + 70, region.y + region.height - 16)
+
+
+def idle():
+    deadline = time.monotonic() + 400
+    while client.current_job():
+        assert time.monotonic() < deadline
+        yield 0.3
+    yield 0.7
+
+
+def drag(start, end):
+    yield from move(*start, 0.5)
+    xdotool("mousedown", 1)
+    for step in range(1, 21):
+        yield from move(*(a + (b - a) * step / 20 for a, b in zip(start, end, strict=True)), 0.05)
+    xdotool("mouseup", 1)
+    yield 1.5
+    yield from idle()
+
+
+def choose(folder, name=""):
+    """In the file browser that a button has opened."""
+    yield 1.5
+    options = place("FILE_BROWSER")["area"].spaces.active.params
+    options.directory, options.filename = bytes(folder), name
+    yield from move(600, 300, 1.0)
+    yield from shot("browser")
+    yield from key("Return")
+    yield from idle()
+
+
+def shot(name, count=iter(range(100))):  # noqa: B008
+    yield 0.5
+    call(
+        bpy.ops.screen.screenshot,
+        window().screen.areas[0].type,
+        filepath=str(FOLDER / f"{next(count):02} {name}.png"),
+    )
+    print("Step:", name, flush=True)
+
+
+def synthesize(method):
+    bpy.context.scene.patchfield.method = method
+    yield from click("synthesize(")
+    yield from idle()
+
+
+def start():
+    for name in ("stones", "rock", "snow"):
+        maps = getattr(module("core.demo_samples"), name)(256).maps
+        module("core.images.writing").write_maps(maps, FOLDER / name)
+    bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    yield from click_at(300, 200)  # the splash screen
+    bpy.data.objects.remove(bpy.data.objects["Cube"])
+    call(bpy.ops.mesh.primitive_grid_add, size=8)
+    yield from move(500, 450)
+    yield from key("n")
+    place(part="UI")["region"].active_panel_category = "Patchfield"
+    place()["area"].tag_redraw()
+    yield from shot("empty")
+
+
+def first_texture():
+    bpy.context.scene.patchfield.filepath = str(FOLDER / "stones" / "color.png")
+    call(bpy.ops.ed.undo_push)
+    yield from click("synthesize(")
+    yield from shot("working")
+    yield from key("Escape")
+    assert not client.current_job() and material() is None
+    yield from synthesize("auto")
+    yield from shot("synthesized")
+    assert stored.group_node(material())
+    yield from move(500, 450)
+    yield from key("ctrl+z")
+    assert material() is None
+    call(
+        bpy.ops.wm.drop_import_file, directory=str(FOLDER / "stones"), files=[{"name": "color.png"}]
+    )
+    yield from shot("dropped")
+    yield from key("Escape")
+
+
+def reshuffle_and_bake():
+    yield from synthesize("compat")
+    before = tables().sources
+    yield from click("reshuffle")
+    yield from idle()
+    assert (tables().sources != before).any()
+    yield from click("bake(")
+    yield from choose(FOLDER)
+    assert (FOLDER / "normal.png").exists()
+    bpy.context.scene.render.use_simplify, bpy.context.scene.cycles.texture_limit = True, "128"
+    yield from shot("baked, with a bad setting")
+    yield from click("fix_settings")
+    assert bpy.context.scene.cycles.texture_limit == "OFF"
+
+
+def curate():
+    yield from synthesize("interchange")
+    yield from fold_first_panel()
+    yield from click("show_patches")
+    yield from idle()
+    yield from click("reject_patch")
+    yield from idle()
+    yield from shot("curated")
+    assert tables().rejected.sum() == 1
+    yield from fold_first_panel()
+
+
+def paint_and_drag():
+    bpy.context.scene.patchfield.brush_radius = 16
+    yield from synthesize("stitch")
+    yield from fold_first_panel()
+    yield from click("add_sample")
+    yield from choose(FOLDER / "snow", "color.png")
+    yield from click("start_tool")
+    yield from idle()
+    yield from drag((480, 480), (680, 440))
+    painted = tables().owners.sum()
+    assert painted
+    yield from click("start_tool(tool='DRAG'")
+    yield from idle()
+    region = place("IMAGE_EDITOR")["region"]
+    points = [region.view2d.view_to_region(*at) for at in ((0.05, 0.81), (0.6, 0.6))]
+    yield from drag(*((region.x + x, region.y + y) for x, y in points))
+    yield from shot("painted and dragged")
+    assert tables().owners.sum() > painted
+    place("IMAGE_EDITOR")["area"].ui_type = "ShaderNodeTree"
+    place("NODE_EDITOR")["area"].spaces.active.show_region_ui = True
+    yield 1.0
+    place("NODE_EDITOR", "UI")["region"].active_panel_category = "Patchfield"
+    place("NODE_EDITOR")["area"].tag_redraw()
+    yield from shot("shader editor")
+
+
+def terrain():
+    settings = bpy.context.scene.patchfield
+    settings.ground, settings.cliff, settings.peak = (
+        str(FOLDER / n) for n in ("stones", "rock", "snow")
+    )
+    bpy.context.view_layer.objects.active.active_material = None
+    yield 0.5
+    region = place(part="UI")["region"]
+    yield from click_at(region.x + 70, region.y + region.height - 44)  # folds Material
+    yield from click_at(region.x + 70, region.y + region.height - 72)  # opens Terrain
+    yield from shot("preset")
+    yield from click("terrain_preset")
+    yield from idle()
+    yield from shot("terrain")
+    assert len(material().patchfield_terrain.layers) == 3
+    yield from click("update_terrain(shared=True", 0.55)
+    yield from idle()
+    assert material().patchfield_terrain.shared
+    yield from click_at(region.x + 70, region.y + region.height - 44)
+    yield from shot("shared")
+    (FOLDER / "object").mkdir(exist_ok=True)
+    bpy.context.window_manager.operator_properties_last("patchfield.bake_object").width = 128
+    yield from click("bake_object")
+    yield from choose(FOLDER / "object")
+    yield from shot("object baked")
+    assert material().name.endswith("baked")
+
+
+def steps():
+    for part in (start, first_texture, reshuffle_and_bake, curate, paint_and_drag, terrain):
+        yield from part()
+    print("Every step worked.", flush=True)
+    os._exit(0)
+
+
+def tick(walk=steps()):  # noqa: B008
+    try:
+        return next(walk)
+    except Exception:
+        traceback.print_exc()
+        list(shot("failure"))
+        os._exit(1)
+
+
+bpy.app.timers.register(tick, first_interval=3, persistent=True)
