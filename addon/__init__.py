@@ -15,6 +15,7 @@ from . import (
     editing_panels,
     hazards,
     interruptions,
+    material_panels,
     operators,
     panels,
     properties,
@@ -25,8 +26,14 @@ from . import (
     tools,
 )
 from .gallery import gallery
+from .sidebar import Sidebar, in_shader_editor
 
-_PANELS = (*panels.CLASSES, *curation_panels.CLASSES, *terrain.panels.CLASSES)
+_PANELS = (
+    *panels.CLASSES,
+    *material_panels.CLASSES,
+    *curation_panels.CLASSES,
+    *terrain.panels.CLASSES,
+)
 _CLASSES: tuple[Any, ...] = (
     *properties.CLASSES,
     *terrain.settings.CLASSES,
@@ -41,7 +48,7 @@ _CLASSES: tuple[Any, ...] = (
     *terrain.operators.CLASSES,
     *_PANELS,
     *editing_panels.CLASSES,
-    *(panels.in_shader_editor(cls) for cls in _PANELS if issubclass(cls, panels.Sidebar)),
+    *(in_shader_editor(cls) for cls in _PANELS if issubclass(cls, Sidebar)),
 )
 _HANDLERS = (*interruptions.HANDLERS, *tools.HANDLERS)
 

@@ -1,4 +1,4 @@
-"""Running jobs in the worker, a child process that stays warm. `core/worker` is the other end."""
+"""Running jobs in the worker, a child process that stays warm. `core/channel.py` is the other end."""
 
 import json
 import math

@@ -7,7 +7,7 @@ import bpy
 from ..core.choices import BASE_CHOICES
 from . import stored
 from .gallery import gallery, identity_of
-from .panels import Sidebar
+from .sidebar import Sidebar
 
 _COLUMNS = 2
 

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.naming import without_suffix
 from . import stored
-from .panels import Sidebar, draw_progress
+from .sidebar import Sidebar, draw_progress
 
 
 class _Painting(Sidebar):

@@ -1,27 +1,23 @@
-"""In a second Blender, this bakes one object. It answers as `core/worker` does."""
+"""In a second Blender, this bakes one object."""
 
-import json
 import math
-import os
-import sys
-import threading
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
 
+from ..core.channel import Request, answer, requests
 from ..core.depth import convert
 from ..core.images.writing import write_image
+from ..core.progress import Progress
 from ..core.roles import COLOR_ROLES
 
 blender: Any = bpy
 _WIDE = ("normal", *COLOR_ROLES)  # normals come first, while the material is whole
 
 
-def bake(request: dict[str, Any], progress: Callable[[float, str], None]) -> dict[str, Any]:
-    folder = Path(request["folder"])
+def bake(request: Request, folder: Path, progress: Progress) -> Request:
     progress(0.02, "Loading the object")
     target = _load(request, folder)
     result: dict[str, Any] = {
@@ -173,18 +169,5 @@ def _unwrap(target: Any, gap: float) -> np.ndarray:
 
 
 def serve() -> None:
-    request = json.loads(sys.stdin.buffer.readline())
-    # Standard input closes when the first Blender ends.
-    threading.Thread(target=lambda: (sys.stdin.buffer.read(), os._exit(0)), daemon=True).start()
-    with Path(request["folder"], "events").open("ab", buffering=0) as events:
-
-        def send(**event: object) -> None:
-            events.write(json.dumps(event).encode() + b"\n")
-
-        try:
-            send(result=bake(request, lambda done, label: send(progress=[done, label])))
-        except (RuntimeError, MemoryError, OSError) as error:
-            send(
-                error=f"Cycles could not bake the object ({str(error).strip() or 'not enough memory'})"
-            )
-    os._exit(0)  # the bpy wheel can hang at exit
+    for request in requests():
+        answer(request, bake)

@@ -11,6 +11,7 @@ from measuring import (
     expect,
     expect_quality,
     heading,
+    in_blender,
     misses,
     row,
     samples,
@@ -54,3 +55,10 @@ def small_samples(folder: Path) -> None:
             scores = crops.score(picture, Image.fromarray(baked[::-1]))
             misses.extend(f"{name} at {width}: {miss}" for miss in crops.below_floor(scores))
             row(name, width, angle, *cells(scores))
+
+
+def far_away(folder: Path) -> None:
+    """A terrain layer of 400 texels a metre, rendered one texel to a pixel."""
+    heading("metres from the origin", "texels within 2/255 of the bake", "mean error, in 255ths")
+    for metres, (share, error) in in_blender("far_away.py").items():
+        row(metres, f"{share:.1%}", f"{error:.2f}")

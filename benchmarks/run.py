@@ -9,6 +9,7 @@ import commands
 import editing
 import interchange
 import papers
+import pictures
 import quality
 import speed
 from measuring import misses
@@ -23,6 +24,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "cycles": speed.cycles,
     "quality": quality.defaults,
     "small": quality.small_samples,
+    "far": quality.far_away,
     "gmic": commands.against_gmic,
     "interchange": interchange.interchange,
     "strokes": editing.strokes_and_drops,
@@ -31,6 +33,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "tree": papers.tree,
     "glsl": papers.glsl,
     "bits": papers.bit_rates,
+    "pictures": pictures.draw,
 }
 
 

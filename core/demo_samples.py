@@ -9,13 +9,13 @@ from .sample import Sample
 def stones(side: int = 768) -> Sample:
     """Pebbles bedded in soil and moss."""
     rng = np.random.default_rng(7)
-    grain, lumps = _noise(rng, side, 0.3), _noise(rng, side, 1.1)
-    moss = np.clip(0.4 + 0.9 * _noise(rng, side, 1.25) + 0.25 * grain, 0, 1)[..., None]
+    grain, lumps = noise(rng, side, 0.3), noise(rng, side, 1.1)
+    moss = np.clip(0.4 + 0.9 * noise(rng, side, 1.25) + 0.25 * grain, 0, 1)[..., None]
     color = (1 - moss) * (0.47, 0.38, 0.27) + moss * (0.25, 0.32, 0.12)
     color *= (1 + 0.13 * grain + 0.05 * lumps)[..., None]
     height = side * (0.0012 * lumps + 0.0003 * grain)
     roughness = 0.9 + 0.03 * grain
-    outline = _noise(rng, side, 1.5, lowest=14)
+    outline = noise(rng, side, 1.5, lowest=14)
     for radius in side * np.concatenate(
         [rng.uniform(0.022, 0.05, 16), rng.uniform(0.004, 0.016, 600)]
     ):
@@ -39,12 +39,12 @@ def stones(side: int = 768) -> Sample:
 def bricks(side: int = 768, across: int = 6, courses: int = 18) -> Sample:
     """A running bond, each brick a shade of its own."""
     rng = np.random.default_rng(11)
-    grain, stains = _noise(rng, side, 0.3), _noise(rng, side, 1.1, lowest=6)
+    grain, stains = noise(rng, side, 0.3), noise(rng, side, 1.1, lowest=6)
     y, x = (np.indices((side, side)) + 0.5) / side
     course, up = np.divmod(y * courses, 1)
     column, along = np.divmod(x * across + course % 2 / 2, 1)
     to_joint = np.minimum(np.minimum(along, 1 - along) / across, np.minimum(up, 1 - up) / courses)
-    edge = to_joint * side - side / courses / 12 + 0.5 * _noise(rng, side, 1.0, lowest=20)
+    edge = to_joint * side - side / courses / 12 + 0.5 * noise(rng, side, 1.0, lowest=20)
     face = np.clip(edge, 0, 1)
     shades = rng.uniform(0.7, 1.15, (courses, across, 1)) * (0.62, 0.31, 0.22)
     shades[..., 1] *= rng.uniform(0.9, 1.2, (courses, across))
@@ -59,12 +59,12 @@ def rock(side: int = 768) -> Sample:
     """A cliff: beds of stone, cracked into blocks."""
     rng = np.random.default_rng(5)
     grain, lumps, stains = (
-        _noise(rng, side, 0.4),
-        _noise(rng, side, 1.45, lowest=4),
-        _noise(rng, side, 1.2, lowest=3),
+        noise(rng, side, 0.4),
+        noise(rng, side, 1.45, lowest=4),
+        noise(rng, side, 1.2, lowest=3),
     )
     y, x = np.indices((side, side), np.float32) / side
-    x, y = (v + 0.008 * _noise(rng, side, 1.5, lowest=4).astype(np.float32) for v in (x, y))
+    x, y = (v + 0.008 * noise(rng, side, 1.5, lowest=4).astype(np.float32) for v in (x, y))
     nearest, second = np.full((2, side, side), 9.0, np.float32)
     tone, face = np.zeros((2, side, side))
     for at_x, at_y, shade, lift, across, up in rng.random((110, 6)).tolist():
@@ -89,9 +89,9 @@ def snow(side: int = 768) -> Sample:
     """Drifts, with stones showing through."""
     rng = np.random.default_rng(3)
     drifts, grain, rubble = (
-        _noise(rng, side, 1.9, lowest=4),
-        _noise(rng, side, 0.4),
-        _noise(rng, side, 1.3, lowest=8),
+        noise(rng, side, 1.9, lowest=4),
+        noise(rng, side, 0.4),
+        noise(rng, side, 1.3, lowest=8),
     )
     bare = np.clip(4 * (rubble - 0.6 * drifts - 1.9), 0, 1)
     color = (1 - bare[..., None]) * (0.86, 0.88, 0.92) + bare[..., None] * (0.3, 0.28, 0.27)
@@ -100,12 +100,12 @@ def snow(side: int = 768) -> Sample:
     return _material("snow", color, height, 0.6 + 0.25 * bare)
 
 
-def _noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
+def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
     """Tiling noise of deviation 1, whose waves from `lowest` turns up weaken as turns^-slope."""
     turns = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)) * side
     strength = np.where(turns >= min(lowest, side / 4), np.maximum(turns, 1) ** -slope, 0)
-    noise = np.fft.irfft2(np.fft.rfft2(rng.normal(size=(side, side))) * strength, (side, side))
-    return noise / noise.std()
+    values = np.fft.irfft2(np.fft.rfft2(rng.normal(size=(side, side))) * strength, (side, side))
+    return values / values.std()
 
 
 def _material(name: str, color: np.ndarray, height: np.ndarray, roughness: np.ndarray) -> Sample:

@@ -6,7 +6,7 @@ import bpy
 
 from .. import stored
 from ..nodes.terrain import FADE
-from ..panels import Sidebar, paragraph
+from ..sidebar import Sidebar, paragraph
 from .building import MAX_SAMPLERS, shown_layers, terrain_node, terrain_of
 from .layers import is_stale
 

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from .. import curation
+from ..channel import Request
 from ..progress import Progress, part
 from ..recipe import Recipe
-from .inputs import Request, stored_recipe
+from .inputs import stored_recipe
 from .outputs import table_parts
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..atlas import made_alike
+from ..channel import Request
 from ..errors import PatchfieldError, about
 from ..field import Field
 from ..plans import plan_of
@@ -16,7 +17,7 @@ from ..synthesis.compat import reshuffled
 from ..synthesis.settings import check_sizes
 from ..synthesis.stitch.editing import drop_rings
 from ..table_drawing import draw_table
-from .inputs import Request, read_pixels, sample_of, stored_recipe
+from .inputs import read_pixels, sample_of, stored_recipe
 from .outputs import material_parts, table_parts
 from .session import Session, resumed
 

@@ -1,10 +1,10 @@
 """Reading what Blender hands over."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from ..channel import Request
 from ..finding import MapFile
 from ..images.reading import read_image
 from ..kinds import Part
@@ -15,8 +15,6 @@ from ..progress import Progress
 from ..recipe import Recipe
 from ..recipe_file import unpack_tables
 from ..sample import Sample
-
-Request = dict[str, Any]
 
 
 def read_pixels(path: Path, *, color: bool) -> np.ndarray:

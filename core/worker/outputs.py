@@ -6,13 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from ..atlas import atlas_size
+from ..channel import Request
 from ..images.writing import write_image, write_maps
 from ..progress import Progress
 from ..recipe import Recipe
 from ..recipe_file import pack_tables
 from ..shaders.osl import lookup_scripts
 from ..table_drawing import draw_table
-from .inputs import Request
 
 
 def table_parts(recipe: Recipe, folder: Path, shader: str) -> Request:

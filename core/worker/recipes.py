@@ -4,6 +4,7 @@ from pathlib import Path
 
 from .. import demo_samples
 from ..bake_files import Output, bake_files
+from ..channel import Request
 from ..errors import about
 from ..masks import marked
 from ..progress import Progress, part
@@ -14,7 +15,7 @@ from ..synthesis import synthesize
 from ..synthesis.stitch.repairing import fill, make_seamless
 from ..trimming import trimmed
 from . import session
-from .inputs import Request, read_pixels, sample_of, stored_recipe
+from .inputs import read_pixels, sample_of, stored_recipe
 from .outputs import map_parts, material_parts
 
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from ..channel import Request
 from ..field import Field
 from ..progress import Progress
 from ..recipe import Recipe
 from ..recipe_file import peek_tables
 from ..synthesis.stitch.editing import Editor
 from .drawing import Easel
-from .inputs import Request, stored_recipe
+from .inputs import stored_recipe
 
 
 @dataclass

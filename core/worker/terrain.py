@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..channel import Request
 from ..depth import from_float, linear_to_srgb, srgb_to_linear, to_float
 from ..images.writing import write_image
 from ..progress import Progress, part, silent
@@ -16,7 +17,7 @@ from ..terrain.layer_maps import mean_color, packed_maps
 from ..terrain.planning import plan_layers
 from ..terrain.rules import Rule
 from ..terrain.sharing import atlas_of, shared_layers
-from .inputs import Request, read_pixels, sample_of, stored_recipe
+from .inputs import read_pixels, sample_of, stored_recipe
 from .outputs import map_parts, material_parts
 
 

@@ -6,7 +6,7 @@ set -euo pipefail
 [ $# -eq 2 ] || { sed -n '2,4s/^# \?//p' "$0"; exit 2; }
 mkdir -p "$2"
 scratch=$(mktemp -d)
-Xvfb -displayfd 3 -screen 0 1400x900x24 3>"$scratch/display" 2>/dev/null &
+Xvfb -displayfd 3 -screen 0 1400x900x24 -fbdir "$scratch" 3>"$scratch/display" 2>/dev/null &
 trap 'kill $!; rm -rf "$scratch"' EXIT
 until [ -s "$scratch/display" ]; do kill -0 $!; sleep 0.1; done
 export DISPLAY=":$(cat "$scratch/display")" BLENDER_USER_RESOURCES="$scratch"

@@ -1,6 +1,7 @@
 """The steps of click-through.sh, run inside Blender. Each `yield` waits that many seconds."""
 
 import importlib
+import itertools
 import os
 import subprocess
 import sys
@@ -9,8 +10,9 @@ import traceback
 from pathlib import Path
 
 import bpy
+import numpy as np
 
-FOLDER = Path(sys.argv[-1])
+FOLDER, SHOTS = Path(sys.argv[-1]), itertools.count()
 
 
 def module(name):
@@ -33,9 +35,9 @@ def place(kind="VIEW_3D", part="WINDOW"):
     }
 
 
-def call(operator, kind="VIEW_3D", **options):
-    with bpy.context.temp_override(**place(kind)):
-        operator(**options)
+def call(operator, *how, **options):
+    with bpy.context.temp_override(**place()):
+        operator(*how, **options)
 
 
 def material():
@@ -111,20 +113,22 @@ def choose(folder, name=""):
     """In the file browser that a button has opened."""
     yield 1.5
     options = place("FILE_BROWSER")["area"].spaces.active.params
-    options.directory, options.filename = bytes(folder), name
+    options.directory = bytes(folder)
+    if name:
+        options.filename = name
     yield from move(600, 300, 1.0)
     yield from shot("browser")
     yield from key("Return")
     yield from idle()
 
 
-def shot(name, count=iter(range(100))):  # noqa: B008
+def shot(name):
+    """From Xvfb's own copy of the screen, an XWD file: Blender's screenshots are black there."""
     yield 0.5
-    call(
-        bpy.ops.screen.screenshot,
-        window().screen.areas[0].type,
-        filepath=str(FOLDER / f"{next(count):02} {name}.png"),
-    )
+    data = Path(os.environ["BLENDER_USER_RESOURCES"], "Xvfb_screen0").read_bytes()
+    pixels = np.frombuffer(data[-900 * 1400 * 4 :], np.uint8).reshape(900, 1400, 4)[::-1, :, 2::-1]
+    path = FOLDER / f"{next(SHOTS):02} {name}.png"
+    module("core.images.writing").write_image(pixels, path, color=True)
     print("Step:", name, flush=True)
 
 
@@ -163,7 +167,10 @@ def first_texture():
     yield from key("ctrl+z")
     assert material() is None
     call(
-        bpy.ops.wm.drop_import_file, directory=str(FOLDER / "stones"), files=[{"name": "color.png"}]
+        bpy.ops.wm.drop_import_file,
+        "INVOKE_DEFAULT",
+        directory=str(FOLDER / "stones"),
+        files=[{"name": "color.png"}],
     )
     yield from shot("dropped")
     yield from key("Escape")
