@@ -1,7 +1,7 @@
 """Set up and run Patchfield's demo, tests, checks and benchmarks. Needs only Python.
 
     python dev.py demo      synthesize, bake, and render a terrain beside plain tiling
-    python dev.py test      all tests on Blender 4.5, then Blender's on 5.2; arguments go to pytest
+    python dev.py test      the tests on Blender 4.5, then Blender's on 5.2; arguments go to pytest
     python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
     python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
     python dev.py lint      ruff on all code, mypy on the source
@@ -29,6 +29,7 @@ BLENDERS = {
     "newest": ["3.13", "bpy"],
 }
 LTS = ("4.5", "5.2")
+_ONCE = "not minifies and not (four_full and EEVEE)"  # software OpenGL compiles these for a minute
 
 # The bpy wheel links to these, and EEVEE draws through Mesa where there is no GPU.
 BLENDER_PACKAGES = [
@@ -123,9 +124,9 @@ def pytest(blender: str, *arguments: str) -> None:
 
 def test(arguments: list[str]) -> None:
     first, *others = blenders(LTS)
-    pytest(first, *arguments)
+    pytest(first, *(arguments or ["-m", "not slow"]))
     for blender in [] if arguments else others:
-        pytest(blender, "tests/addon", "-m", "not slow")
+        pytest(blender, "tests/addon", "-m", "not slow", "-k", _ONCE)
 
 
 def versions(arguments: list[str]) -> None:

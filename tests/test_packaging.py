@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, load_script, run_python
+from support import ROOT, load_script, run_python, slow
 
 linux_only = pytest.mark.skipif(
     sysconfig.get_platform() != "linux-x86_64", reason="installs the Linux zip"
@@ -107,7 +107,7 @@ os._exit(0)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="uses a POSIX environment's layout")
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["git", *slow("wheel")])
 def test_pip_gives_a_command_that_needs_no_blender(checkout, tmp_path, source):
     python = bare_python(tmp_path / "venv", with_pip=True)
     requirement = f"git+{checkout.as_uri()}"

@@ -90,9 +90,11 @@ def _choose_sources(
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
+    # A lattice has settled most of a match, and on a tile the rest would take most of the time.
+    probes = PROBES // 2 if lattice and layout.colors == 1 else PROBES
     pools, overlaps = together(
         partial(make_pools, guide, lattice, layout, room, rng),
-        partial(Overlaps, guide, layout, PROBES // 2 if lattice else PROBES),
+        partial(Overlaps, guide, layout, probes),
     )
     errors = match_pools(guide, layout, overlaps, pools, part(progress, 0, 0.4))
     traits = make_traits(pools, guide, layout, room)

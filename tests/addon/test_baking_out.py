@@ -7,6 +7,7 @@ import pytest
 from patchfield.addon.meshes import can_hold_a_bake
 from patchfield.core import bake
 from patchfield.core.images.reading import read_image
+from support import slow
 from support.comparing import data_names
 from support.rendering import render
 from support.terrains import add_layers, tinted
@@ -54,7 +55,7 @@ def test_the_plain_material_of_a_bake_looks_like_the_original(
     assert ratio == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("kind", ["uvs", "no uvs", "terrain"])
+@pytest.mark.parametrize("kind", ["terrain", "no uvs", *slow("uvs")])
 def test_a_baked_object_renders_alike_after_gltf(plane, imported, recipe, kind, tmp_path):
     bpy.data.objects.remove(plane)
     bpy.ops.mesh.primitive_uv_sphere_add(

@@ -12,7 +12,7 @@ from patchfield.core.depth import linear_to_srgb, srgb_to_linear, to_float
 from patchfield.core.roles import ROLES, channel_counts
 from patchfield.core.sample import Sample
 from patchfield.core.synthesis.guide import reduced
-from support import ROOT, noise, run_python, save, with_maps
+from support import ROOT, noise, run_python, save, slow, with_maps
 from support.comparing import assert_render_equals_bake
 from support.rendering import EEVEE, emit, plain_material, render, show_window
 
@@ -159,8 +159,7 @@ def eevee_pair(plane, imported, recipe, side, tmp_path, samples):
     return ours, render(256, EEVEE, samples), srgb_to_linear(to_float(baked))
 
 
-@pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
-@pytest.mark.slow
+@pytest.mark.parametrize("method", ["quilt", *slow("feather", "interchange", "stitch")])
 def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, method, tmp_path):
     recipe = synthesize(
         Sample({"color": demo_samples.stones(512).maps["color"]}), method, patches=200

@@ -115,7 +115,7 @@ def test_masks_place_a_layer(plane, red_and_green, shared):
 
 def test_sand_settles_between_stones(plane, red_and_green, tile):
     stones, sand = red_and_green.layers
-    stones.scale, sand.relief, sand.noise = 0.5, 0, 0
+    stones.scale, sand.relief, sand.noise, red_and_green.blend = 0.5, 0, 0, 0.01
     sand.use_altitude, sand.altitude_min, sand.altitude_fade = True, 0, 1  # half cover
     height, share = bake(tile, (256, 256))["height"][..., 0], green(256)
     assert 0.3 < share.mean() < 0.7
@@ -186,7 +186,7 @@ def test_a_bump_is_lit_from_the_right_side_on_every_face(plane, imported, projec
             assert np.corrcoef(render(64)[..., 0].ravel(), -rise.ravel())[0, 1] > 0.7
 
 
-@pytest.mark.parametrize("engine", ["CYCLES", pytest.param(EEVEE, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("engine", ["CYCLES", EEVEE])
 def test_four_full_layers_render_and_a_fifth_is_reported(plane, imported, of_kind, engine):
     kinds = ("endless", "field", "interchange", "compat", "feather")
     terrain = add_layers(plane, imported, [tinted(of_kind[kind], 1) for kind in kinds])

@@ -8,7 +8,7 @@ from PIL import Image
 
 from patchfield.core import bake, load_sample, synthesize
 from patchfield.core.sample import Sample
-from support import ROOT, SHARED, load_script, needs_shared, unmixed, with_maps
+from support import ROOT, SHARED, load_script, needs_shared, slow, unmixed, with_maps
 
 pytestmark = needs_shared
 crops = load_script(ROOT / "benchmarks" / "crops.py")
@@ -41,12 +41,14 @@ def test_compat_meets_the_floor(name, tmp_path):
     assert found["misfit"] <= 1.4 * crops.CROPS[name][1]
 
 
-@pytest.mark.parametrize("name", ["gingham", "masonry", "onyx"])  # the benchmark has all six
+@pytest.mark.parametrize("name", ["masonry", *slow("gingham", "onyx")])  # the benchmark has all six
 def test_the_far_view_meets_the_floor(name, tmp_path):
     assert not crops.below_floor(scores(name, tmp_path, size=(6144, 6144)))
 
 
-@pytest.mark.parametrize("name", ["gingham", "masonry", "gravel"])  # the benchmark has all six
+@pytest.mark.parametrize(
+    "name", ["gingham", *slow("masonry", "gravel")]
+)  # the benchmark has all six
 def test_the_far_view_of_interchange_meets_its_targets(name, tmp_path):
     assert not crops.interchange_misses(
         name, scores(name, tmp_path, size=(6144, 6144), method="interchange")

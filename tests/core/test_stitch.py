@@ -99,15 +99,11 @@ def test_unbent_texels_keep_their_values(stitched):
     assert np.array_equal(baked[single], deep[sources[..., 1], sources[..., 0]][single])
 
 
-def test_normals_turn_with_a_bent_patch():
+def test_normals_turn_with_a_bent_patch(bent):
     """A plane that rises along x keeps a normal that leans down its baked slope."""
-    stones = demo_samples.stones(256)
-    recipe = synthesize(
-        Sample({"color": stones.maps["color"]}), "stitch", tile=(900, 900), radius=45, bend=7
-    )
-    ramp = np.indices((256, 256))[1, ..., None].astype(np.float32)
-    lean = np.broadcast_to(np.float32((0.2, 0.5, 0.9)), (256, 256, 3))
-    maps = bake(with_maps(recipe, height=ramp, normal=lean))
+    ramp = np.indices((700, 700))[1, ..., None].astype(np.float32)
+    lean = np.broadcast_to(np.float32((0.2, 0.5, 0.9)), (700, 700, 3))
+    maps = bake(with_maps(bent, height=ramp, normal=lean))
     turns = np.arctan2(0.5 - maps["normal"][..., 1], 0.5 - maps["normal"][..., 0])
     dy, dx = np.gradient(maps["height"][..., 0])
     turned = (np.abs(turns) > 0.05) & (np.abs(np.hypot(dx, dy) - 1) < 0.4)

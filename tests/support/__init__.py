@@ -19,6 +19,11 @@ needs_shared = pytest.mark.skipif(
 )
 
 
+def slow(*cases):
+    """Cases that `dev.py test` leaves out, where a like one stands for them."""
+    return [pytest.param(case, marks=pytest.mark.slow) for case in cases]
+
+
 def load_script(path):
     spec = importlib.util.spec_from_file_location(path.stem, path)
     module = importlib.util.module_from_spec(spec)

@@ -124,7 +124,7 @@ def choose(folder, name=""):
 
 def shot(name):
     """From Xvfb's own copy of the screen, an XWD file: Blender's screenshots are black there."""
-    yield 0.5
+    yield from move(560, 300, 0.7)
     data = Path(os.environ["BLENDER_USER_RESOURCES"], "Xvfb_screen0").read_bytes()
     pixels = np.frombuffer(data[-900 * 1400 * 4 :], np.uint8).reshape(900, 1400, 4)[::-1, :, 2::-1]
     path = FOLDER / f"{next(SHOTS):02} {name}.png"
@@ -146,6 +146,7 @@ def start():
     yield from click_at(300, 200)  # the splash screen
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     call(bpy.ops.mesh.primitive_grid_add, size=8)
+    call(bpy.ops.wm.save_as_mainfile, filepath=str(FOLDER / "scene.blend"))
     yield from move(500, 450)
     yield from key("n")
     place(part="UI")["region"].active_panel_category = "Patchfield"
@@ -154,7 +155,7 @@ def start():
 
 
 def first_texture():
-    bpy.context.scene.patchfield.filepath = str(FOLDER / "stones" / "color.png")
+    bpy.context.scene.patchfield.filepath = "//stones/color.png"
     call(bpy.ops.ed.undo_push)
     yield from click("synthesize(")
     yield from shot("working")
@@ -163,7 +164,6 @@ def first_texture():
     yield from synthesize("auto")
     yield from shot("synthesized")
     assert stored.group_node(material())
-    yield from move(500, 450)
     yield from key("ctrl+z")
     assert material() is None
     call(
