@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import block_numbers, seed_shift
+from .blocks import block_numbers, node_seed, seed_shift
 from .choices import DEFAULT_SIZE
 from .covering import overlay
 from .depth import full_scale, light_tables
@@ -14,7 +14,7 @@ from .errors import PatchfieldError, checked_seed, whole_pair
 from .field import Field
 from .field_kernels import read_field
 from .grid import Grid
-from .grid_kernels import BLOCK, NORMAL, RAW, SRGB, find_places, read_texels
+from .grid_kernels import BLOCK, NORMAL, RAW, SRGB, find_blocks, find_places, read_texels
 from .interchange import Interchange
 from .interchange_kernels import lay_patches
 from .parallel import run_ranges
@@ -128,7 +128,7 @@ def _grid_inputs(
         blocks = np.zeros((1, 1), np.int64)
         xs[:, BLOCK] = ys[:, BLOCK] = 0
     elif scattered:
-        blocks = block_numbers(grid, xs[:, BLOCK], ys[:, BLOCK], seed)[None, :]
+        blocks = find_blocks(xs, ys, grid.classes, grid.colors, float(node_seed(seed)))
         xs[:, BLOCK], ys[:, BLOCK] = np.arange(len(xs)), 0
     else:
         columns, xs[:, BLOCK] = np.unique(xs[:, BLOCK], return_inverse=True)

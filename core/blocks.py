@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .field import Field
 from .grid import Grid
 
-_EXACT = 2**22  # corners are hashed as float32, which holds their halves up to here
+EXACT = 2**22  # corners are hashed as float32, which holds their halves up to here
 
 
 def white_noise(x: ArrayLike, y: ArrayLike, z: ArrayLike) -> np.ndarray:
@@ -67,6 +67,6 @@ def block_numbers(grid: Grid, x: np.ndarray, y: np.ndarray, seed: int) -> np.nda
     if grid.colors > 1:
         for up, right in ((1, 1), (1, 0), (0, 1), (0, 0)):
             # The half keeps -0.0, which hashes unlike 0.0, out of the shaders.
-            corner = [(v + _EXACT) % (2 * _EXACT) - _EXACT + 0.5 for v in (x + right, y + up)]
+            corner = [(v + EXACT) % (2 * EXACT) - EXACT + 0.5 for v in (x + right, y + up)]
             number = number * grid.colors + pick(corner[0], corner[1], seed, grid.colors)
     return number

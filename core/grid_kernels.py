@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .blocks import EXACT
 from .depth import LIGHT_STEPS
 from .grid import LEVEL, LOWER, UPPER
 from .parallel import helper, kernel
@@ -71,6 +72,41 @@ def stored(
     elif mixing == NORMAL:
         value = (value * length / np.sqrt(squares) if squares > 0.0 else 0.0) + 0.5 * top
     return min(max(value, 0.0), top) + 0.5 if top > 1 else value
+
+
+@helper
+def _turned(word: int, turn: int) -> int:
+    return ((word << turn) | (word >> (32 - turn))) & 0xFFFFFFFF
+
+
+@helper
+def white_noise(x: float, y: float, z: float) -> np.float32:
+    """`blocks.white_noise`, for one point."""
+    start = 0xDEADBEEF + (3 << 2) + 13
+    a = (np.int64(np.float32(x).view(np.uint32)) + start) & 0xFFFFFFFF
+    b = (np.int64(np.float32(y).view(np.uint32)) + start) & 0xFFFFFFFF
+    c = (np.int64(np.float32(z).view(np.uint32)) + start) & 0xFFFFFFFF
+    for turn in (14, 11, 25, 16, 4, 14, 24):
+        a, b, c = b, ((c ^ b) - _turned(b, turn)) & 0xFFFFFFFF, a
+    return np.float32(b) * np.float32(2.0**-32)
+
+
+@kernel
+def find_blocks(
+    xs: np.ndarray, ys: np.ndarray, classes: int, colors: int, seed: float
+) -> np.ndarray:
+    """`blocks.block_numbers` for scattered texels, from their places."""
+    numbers = np.empty((1, len(xs)), np.int64)
+    for index in range(len(xs)):
+        x, y = xs[index, BLOCK], ys[index, BLOCK]
+        number = y % classes * classes + x % classes
+        for corner in range(3, -1, -1):
+            across = ((x + (corner & 1) + EXACT) & (2 * EXACT - 1)) - EXACT + 0.5
+            up = ((y + (corner >> 1) + EXACT) & (2 * EXACT - 1)) - EXACT + 0.5
+            color = int(white_noise(across, up, seed) * np.float32(colors))
+            number = number * colors + min(color, colors - 1)
+        numbers[0, index] = number
+    return numbers
 
 
 @kernel

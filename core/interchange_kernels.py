@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .grid_kernels import NORMAL, SRGB, stored
+from .grid_kernels import NORMAL, SRGB, stored, white_noise
 from .interchange import (
     BOTTOM,
     HEIGHT,
@@ -22,23 +22,6 @@ UNLIMITED = 2**24  # layouts: as many as a float32 hash can tell apart
 # The columns of a cover: the bits of the square's nodes that are in the patch, bottom left first; the
 # shift from a texel's place in its own tile to its source; and the patch, or -1.
 CORNERS, COVER_X, COVER_Y, PATCH = range(4)
-
-
-@helper
-def _turned(word: int, turn: int) -> int:
-    return ((word << turn) | (word >> (32 - turn))) & 0xFFFFFFFF
-
-
-@helper
-def _white_noise(x: float, y: float, z: float) -> np.float32:
-    """`blocks.white_noise`, for one point."""
-    start = 0xDEADBEEF + (3 << 2) + 13
-    a = (np.int64(np.float32(x).view(np.uint32)) + start) & 0xFFFFFFFF
-    b = (np.int64(np.float32(y).view(np.uint32)) + start) & 0xFFFFFFFF
-    c = (np.int64(np.float32(z).view(np.uint32)) + start) & 0xFFFFFFFF
-    for turn in (14, 11, 25, 16, 4, 14, 24):
-        a, b, c = b, ((c ^ b) - _turned(b, turn)) & 0xFFFFFFFF, a
-    return np.float32(b) * np.float32(2.0**-32)
 
 
 @kernel
@@ -66,7 +49,7 @@ def find_layouts(
             place = 0.25 if group == SET_CORNER else 0.5
             x = ((tile_x + owners[parity, row, column, 1] + 2**21) & (2**22 - 1)) - 2**21 + place
             y = ((tile_y + owners[parity, row, column, 2] + 2**21) & (2**22 - 1)) - 2**21 + place
-            layout = min(int(_white_noise(x, y, seed) * np.float32(layouts)), layouts - 1)
+            layout = min(int(white_noise(x, y, seed) * np.float32(layouts)), layouts - 1)
             keys[index] = group * UNLIMITED + layout
 
 
@@ -99,7 +82,7 @@ def resolve_layouts(
             for patch in range(len(patches)):
                 if patches[patch, SET] != group or patches[patch, RANK] != rank or rejected[patch]:
                     continue
-                draw = _white_noise(layout, patch, 0.5)
+                draw = white_noise(layout, patch, 0.5)
                 free = draw < chances[rank]
                 for other in range(placed if free else 0):
                     free = free and not _bit(overlaps[patch], active[index, other])

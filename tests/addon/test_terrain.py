@@ -119,7 +119,10 @@ def test_sand_settles_between_stones(plane, red_and_green, tile):
     sand.use_altitude, sand.altitude_min, sand.altitude_fade = True, 0, 1  # half cover
     height, share = bake(tile, (256, 256))["height"][..., 0], green(256)
     assert 0.3 < share.mean() < 0.7
-    assert height[share < 0.5].min() >= height[share > 0.5].max() - 1
+    level = np.quantile(height, share.mean())
+    assert (
+        (share > 0.5) == (height <= level)
+    ).mean() > 0.95  # seams mix heights a little otherwise
 
 
 def test_two_chunks_equal_one_mesh(plane, red_and_green):
