@@ -6,6 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from mathutils import Vector
+
 from ...core.errors import PatchfieldError
 from ...core.recipe_file import peek_tables
 from .. import sources, stored
@@ -22,6 +25,22 @@ def source_node(material: Any) -> Any:
         name = f"{material.name} is not a" if material else "A layer has lost its"
         raise PatchfieldError(f"{name} Patchfield material")
     return node
+
+
+def new_layer(terrain: Any, target: Any) -> Any:
+    """With sizes and altitudes that suit the object. The first sets those of the whole terrain too."""
+    corners = np.array([target.matrix_world @ Vector(corner) for corner in target.bound_box])
+    size = np.clip(np.ptp(corners, axis=0).max() / 8, 0.01, 2.5)
+    low, high = corners[:, 2].min(), corners[:, 2].max()
+    if not terrain.layers:
+        terrain.scale, terrain.noise_size, terrain.variation_size = size, 4 * size, 20 * size
+        terrain.splat_place = "UV" if getattr(target.data, "uv_layers", None) else "BOUNDS"
+    layer = terrain.layers.add()
+    terrain.active = len(terrain.layers) - 1
+    layer.scale, layer.use_slope = size, terrain.active > 0
+    layer.altitude_min, layer.altitude_max = low + 0.65 * (high - low), max(10000, 2 * high)
+    layer.altitude_fade = 0.2 * (high - low)
+    return layer
 
 
 def layer_request(source: Any, folder: Path) -> dict[str, Any]:

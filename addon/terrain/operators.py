@@ -4,7 +4,6 @@ from math import radians
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.props import BoolProperty, IntProperty, StringProperty
 
 from ...core.errors import PatchfieldError
@@ -48,11 +47,6 @@ class _AddsLayers(MakesMaterial):
 
     def finish(self, context: Any, result: dict[str, Any]) -> str:
         target = self.target()
-        corners = (
-            np.array(target.bound_box) @ np.array(target.matrix_world)[:3, :3].T
-            + target.matrix_world.translation[:]
-        )
-        size = max(min(2.5, np.ptp(corners, axis=0).max() / 8), 0.01)
         with all_or_nothing():
             made = [
                 source.get() if source else make_material(target, own["material"])
@@ -63,31 +57,10 @@ class _AddsLayers(MakesMaterial):
             ]
             material = self._terrain.get() if self._terrain else new_material("Terrain")
             with changing(material) as terrain:
-                if not terrain.layers:
-                    terrain.scale, terrain.noise_size, terrain.variation_size = (
-                        size,
-                        4 * size,
-                        20 * size,
-                    )
-                    terrain.splat_place = (
-                        "UV" if getattr(target.data, "uv_layers", None) else "BOUNDS"
-                    )
                 for source, reader, own in zip(made, readers, result["layers"], strict=True):
-                    layer = terrain.layers.add()
-                    layer.name, layer.material, layer.reader, layer.mean = (
-                        source.name,
-                        source,
-                        reader,
-                        own["mean"],
-                    )
-                    layer.scale, layer.use_slope = size, len(terrain.layers) > 1
-                    low, high = corners[:, 2].min(), corners[:, 2].max()
-                    layer.altitude_min, layer.altitude_fade = (
-                        low + 0.65 * (high - low),
-                        0.2 * (high - low),
-                    )
-                    layer.altitude_max = max(10000, 2 * high)
-                terrain.active = len(terrain.layers) - 1
+                    layer = layers.new_layer(terrain, target)
+                    layer.name, layer.material = source.name, source
+                    layer.reader, layer.mean = reader, own["mean"]
                 self.arrange(terrain)
             assign(target, material)
         return f"{material.name} has {len(terrain.layers)} layer(s)"

@@ -73,8 +73,9 @@ def click(command, across=0.25):
     """Run the pointer down the sidebar until it is over the button for this operator."""
     at = place(part="UI")
     region, manager = at["region"], bpy.context.window_manager
-    for y in range(region.y + region.height - 30, region.y, -13):
-        yield from move(region.x + across * region.width, y, 0.06)
+    rows = range(region.y + region.height - 30, region.y, -13)
+    for wait, y in itertools.product((0.06, 0.4), rows):  # more slowly, if Blender lagged behind
+        yield from move(region.x + across * region.width, y, wait)
         with bpy.context.temp_override(**at):
             over = (
                 bpy.ops.ui.copy_python_command_button.poll()
