@@ -105,7 +105,8 @@ def _build_material(target: Any, group: Any, name: str, label: str) -> Any:
         relief = _RELIEF * (_length_of_uv_unit(target.data) if has_uvs else 1.0)
         depth = (maps["Sample Width"] * relief).named("Relief")
         node = graph.node("ShaderNodeDisplacement", {0: maps["Height"], 1: 0.5, 2: depth})
-        graph.connect(graph.result(node), output.inputs["Displacement"])
+        if has_uvs or "Normal" not in maps:  # or its bump would add to the projected normal map
+            graph.connect(graph.result(node), output.inputs["Displacement"])
     graph.finish()
     return material
 

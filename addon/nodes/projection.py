@@ -12,7 +12,12 @@ def build_box(name: str) -> Any:
     graph = Graph.group(name, "Projects from above, and onto steep faces from their nearest side")
     coordinates = graph.node("ShaderNodeTexCoord")
     with graph.frame("The texture's axes on this face"):
-        x, y, z = graph.result(coordinates, "Normal").split()
+        # The face's own normal: bump would move the smooth one, and with it the choice of side.
+        true_normal = graph.result(graph.node("ShaderNodeNewGeometry"), "True Normal")
+        settings = {"vector_type": "NORMAL", "convert_from": "WORLD", "convert_to": "OBJECT"}
+        x, y, z = graph.result(
+            graph.node("ShaderNodeVectorTransform", {0: true_normal}, **settings)
+        ).split()
         flat = math("GREATER_THAN", abs(z), _STEEPEST_GROUND).named("flat")
         faces_x = math("GREATER_THAN", abs(x), abs(y)).named("faces x")
         side = mix(math("SIGN", y) * (-1, 0, 0), math("SIGN", x) * (0, 1, 0), faces_x)

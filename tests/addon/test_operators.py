@@ -245,6 +245,9 @@ os._exit(0)
     assert not status.exists() or status.read_bytes() == b""
 
 
+@pytest.mark.skipif(
+    bpy.app.version < (4, 3), reason="that wheel crashes at exit after any property with a callback"
+)
 def test_a_script_that_never_unregisters_still_exits():
     assert "done" in run_python("-c", "import patchfield; patchfield.register(); print('done')")
 
