@@ -9,12 +9,12 @@ from bpy.props import BoolProperty, IntProperty, StringProperty
 from ...core.errors import PatchfieldError
 from ...core.terrain.rules import MAX_LAYERS
 from ..client import Job
-from ..datablocks import Handle, all_or_nothing, discard, new_material
+from ..datablocks import Handle, all_or_nothing, new_material
 from ..job_operator import Outcome, browse, polled
 from ..material import assign, make_material
 from ..operators import MakesMaterial
 from . import layers
-from .building import changing, rebuild, terrain_of
+from .building import changing, terrain_of
 
 _PRESET = ("ground", "peak", "cliff")  # in the order of their layers
 
@@ -204,19 +204,15 @@ class PATCHFIELD_OT_remove_layer(_ChangesList, bpy.types.Operator):
     bl_label = "Remove layer"
 
     def execute(self, context: Any) -> Outcome:
-        material = active_terrain(context)
-        terrain = material.patchfield_terrain
-        index = min(terrain.active, len(terrain.layers) - 1)
-        layer = terrain.layers[index]
-        reader = layer.reader
-        if layer.material and not layer.material.library:
-            layer.material.use_fake_user = True
-        layer.reader = layer.material = layer.splat = None
-        terrain.layers.remove(index)
-        terrain.active = max(index - 1, 0)
-        name = reader and reader.name
-        rebuild(material)
-        discard(name and bpy.data.node_groups.get(name))
+        with changing(active_terrain(context)) as terrain:
+            index = min(terrain.active, len(terrain.layers) - 1)
+            layer = terrain.layers[index]
+            if layer.material and not layer.material.library:
+                layer.material.use_fake_user = True
+            layers.set_reader(layer, None)
+            layer.material = layer.splat = None  # removing the layer would not let go of these
+            terrain.layers.remove(index)
+            terrain.active = max(index - 1, 0)
         return {"FINISHED"}
 
 

@@ -264,6 +264,17 @@ def test_a_copy_has_its_own_rules_and_layers_can_be_reordered(plane, red_and_gre
     assert green().min() == 1
 
 
+@pytest.mark.parametrize("shared", [False, True])
+def test_removing_a_layer_leaves_none_of_its_parts(plane, red_and_green, shared):
+    red_and_green.scale = 0.2
+    ops.update_terrain(shared=shared)
+    ops.remove_layer()
+    ops.update_terrain()
+    assert green().max() < 0.01
+    assert len([name for name in data_names() if name.endswith(" layer color")]) == 1
+    assert all(item.users for items in (bpy.data.images, bpy.data.node_groups) for item in items)
+
+
 def test_a_layer_follows_its_material_only_when_updated(plane, imported, stones):
     terrain = add_layers(plane, imported, [synthesize(stones, "compat", tile=(200, 200))])
     show(plane, "Color")
