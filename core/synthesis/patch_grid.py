@@ -39,28 +39,23 @@ def make_grid(
 ) -> Grid:
     across, up = layout.axes
     room = room_for(guide, layout.axes)
-    choose = (
-        _choose_by_tree if tree and lattice is None else _choose_sources
-    )  # a lattice leaves too few
-    sources, cutting = together(
-        partial(choose, guide, lattice, layout, room, variety, rng, progress),
-        lambda: (
-            feather
-            or (
-                Tracer(guide, layout, knot_count(layout)),
-                softness or choose_softness(guide, layout),
-            )
-        ),
-    )
+    # A lattice leaves each cell so few patches that a tree has nothing to save.
+    search = _choose_by_tree if tree and lattice is None else _choose_sources
+    choose = partial(search, guide, lattice, layout, room, variety, rng, progress)
     if feather:
-        softness, lanes = (across.overlap, up.overlap), 1
+        sources, softness, lanes = choose(), (across.overlap, up.overlap), 1
         cuts = np.zeros((1, 2), np.uint8)
         cut_numbers = np.zeros((len(sources), up.cells, across.cells, 3), np.uint32)
     else:
-        tracer, softness = cutting
-        paths, lanes = find_cuts(tracer, layout, sources, cutting[1], part(progress, 0.65, 1))
+
+        def prepare_cuts() -> tuple[Tracer, tuple[int, int]]:
+            tracer = Tracer(guide, layout, knot_count(layout))
+            return tracer, softness or choose_softness(guide, layout)
+
+        sources, (tracer, softness) = together(choose, prepare_cuts)
+        assert softness is not None
+        paths, lanes = find_cuts(tracer, layout, sources, softness, part(progress, 0.65, 1))
         cuts, cut_numbers = _shared(paths)
-    assert softness is not None
     tables = (sources.astype(np.uint16), cut_numbers, cuts)
     return Grid(layout.axes, layout.classes, layout.colors, softness, lanes, *tables)
 
