@@ -1,6 +1,6 @@
 """The recipe last made or changed. Its samples stay here, ready studied, so that an edit is quick."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -54,6 +54,7 @@ def resumed(request: Request, folder: Path, progress: Progress) -> Session:
         progress(1.0, "Studying the samples")
     assert _session is not None
     if (packed := (folder / "tables").read_bytes()) != _session.packed:  # after an undo
-        _session.recipe = _session.recipe.with_tables(peek_tables(packed, "the material")[0])
+        tables, settings = peek_tables(packed, "the material")
+        _session.recipe = replace(_session.recipe, tables=tables, settings=settings)
         _session.packed = packed
     return _session

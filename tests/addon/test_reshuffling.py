@@ -38,6 +38,8 @@ def test_a_reshuffle_is_one_undo_step(plane, imported, stones, recipe, tmp_path)
     assert not np.array_equal(bake(exported(tmp_path))["color"], bake(first)["color"])
     bpy.ops.ed.undo()
     assert np.array_equal(bake(exported(tmp_path))["color"], bake(first)["color"])
+    ops.set_shader(shader="NODES")  # stores the worker's recipe again
+    assert exported(tmp_path).settings["seed"] == 0
     imported(recipe)
     with pytest.raises(RuntimeError, match="Compat"):
         ops.reshuffle()
