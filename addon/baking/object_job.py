@@ -11,8 +11,8 @@ from ...core.base.depth import convert
 from ...core.base.progress import Progress
 from ...core.base.roles import COLOR_ROLES
 from ...core.images.writing import write_image
+from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeResult
 from ...core.protocol.channel import answer, requests
-from ...core.protocol.messages import ObjectBakeRequest, ObjectBakeResult
 from ...core.protocol.tasks import BAKE_OBJECT
 from ..nodes.engines import IN_CYCLES
 

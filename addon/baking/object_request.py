@@ -12,7 +12,8 @@ from bpy.types import Context, Image, Material, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
 from ...core.base.files import check_writable, whole_files
-from ...core.protocol.messages import File, ObjectBakeRequest, ObjectBakeResult, ObjectBakeSettings
+from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeResult, ObjectBakeSettings
+from ...core.protocol.samples import File
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, has_key, mesh_of, present, tree_of
 from ..data.images import image_pixels

@@ -10,7 +10,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.base.options import DEFAULT_SIZE
 from ...core.base.roles import ROLES
 from ...core.model.hashing import seed_note
-from ...core.protocol.messages import BakeRequest, BakeResult, ObjectBakeResult, ObjectBakeSettings
+from ...core.protocol.bakes import BakeRequest, BakeResult, ObjectBakeResult, ObjectBakeSettings
 from ...core.protocol.tasks import BAKE, BAKE_OBJECT, Call
 from ...core.storage.summary import period_of
 from ..data import active, stored_recipe

@@ -9,7 +9,7 @@ from bpy.types import NodeTree
 from bpy.utils.previews import ImagePreviewCollection
 
 from ...core.model.interchange import Interchange
-from ...core.protocol.messages import Thumbnails
+from ...core.protocol.edits import Thumbnails
 from ..data import stored_recipe
 
 _PAGE = 6

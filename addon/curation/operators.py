@@ -6,7 +6,7 @@ from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
 from ...core.base.options import BASE_CHOICES, DEFAULT_LAYOUTS
-from ...core.protocol.messages import CurateResult, Curation
+from ...core.protocol.edits import CurateResult, Curation
 from ...core.protocol.tasks import CURATE, Call
 from ..data import active, stored_recipe
 from ..data.blender_types import Options, Outcome, present

@@ -7,7 +7,8 @@ from pathlib import Path
 from bpy.types import Material
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import EndlessSet, ImageSet, SampleFiles, TableParts
+from ...core.protocol.recipes import EndlessSet, ImageSet, TableParts
+from ...core.protocol.samples import SampleFiles
 from ..data.datablocks import Handle
 from ..jobs.inputs import from_images
 from .converting import convert, node_at, stand_ins, update_originals

@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Material, NodeTree
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import TableParts
+from ...core.protocol.recipes import TableParts
 from ..data.blender_types import has_key, tree_of
 from ..data.datablocks import all_or_nothing
 from ..data.stand_ins import MARK, is_stand_in, originals

@@ -8,7 +8,7 @@ from bpy.types import Context, Event, Material
 
 from ...core.base.errors import PatchfieldError
 from ...core.model.hashing import MAX_SEED
-from ...core.protocol.messages import EndlessResult
+from ...core.protocol.recipes import EndlessResult
 from ...core.protocol.tasks import ENDLESS, Call
 from ..data import active
 from ..data.blender_types import Options, Outcome, present

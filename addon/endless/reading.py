@@ -5,7 +5,7 @@ from uuid import uuid4
 from bpy.types import NodeTree
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
-from ...core.protocol.messages import Pair
+from ...core.protocol.samples import Pair
 from ..data.blender_types import image_nodes
 from ..data.fingerprints import stamp
 from ..data.stand_ins import MARK, Original, is_stand_in, keep_originals

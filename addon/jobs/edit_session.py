@@ -1,6 +1,6 @@
 """Changing a material in a moment: what to ask of the worker, and what to do with its answer."""
 
-from ...core.protocol.messages import Change, EditRequest, EditResult
+from ...core.protocol.edits import Change, EditRequest, EditResult
 from ...core.protocol.tasks import EDIT
 from ..data import canvas_image, stored_recipe
 from ..data.blender_types import GroupNode

@@ -10,7 +10,7 @@ from bpy.types import Image, Material, Object
 from ...core.base.errors import PatchfieldError
 from ...core.loading.finding import MapFile, find_maps, material_name
 from ...core.loading.map_kinds import Part
-from ...core.protocol.messages import (
+from ...core.protocol.samples import (
     FileUse,
     PhotographSettings,
     SampleFile,
@@ -136,6 +136,8 @@ def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
         "crop_shares": tuple(side / 100 for side in settings.crop) if settings.use_crop else None,
         "flatten": settings.flatten,
         "alpha": settings.alpha,
+        "straighten": settings.straighten and not settings.use_corners,
+        "corner_shares": tuple(settings.corners) if settings.use_corners else None,
     }
 
 

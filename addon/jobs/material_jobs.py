@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from bpy.types import Context, Material, Object
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import MaterialParts
+from ...core.protocol.recipes import MaterialParts
 from ..data import active, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import Handle

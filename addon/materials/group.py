@@ -9,7 +9,7 @@ from ...core.model.field import Field
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ...core.model.interchange import Interchange, base_grid
 from ...core.model.units import Units
-from ...core.protocol.messages import MaterialParts, TableParts
+from ...core.protocol.recipes import MaterialParts, TableParts
 from ...core.storage.archive import peek_manifest, peek_tables
 from ...core.table_image.format import image_size
 from ..data import stored_recipe

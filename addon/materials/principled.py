@@ -9,7 +9,7 @@ from bpy.types import Material, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
 from ...core.loading.file_names import without_suffix
-from ...core.protocol.messages import MaterialParts, RepairResult
+from ...core.protocol.recipes import MaterialParts, RepairResult
 from ..data import stored_outlines, stored_recipe
 from ..data.blender_types import mesh_of, present, tree_of
 from ..data.datablocks import all_or_nothing, new_material

@@ -8,7 +8,7 @@ from bpy.types import Image, NodeTree
 
 from ...core.terrain.rules import NOISE_GAIN, Rule
 from ..data.blender_types import present
-from ..data.settings_types import Layer, Terrain
+from ..data.terrain_types import Layer, Terrain
 from .controls import broad_noise
 from .graph import Graph, Operand, Value, dot, math, mix, multiply_add
 from .one_tap import EXACT, EXACT_TEXT, drawing

@@ -7,7 +7,7 @@ from bpy.types import Context
 
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.canvas import holds
-from ...core.protocol.messages import EditResult
+from ...core.protocol.edits import EditResult
 from ..data import canvas_image
 from ..data.blender_types import GroupNode, present
 from ..jobs.client import Job

@@ -15,7 +15,8 @@ from bpy.props import (
 from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import Change, EditResult, MaterialParts
+from ...core.protocol.edits import Change, EditResult
+from ...core.protocol.recipes import MaterialParts
 from ...core.protocol.tasks import ADD_SAMPLE, Call
 from ..data import canvas_image, stored_recipe
 from ..data.blender_types import Options, Outcome, present

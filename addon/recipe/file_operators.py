@@ -5,7 +5,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import ExportResult, MaterialParts
+from ...core.protocol.recipes import ExportResult, MaterialParts
 from ...core.protocol.tasks import EXPORT, IMPORT, Call
 from ..data import active, osl_scene
 from ..data.blender_types import Outcome, present

@@ -10,7 +10,8 @@ from ...core.base.errors import PatchfieldError
 from ...core.base.options import DEFAULT_SIZE
 from ...core.model.grid import MAX_PERIOD
 from ...core.model.hashing import seed_note
-from ...core.protocol.messages import Change, EditResult, ExportResult
+from ...core.protocol.edits import Change, EditResult
+from ...core.protocol.recipes import ExportResult
 from ...core.protocol.tasks import EXPORT_SHADER, Call
 from ...core.storage.summary import period_of
 from ..data import active, osl_scene, stored_recipe

@@ -11,7 +11,8 @@ from ...core.storage.summary import compression, period_of
 from ..data import active, osl_scene, stored_outlines, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import set_aside_names
-from ..data.settings_types import settings_of, terrain_settings
+from ..data.settings_types import settings_of
+from ..data.terrain_types import terrain_settings
 from ..ui import unit_settings
 from ..ui.properties import SHADER_ITEMS
 from ..ui.sidebar import Sidebar, paragraph, set_properties

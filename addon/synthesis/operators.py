@@ -7,7 +7,8 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import MaterialParts, Pair, SynthesisSettings
+from ...core.protocol.recipes import MaterialParts, SynthesisSettings
+from ...core.protocol.samples import Pair
 from ...core.protocol.tasks import SYNTHESIZE, Call
 from ..data import active, stored_recipe
 from ..data.blender_types import Options, Outcome, present

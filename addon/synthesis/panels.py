@@ -25,6 +25,7 @@ from ..ui.sidebar import (
     set_properties,
 )
 from .operators import PATCHFIELD_OT_synthesize, click_arguments
+from .photograph_panel import PATCHFIELD_PT_photograph
 from .sample_icon import file_icon
 from .table_hazards import hazards
 
@@ -84,24 +85,6 @@ class PATCHFIELD_PT_maps(Sidebar, bpy.types.Panel):
             room = line_length(context)
             column.label(text=file.name if len(file.name) <= room else "…" + file.name[2 - room :])
             column.prop(file, "kind", text="")
-
-
-class PATCHFIELD_PT_photograph(Sidebar, bpy.types.Panel):
-    bl_label = "Photograph"
-    bl_parent_id = "PATCHFIELD_PT_synthesize"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout, settings = self.layout, settings_of(context)
-        layout.prop(settings, "flatten")
-        layout.prop(settings, "use_crop")
-        if settings.use_crop:
-            column = layout.column(align=True)
-            for index, side in enumerate(("Left", "Right", "Bottom", "Top")):
-                column.prop(settings, "crop", index=index, text=f"{side} %", slider=True)
-        layout.label(text="Exclude (white in a mask):")
-        layout.template_ID(settings, "exclude", open="image.open")
-        layout.prop(settings, "alpha")
 
 
 class PATCHFIELD_PT_settings(Sidebar, bpy.types.Panel):

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Material, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import MaterialParts
+from ...core.protocol.recipes import MaterialParts
 from ..data import active, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import Handle, all_or_nothing

@@ -7,7 +7,7 @@ from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import RepairResult
+from ...core.protocol.recipes import RepairResult
 from ...core.protocol.tasks import REPAIR, Call
 from ..data.blender_types import Options, Outcome, present
 from ..data.images import image_file

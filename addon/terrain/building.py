@@ -11,7 +11,7 @@ from bpy.types import Material, NodeTree
 from ...core.terrain.rules import Rule
 from ..data.blender_types import present
 from ..data.datablocks import all_or_nothing
-from ..data.settings_types import Layer, Terrain, terrain_settings
+from ..data.terrain_types import Layer, Terrain, terrain_settings
 from ..nodes.graph import Graph
 from ..nodes.replay import Replay
 from ..nodes.terrain import TerrainNodes

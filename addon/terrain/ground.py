@@ -9,7 +9,7 @@ from bpy.types import Context, Material, Mesh
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import present
 from ..data.meshes import read_array, render_uvs
-from ..data.settings_types import terrain_settings
+from ..data.terrain_types import terrain_settings
 
 Attribute = tuple[str | None, int]  # a colour attribute's name and channel
 

@@ -8,7 +8,7 @@ from bpy.types import Material, NodeTree
 from ..data.blender_types import GroupNode, group_nodes, has_key, present, tree_of
 from ..data.datablocks import remove_group, set_aside
 from ..data.fingerprints import custom_properties
-from ..data.settings_types import terrain_settings
+from ..data.terrain_types import terrain_settings
 from ..nodes.graph import Graph
 from ..nodes.one_tap import EXACT
 from ..nodes.replay import NumberedGraph, foreign_nodes

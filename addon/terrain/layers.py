@@ -12,20 +12,20 @@ from mathutils import Vector
 
 from ...core.base.errors import PatchfieldError
 from ...core.model.grid import Grid
-from ...core.protocol.messages import (
+from ...core.protocol.tasks import SHARE, Call
+from ...core.protocol.terrains import (
     LayerMask,
     LayerRequest,
     LayerResult,
     ShareRequest,
     ShareResult,
 )
-from ...core.protocol.tasks import SHARE, Call
 from ...core.storage.archive import peek_tables
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, present
 from ..data.datablocks import discard
 from ..data.images import image_file, packed_image
-from ..data.settings_types import Layer, Terrain, terrain_settings
+from ..data.terrain_types import Layer, Terrain, terrain_settings
 from ..jobs import inputs
 from ..materials.principled import short_name
 from ..nodes.terrain_reader import build_reader, build_shared_lookup

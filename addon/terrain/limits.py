@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Image, NodeTree
 
 from ..data.blender_types import group_nodes, has_key, image_nodes, is_group
-from ..data.settings_types import Layer, Terrain
+from ..data.terrain_types import Layer, Terrain
 from ..nodes.graph import MAPPINGS_SKIPPED, skip_mapping
 
 MAX_SAMPLERS = 14  # some Macs have 16, and EEVEE takes two

@@ -9,13 +9,14 @@ from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Material
 
 from ...core.base.errors import PatchfieldError
-from ...core.protocol.messages import LayersResult, ShareResult
 from ...core.protocol.tasks import LAYERS, Call
+from ...core.protocol.terrains import LayersResult, ShareResult
 from ...core.terrain.rules import MAX_LAYERS
 from ..data import active
 from ..data.blender_types import Options, Outcome
 from ..data.datablocks import Handle, all_or_nothing, new_material
-from ..data.settings_types import Terrain, settings_of, terrain_settings
+from ..data.settings_types import settings_of
+from ..data.terrain_types import Terrain, terrain_settings
 from ..jobs.client import Job
 from ..jobs.job_operator import browse, polled
 from ..jobs.material_jobs import ChangesObject

@@ -5,7 +5,8 @@ from bpy.types import Context, UILayout
 
 from ..data import active, stored_recipe
 from ..data.blender_types import present, tree_of
-from ..data.settings_types import Layer, Terrain, settings_of
+from ..data.settings_types import settings_of
+from ..data.terrain_types import Layer, Terrain
 from ..nodes.terrain import FADE
 from ..ui.seeds import draw_seed
 from ..ui.sidebar import Sidebar, paragraph, set_properties

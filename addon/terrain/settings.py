@@ -18,7 +18,7 @@ from bpy.types import Context
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ..data.blender_types import present
-from ..data.settings_types import Layer, Terrain
+from ..data.terrain_types import Layer, Terrain
 from ..ui.seeds import seed_field
 from .building import rebuild
 

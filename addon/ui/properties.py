@@ -279,6 +279,22 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         name="Flatten Lighting",
         description="Remove a photograph's uneven light, which would show as blotches",
     )
+    straighten: BoolProperty(
+        name="Straighten",
+        description="Remove a photograph's tilt and perspective, found from the lines of its pattern",
+    )
+    use_corners: BoolProperty(
+        name="Corners",
+        description="Straighten by hand, from four corners of something that is a rectangle",
+    )
+    corners: FloatVectorProperty(
+        name="Corners",
+        description="Across and up the picture, from 0 to 1; anticlockwise from the bottom left",
+        size=8,
+        default=(0.1, 0.1, 0.9, 0.1, 0.9, 0.9, 0.1, 0.9),
+        min=0,
+        max=1,
+    )
     use_crop: BoolProperty(name="Crop", description="Copy only from a part of the sample")
     crop: FloatVectorProperty(
         name="Crop",

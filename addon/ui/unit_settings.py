@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from bpy.types import Context, NodeTree, UILayout
 
-from ...core.protocol.messages import SynthesisSettings
+from ...core.protocol.recipes import SynthesisSettings
 from ..data import active, stored_recipe
 from ..data.fingerprints import checksum
 from ..data.settings_types import Settings, settings_of

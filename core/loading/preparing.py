@@ -1,5 +1,6 @@
 """Making a photograph fit to copy from: a crop, holes and masks, and even lighting."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,9 @@ class Preparation:
     alpha: str = "auto"
     # In place of `crop`: the shares to cut off the left, right, bottom and top.
     crop_shares: tuple[float, ...] | None = None
+    straighten: bool = False
+    corners: Sequence[float] | None = None  # x and y of four, anticlockwise from the bottom left
+    corner_shares: Sequence[float] | None = None  # in place of `corners`: of the width and height
 
 
 def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sample:

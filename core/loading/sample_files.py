@@ -1,7 +1,7 @@
 """From image files to a sample."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +32,8 @@ def load_sample(
     exclude: PathLike | None = None,
     flatten: bool = False,
     alpha: str = "auto",
+    straighten: bool = False,
+    corners: Sequence[float] | None = None,
     progress: Progress = silent,
 ) -> Sample:
     """Load one image, the maps of one material, or their folder.
@@ -40,12 +42,14 @@ def load_sample(
     colour map. `maps` gives the file for a role outright. `crop` is x, y, width and height from the
     bottom left. Nothing is copied from where the image `exclude` is white. `flatten` removes uneven
     lighting. `alpha` says whether the colour map's transparency is a `hole` or a `cutout`.
+    `straighten` removes tilt and perspective, found from the pattern's lines. `corners` does so by
+    hand: x and y of a rectangle's four corners, anticlockwise from the bottom left.
     The sample's `notes` say what was assumed.
     """
     picked = [paths] if isinstance(paths, str | os.PathLike) else paths
     mask = None if exclude is None else marked(read_image(Path(exclude), color=False))
     files = find_maps(picked, maps, skip=[] if exclude is None else [Path(exclude)])
-    how = Preparation(crop, mask, flatten, alpha)
+    how = Preparation(crop, mask, flatten, alpha, straighten=straighten, corners=corners)
     return load_files(files, material_name(files), how, progress=progress)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..base.progress import Progress
-from . import messages
+from . import bakes, edits, recipes, terrains
 
 _Request = TypeVar("_Request", bound=Mapping[str, object])
 _Result = TypeVar("_Result")
@@ -29,16 +29,16 @@ class Task(Generic[_Request, _Result]):
         return {self.name: run}
 
 
-SYNTHESIZE = Task[messages.SynthesizeRequest, messages.MaterialParts]("synthesize")
-IMPORT = Task[messages.ImportRequest, messages.MaterialParts]("import")
-EXPORT = Task[messages.ExportRequest, messages.ExportResult]("export")
-EXPORT_SHADER = Task[messages.ExportShaderRequest, messages.ExportResult]("export_shader")
-BAKE = Task[messages.BakeRequest, messages.BakeResult]("bake")
-REPAIR = Task[messages.RepairRequest, messages.RepairResult]("repair")
-ENDLESS = Task[messages.EndlessRequest, messages.EndlessResult]("endless")
-CURATE = Task[messages.CurateRequest, messages.CurateResult]("curate")
-EDIT = Task[messages.EditRequest, messages.EditResult]("edit")
-ADD_SAMPLE = Task[messages.AddSampleRequest, messages.MaterialParts]("add_sample")
-LAYERS = Task[messages.LayersRequest, messages.LayersResult]("layers")
-SHARE = Task[messages.ShareRequest, messages.ShareResult]("share")
-BAKE_OBJECT = Task[messages.ObjectBakeRequest, messages.ObjectBakeResult]("bake_object")
+SYNTHESIZE = Task[recipes.SynthesizeRequest, recipes.MaterialParts]("synthesize")
+IMPORT = Task[recipes.ImportRequest, recipes.MaterialParts]("import")
+EXPORT = Task[recipes.ExportRequest, recipes.ExportResult]("export")
+EXPORT_SHADER = Task[recipes.ExportShaderRequest, recipes.ExportResult]("export_shader")
+BAKE = Task[bakes.BakeRequest, bakes.BakeResult]("bake")
+REPAIR = Task[recipes.RepairRequest, recipes.RepairResult]("repair")
+ENDLESS = Task[recipes.EndlessRequest, recipes.EndlessResult]("endless")
+CURATE = Task[edits.CurateRequest, edits.CurateResult]("curate")
+EDIT = Task[edits.EditRequest, edits.EditResult]("edit")
+ADD_SAMPLE = Task[edits.AddSampleRequest, recipes.MaterialParts]("add_sample")
+LAYERS = Task[terrains.LayersRequest, terrains.LayersResult]("layers")
+SHARE = Task[terrains.ShareRequest, terrains.ShareResult]("share")
+BAKE_OBJECT = Task[bakes.ObjectBakeRequest, bakes.ObjectBakeResult]("bake_object")

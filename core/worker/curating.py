@@ -8,7 +8,7 @@ from ..base.progress import Progress, part
 from ..editing import curation
 from ..editing.thumbnails import base_thumbnails, patch_thumbnails
 from ..model.recipe import Recipe
-from ..protocol.messages import CurateRequest, CurateResult, Curation, Thumbnails
+from ..protocol.edits import CurateRequest, CurateResult, Curation, Thumbnails
 from .inputs import stored_recipe
 from .outputs import table_parts
 

@@ -13,14 +13,8 @@ from ..editing.painting import drop_rings
 from ..loading.mask_and_guide import guide_of
 from ..model.atlas import made_alike
 from ..model.field import Field
-from ..protocol.messages import (
-    AddSampleRequest,
-    Drop,
-    EditRequest,
-    EditResult,
-    MaterialParts,
-    Preview,
-)
+from ..protocol.edits import AddSampleRequest, Drop, EditRequest, EditResult, Preview
+from ..protocol.recipes import MaterialParts
 from ..synthesis.compat.making import reshuffled
 from ..synthesis.study.defaults import check_sizes
 from ..table_image.drawing import draw_table

@@ -15,7 +15,8 @@ from ..model.field import MAX_FIELD_SIDE
 from ..model.recipe import Recipe
 from ..model.sample import Sample
 from ..model.units import TURN, Units
-from ..protocol.messages import EndlessRequest, EndlessResult, EndlessSet, ImageSet, Pair
+from ..protocol.recipes import EndlessRequest, EndlessResult, EndlessSet, ImageSet
+from ..protocol.samples import Pair
 from ..synthesis import synthesize
 from ..synthesis.study.features import tiling_axes
 from .inputs import sample_of

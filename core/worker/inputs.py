@@ -16,7 +16,7 @@ from ..loading.preparing import Preparation, prepare
 from ..loading.sample_files import load_files
 from ..model.recipe import Recipe
 from ..model.sample import Sample
-from ..protocol.messages import SampleFiles
+from ..protocol.samples import SampleFiles
 from ..storage.archive import unpack_tables
 
 
@@ -44,6 +44,8 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
             flatten=options["flatten"],
             alpha=options["alpha"],
             crop_shares=options["crop_shares"],
+            straighten=options.get("straighten", False),
+            corner_shares=options.get("corner_shares"),
         )
     if "notes" not in source:  # only a material has them
         return load_files(files, source["name"], how, read=read_pixels, progress=progress)

@@ -11,7 +11,7 @@ from ..images.writing import write_image, write_maps
 from ..model.atlas import atlas_size
 from ..model.recipe import Recipe
 from ..model.units import Units
-from ..protocol.messages import MaterialParts, TableParts
+from ..protocol.recipes import MaterialParts, TableParts
 from ..shaders.osl import lookup_scripts
 from ..storage.archive import pack_tables
 from ..table_image.drawing import draw_table

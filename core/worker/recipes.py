@@ -14,9 +14,8 @@ from ..editing.repairing import fill, make_seamless
 from ..images.writing import write_image
 from ..model.recipe import Recipe
 from ..model.trimming import trimmed
-from ..protocol.messages import (
-    BakeRequest,
-    BakeResult,
+from ..protocol.bakes import BakeRequest, BakeResult
+from ..protocol.recipes import (
     ExportRequest,
     ExportResult,
     ExportShaderRequest,

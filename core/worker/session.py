@@ -8,7 +8,7 @@ from ..base.progress import Progress
 from ..editing.painting import Editor
 from ..model.field import Field
 from ..model.recipe import Recipe
-from ..protocol.messages import EditRequest
+from ..protocol.edits import EditRequest
 from ..storage.archive import peek_tables
 from .canvas_drawing import CanvasPainter
 from .inputs import stored_recipe

@@ -9,7 +9,7 @@ from ..base.progress import Progress, part, silent
 from ..images.writing import write_image
 from ..model.recipe import Recipe
 from ..model.sample import Sample
-from ..protocol.messages import (
+from ..protocol.terrains import (
     LayerMask,
     LayerRequest,
     LayerResult,

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patchfield.addon.data import settings_types
+from patchfield.addon.data import settings_types, terrain_types
 from patchfield.addon.terrain.settings import PatchfieldLayer, PatchfieldTerrain
 from patchfield.addon.ui.properties import PatchfieldFile, PatchfieldSettings
 
@@ -14,8 +14,8 @@ PLAIN = {"BOOLEAN": bool, "INT": int, "FLOAT": float, "STRING": str}
     [
         (settings_types.ListedFile, PatchfieldFile),
         (settings_types.Settings, PatchfieldSettings),
-        (settings_types.Layer, PatchfieldLayer),
-        (settings_types.Terrain, PatchfieldTerrain),
+        (terrain_types.Layer, PatchfieldLayer),
+        (terrain_types.Terrain, PatchfieldTerrain),
     ],
 )
 def test_each_setting_is_typed_as_it_is_registered(protocol, group):

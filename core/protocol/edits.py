@@ -1,0 +1,71 @@
+"""Choosing an interchange recipe's patches, and quick edits."""
+
+from collections.abc import Sequence
+from typing import NotRequired, TypedDict
+
+from .recipes import TableParts
+from .samples import File, Pair, SampleFiles, StoredRecipe
+
+
+class Curation(TypedDict, total=False):
+    """One of these, or none."""
+
+    rejected: tuple[int, bool]  # a patch, and whether it is
+    incidence: float
+    layouts: int
+    more_patches: int
+    base: int
+
+
+class CurateRequest(StoredRecipe):
+    change: Curation
+    thumbnails: bool
+    drawn: list[str]  # the thumbnails that Blender has
+
+
+class Thumbnails(TypedDict):
+    paths: dict[str, str]
+    patches: list[int]
+
+
+class CurateResult(TypedDict, total=False):
+    parts: TableParts
+    thumbnails: Thumbnails
+
+
+# Quick edits
+
+Drop = tuple[int, Sequence[int], Sequence[int], float]  # the sample, source, target and radius
+
+
+class Change(TypedDict, total=False):
+    """One of these, or none."""
+
+    paint: tuple[int, Sequence[Sequence[Sequence[float]]], float]  # the sample, lines and radius
+    drop: Drop
+    preview: Drop  # only a picture of that drop
+    guide: File
+    reshuffle: tuple[int, Pair | None]  # the seed and the period
+    shader: str
+    warm: bool
+
+
+class EditRequest(TypedDict):
+    change: Change
+    canvas: File | None  # where to draw it
+    shader: str
+    sample: NotRequired[SampleFiles]  # only if the worker lacks it
+
+
+class Preview(TypedDict):
+    path: str
+    reach: int  # in texels, from the target to the picture's edge
+
+
+class EditResult(TypedDict, total=False):
+    parts: TableParts
+    preview: Preview
+
+
+class AddSampleRequest(StoredRecipe):
+    added: SampleFiles

@@ -1,0 +1,109 @@
+"""Making, reading and writing whole recipes, and the files that Blender makes a material of."""
+
+from typing import NotRequired, TypedDict
+
+from .samples import File, Pair, SampleFiles, StoredRecipe
+
+
+class TableParts(TypedDict):
+    name: str
+    size: Pair
+    unit_width: int
+    tables: str
+    table_image: NotRequired[str]  # for nodes
+    scripts: NotRequired[dict[str, str]]  # or for OSL, by the label of their lookup
+
+
+class MaterialParts(TableParts):
+    maps: dict[str, str]  # by role
+    notes: list[str]
+    outlines: NotRequired[str]  # of units, on a picture of the sample
+
+
+class SynthesisSettings(TypedDict, total=False):
+    """Arguments of `synthesize`."""
+
+    method: str
+    search: str
+    blocks: int
+    patches: int
+    incidence: float
+    seed: int
+    tile: Pair | None
+    patch: int | None
+    overlap: int | None
+    radius: int | None
+    bend: int | None
+    variety: float
+    rows: int | None
+    columns: int | None
+    tone: float
+
+
+class SynthesizeRequest(TypedDict):
+    sample: SampleFiles
+    settings: SynthesisSettings
+
+
+class ImportRequest(TypedDict):
+    path: File
+    shader: str
+
+
+class ExportRequest(StoredRecipe):
+    path: File
+    trim: bool
+
+
+class ExportShaderRequest(StoredRecipe):
+    directory: File
+    language: str
+    seed: int
+
+
+class ExportResult(TypedDict):
+    paths: list[str]
+
+
+class RepairRequest(TypedDict):
+    sample: SampleFiles
+    mask: File | None  # what to fill; with None, the sample is made seamless
+    band: int | None
+    seed: int
+
+
+class RepairResult(TypedDict):
+    name: str
+    maps: dict[str, str]
+    notes: list[str]
+    excluded: NotRequired[str]
+
+
+# Making an artist's own materials endless
+
+
+class ImageSet(TypedDict):
+    """Images that share their coordinates."""
+
+    images: list[SampleFiles]
+    shown_once: bool  # no mesh shows more than one repeat of them
+    upright: bool  # they hold directions that the nodes cannot turn
+    jumps: Pair  # in images: what the period must divide along x and y; 0 leaves it free
+    extent: Pair  # in images, on the meshes
+    method: str
+    seed: int
+
+
+class EndlessRequest(TypedDict):
+    sets: list[ImageSet]
+
+
+class EndlessSet(TypedDict):
+    left: list[str]  # for each image, why it is to stay as it is; empty if it is not
+    notes: list[str]
+    parts: NotRequired[TableParts]
+    error: NotRequired[str]
+
+
+class EndlessResult(TypedDict):
+    sets: list[EndlessSet]
