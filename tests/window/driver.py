@@ -1,0 +1,149 @@
+"""Using a real Blender window with the mouse. Each `yield` waits that many seconds."""
+
+import importlib
+import itertools
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+_folder, *CHOSEN = sys.argv[sys.argv.index("--") + 1 :]
+FOLDER, SHOTS = Path(_folder), itertools.count()
+
+
+def module(name):
+    return importlib.import_module(f"bl_ext.user_default.patchfield.{name}")
+
+
+client, stored = module("addon.jobs.client"), module("addon.data.stored_recipe")
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def place(kind="VIEW_3D", part="WINDOW"):
+    area = next(a for a in window().screen.areas if a.type == kind)
+    return {
+        "window": window(),
+        "area": area,
+        "region": next(r for r in area.regions if r.type == part),
+    }
+
+
+def call(operator, *how, **options):
+    with bpy.context.temp_override(**place()):
+        operator(*how, **options)
+
+
+def material():
+    return bpy.context.view_layer.objects.active.active_material
+
+
+def tables():
+    return stored.peek(stored.group_node(material()).node_tree)[0]
+
+
+def xdotool(*words):
+    subprocess.run(["xdotool", *map(str, words)], check=True)
+
+
+def move(x, y, wait=0.15):
+    xdotool("mousemove", int(x), int(900 - y))
+    yield wait
+
+
+def click_at(x, y):
+    yield from move(x - 2, y)
+    yield from move(x, y)
+    xdotool("click", 1)
+    yield 0.7
+
+
+def key(name):
+    xdotool("key", name)
+    yield 1.0
+
+
+def click(command, across=0.25):
+    """Run the pointer down the sidebar until it is over the button for this operator."""
+    at = place(part="UI")
+    region, manager = at["region"], bpy.context.window_manager
+    rows = range(region.y + region.height - 30, region.y, -13)
+    for wait, y in itertools.product((0.06, 0.4), rows):  # more slowly, if Blender lagged behind
+        yield from move(region.x + across * region.width, y, wait)
+        with bpy.context.temp_override(**at):
+            over = (
+                bpy.ops.ui.copy_python_command_button.poll()
+                and bpy.ops.ui.copy_python_command_button()
+            )
+        if over and f"patchfield.{command}" in manager.clipboard:
+            yield from click_at(region.x + across * region.width, y - 2)
+            return
+    raise AssertionError(f"No button for {command}")
+
+
+def fold_first_panel():
+    region = place(part="UI")["region"]
+    yield from click_at(region.x + 70, region.y + region.height - 16)
+
+
+def idle():
+    deadline = time.monotonic() + 400
+    while client.current_job():
+        assert time.monotonic() < deadline
+        yield 0.3
+    yield 0.7
+
+
+def drag(start, end):
+    yield from move(*start, 0.5)
+    xdotool("mousedown", 1)
+    for step in range(1, 21):
+        yield from move(*(a + (b - a) * step / 20 for a, b in zip(start, end, strict=True)), 0.05)
+    xdotool("mouseup", 1)
+    yield 1.5
+    yield from idle()
+
+
+def choose(folder, name=""):
+    """In the file browser that a button has opened."""
+    yield 1.5
+    options = place("FILE_BROWSER")["area"].spaces.active.params
+    options.directory = bytes(folder)
+    if name:
+        options.filename = name
+    yield from move(600, 300, 1.0)
+    yield from shot("browser")
+    yield from key("Return")
+    yield from idle()
+
+
+def shot(name):
+    """From Xvfb's own copy of the screen, an XWD file: Blender's screenshots are black there."""
+    yield from move(560, 300, 0.7)
+    data = Path(os.environ["BLENDER_USER_RESOURCES"], "Xvfb_screen0").read_bytes()
+    pixels = np.frombuffer(data[-900 * 1400 * 4 :], np.uint8).reshape(900, 1400, 4)[::-1, :, 2::-1]
+    path = FOLDER / f"{next(SHOTS):02} {name}.png"
+    module("core.images.writing").write_image(pixels, path, color=True)
+    print("Step:", name, flush=True)
+
+
+def synthesize(method):
+    bpy.context.scene.patchfield.method = method
+    yield from click("synthesize(")
+    yield from idle()
+    place()["area"].spaces.active.shading.type = "SOLID"  # a preview would slow every later step
+
+
+def in_sight(name):
+    """Software OpenGL takes long to compile a material."""
+    yield 2.0
+    while bpy.app.is_job_running("SHADER_COMPILATION"):
+        yield 0.5
+    yield 2.0
+    yield from shot(name)
