@@ -29,7 +29,9 @@ _DEEP = "an image of more than 8 bits"
 _UNUSUAL = "a damaged or unusual image"
 
 
-def read_image(path: Path, *, color: bool) -> np.ndarray:
+def read_image(
+    path: Path, *, color: bool, notes: list[str] | None = None, alpha_is_data: bool = False
+) -> np.ndarray:
     """The upright picture as (height, width, channels), with row 0 at the bottom.
 
     The channels are grey or RGB, then straight alpha if there is one. An embedded profile is
