@@ -25,8 +25,8 @@ CONTROLS: dict[str, tuple[str, str, dict[str, object]]] = {
     COPIES: ("Bool", "Gives each object and instance an arrangement of its own", {}),
     EXACT: ("Bool", EXACT_TEXT, {}),
 }
-_COPIES = 1 << 16  # how many arrangements they draw from
-_COPIES_APART = 16  # sample widths
+COPY_SEEDS = 1 << 16  # how many arrangements they draw from
+COPIES_APART = 16  # sample widths
 
 
 def rotated(vector: Value, angle: Value, center: float = 0.0) -> Value:
@@ -46,8 +46,8 @@ def placed(vector: Value, given: dict[str, Value], *, shifts: bool) -> tuple[Val
     vector = rotated(vector, given[ROTATION] * -1)
     if shifts:
         apart = graph.vector(draw, math("FRACT", draw * 256))
-        vector += apart * (_COPIES_APART / given["Scale"])
-    return vector, (given["Seed"] + floor(draw * _COPIES)).named("this copy's seed")
+        vector += apart * (COPIES_APART / given["Scale"])
+    return vector, (given["Seed"] + floor(draw * COPY_SEEDS)).named("this copy's seed")
 
 
 def broad_noise(point: Value, scale: Operand) -> Value:
