@@ -31,9 +31,14 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         exclude=arguments.exclude,
         flatten=arguments.flatten,
         alpha=arguments.alpha,
+        straighten=arguments.straighten,
+        corners=arguments.corners,
         progress=part(meter, 0, 0.1),
     )
-    samples = [sample, *(load_sample(path, flatten=arguments.flatten) for path in arguments.add)]
+    samples = [sample] + [
+        load_sample(path, flatten=arguments.flatten, straighten=arguments.straighten)
+        for path in arguments.add
+    ]
     from ..synthesis import synthesize
 
     recipe = synthesize(

@@ -60,6 +60,14 @@ def make_parser() -> argparse.ArgumentParser:
     add("--map", action="append", default=[], metavar="ROLE=FILE", help="give a file its role")
     add("--flatten", action="store_true", help="remove uneven lighting from the colour map")
     add("--crop", type=int, nargs=4, metavar=("X", "Y", "W", "H"), help="from the bottom left")
+    add("--straighten", action="store_true", help="remove tilt and perspective, found from lines")
+    add(
+        "--corners",
+        type=float,
+        nargs=8,
+        metavar=("X", "Y") * 4,
+        help="straighten by hand: a rectangle's corners, anticlockwise from the bottom left",
+    )
     add("--exclude", metavar="MASK", help="an image that is white where nothing may be copied")
     add("--alpha", choices=ALPHA_USES, default="auto", help="what transparency in the colour means")
     add("--search", choices=SEARCHES, default="auto", help="how quilt and feather find patches")

@@ -8,6 +8,7 @@ _FAINT = 0.02  # of full scale; compression leaves smaller seams in maps that ti
 _SAME = 0.01
 _MOST = 0.9
 _LINES = 256  # that are looked at
+_RUN = 4  # pixels that are averaged along a border, against noise
 
 
 def seam(pixels: np.ndarray) -> float:
@@ -21,6 +22,20 @@ def seam(pixels: np.ndarray) -> float:
         steps = np.abs(values - np.roll(values, 1, axis=0)).mean(axis=(1, 2))
         ratios.append(steps[0] / steps[1:].max(initial=_FAINT))
     return float(max(ratios))
+
+
+def runs_on(pixels: np.ndarray) -> bool:
+    """Whether each border plainly goes on in the opposite one. It reads only the outermost lines."""
+    for lines in (pixels, pixels.swapaxes(0, 1)):
+        length = lines.shape[1] // _RUN * _RUN
+        if len(lines) < 4 or not length:
+            return False
+        runs = to_float(lines[[1, 0, -1, -2], :length]).reshape(4, length // _RUN, -1).mean(axis=2)
+        inner, across, other = np.abs(np.diff(runs, axis=0)).mean(axis=1)
+        # Two plain borders are alike too, but say nothing.
+        if not across < min(inner + other, 0.7 * runs[1].std()):
+            return False
+    return True
 
 
 def background(pixels: np.ndarray) -> np.ndarray | None:

@@ -1,16 +1,18 @@
-"""Making a photograph fit to copy from: a crop, holes and masks, and even lighting."""
+"""Making a photograph fit to copy from: a crop, straightening, holes and masks, and even light."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..base.depth import from_float, full_scale, to_float
-from ..base.errors import PatchfieldError, whole_number
+from ..base.errors import PatchfieldError, about, whole_number
 from ..base.masks import is_hole, stretched
 from ..base.options import ALPHA_USES
 from ..model.sample import MAX_SIDE, Sample
 from .lighting import flattened, unevenness
+from .perspective import Corners, checked_corners
+from .straightening import by_corners, by_lines, suggestion
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +24,7 @@ class Preparation:
     # In place of `crop`: the shares to cut off the left, right, bottom and top.
     crop_shares: tuple[float, ...] | None = None
     straighten: bool = False
-    corners: Sequence[float] | None = None  # x and y of four, anticlockwise from the bottom left
+    corners: Corners | None = None  # in the whole picture. They overrule `straighten`
     corner_shares: Sequence[float] | None = None  # in place of `corners`: of the width and height
 
 
@@ -33,9 +35,16 @@ def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sampl
     window = _window(
         whole, _crop_of_shares(whole, how.crop_shares) if how.crop_shares else how.crop
     )
-    maps = {role: pixels[window] for role, pixels in whole.maps.items()}
-    notes = list(whole.notes)
     excluded = None if how.exclude is None else stretched(how.exclude, whole.size)[window]
+    cropped = {role: pixels[window] for role, pixels in whole.maps.items()}
+    part = Sample(cropped, whole.name, whole.notes, excluded)
+    if (corners := _corners(whole, how)) is not None:
+        part = by_corners(part, corners - (window[1].start or 0, window[0].start or 0))
+    elif how.straighten:
+        part = by_lines(part)
+    else:
+        part = replace(part, notes=(*part.notes, *suggestion(part)))
+    maps, notes, excluded = dict(part.maps), list(part.notes), part.excluded
 
     if alpha_from_color:
         alpha = maps.pop("alpha")
@@ -65,6 +74,14 @@ def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sampl
                 "Flatten Lighting (--flatten) would remove the blotches"
             )
     return Sample(maps, whole.name, tuple(notes), excluded)
+
+
+def _corners(sample: Sample, how: Preparation) -> np.ndarray | None:
+    corners = how.corners
+    if how.corner_shares is not None:
+        corners = np.reshape(how.corner_shares, (4, 2)) * sample.size
+    with about(sample.name):
+        return None if corners is None else checked_corners(corners, sample.size)
 
 
 def _crop_of_shares(sample: Sample, crop_shares: tuple[float, ...]) -> tuple[int, int, int, int]:

@@ -1,0 +1,97 @@
+"""Making a photograph square on, and saying when it needs that."""
+
+import numpy as np
+
+from ..base.depth import full_scale
+from ..base.errors import about
+from ..base.masks import is_hole
+from ..model.sample import Sample
+from .borders import runs_on
+from .perspective import framed, square_onto
+from .tilt import Slant, find_slant, glance_at_slant
+
+_ROLES = ("color", "height", "normal", "ao", "roughness", "alpha")  # in which to look for lines
+# Degrees of tilt, and shares of keystone. Less than the first pair is not worth resampling for.
+_TO_MEND, _TO_MENTION = (0.4, 0.012), (0.8, 0.025)
+_MEANT = 15  # degrees. A pattern that slants more, with no perspective, was probably laid so
+_BY_HAND = "Corners (--corners)"
+
+
+def by_corners(sample: Sample, corners: np.ndarray) -> Sample:
+    """What lies between the corners, as a rectangle."""
+    return _seen(sample, square_onto(corners), "Straightened from its corners", unit_square=True)
+
+
+def by_lines(sample: Sample) -> Sample:
+    """A sample that needs nothing, or shows nothing to go by, keeps its pixels and gets a note."""
+    pictures = _pictures(sample)
+    if runs_on(pictures[0]):
+        return _noted(sample, "It tiles, so it is square on already and was left as it is")
+    unseen = _unseen(sample)
+    slant = next(filter(None, (find_slant(pixels, unseen) for pixels in pictures)), None)
+    if slant is None:
+        return _noted(
+            sample,
+            f"Straighten found no straight lines, and left it as it is; {_BY_HAND} works by hand",
+        )
+    doubt = f". Its lines tell the perspective only one way; if some is left, use {_BY_HAND}"
+    doubt *= not slant.is_whole
+    if not _exceeds(slant, *_TO_MEND):
+        return _noted(sample, f"It looks square on already, and was left as it is{doubt}")
+    width, height = sample.size
+    unit = (width * height) ** 0.5
+    view = np.eye(3)
+    view[:2, :2], view[2, :2] = slant.axes, slant.horizon @ slant.axes
+    view = np.array([[unit, 0, width / 2], [0, unit, height / 2], [0, 0, 1]]) @ view
+    return _seen(sample, view, f"Straightened {_described(slant)}", doubt, unit_square=False)
+
+
+def suggestion(sample: Sample) -> list[str]:
+    """A note, if the sample needs straightening. Every load asks, so this only glances."""
+    pixels = _pictures(sample)[0]
+    slant = None if runs_on(pixels) else glance_at_slant(pixels, _unseen(sample))
+    if slant is None or not _exceeds(slant, *_TO_MENTION):
+        return []
+    if abs(slant.tilt) > _MEANT and slant.sure_keystone < _TO_MENTION[1]:
+        return []
+    return [
+        f"The pattern seems to have {_described(slant)}; "
+        "Straighten (--straighten) would make it square on, so that its lines meet"
+    ]
+
+
+def _seen(
+    sample: Sample, view: np.ndarray, done: str, doubt: str = "", *, unit_square: bool
+) -> Sample:
+    with about(sample.name):
+        view, size = framed(view, sample.size, unit_square=unit_square)
+    from .warping import warped
+
+    return warped(sample, view, size, f"{done}, which leaves {size[0]} x {size[1]} pixels{doubt}")
+
+
+def _pictures(sample: Sample) -> list[np.ndarray]:
+    return [sample.maps[role] for role in _ROLES if role in sample.maps] or [*sample.maps.values()]
+
+
+def _unseen(sample: Sample) -> np.ndarray | None:
+    """What is excluded or a hole has no say. A fence's gaps do: they are its pattern."""
+    alpha = sample.maps.get("alpha")
+    if alpha is None or not is_hole(alpha):
+        return sample.excluded
+    clear = alpha[..., 0] < 0.5 * full_scale(alpha.dtype)
+    return clear if sample.excluded is None else clear | sample.excluded
+
+
+def _exceeds(slant: Slant, tilt: float, keystone: float) -> bool:
+    return slant.sure_tilt > tilt or slant.sure_keystone > keystone
+
+
+def _described(slant: Slant) -> str:
+    parts = [f"a tilt of {abs(slant.tilt):.1f} degrees"] * (abs(slant.tilt) >= 0.1)
+    parts += [f"a perspective of {slant.keystone:.0%}"] * (slant.keystone >= 0.01)
+    return " and ".join(parts) or f"a skew of {slant.sure_tilt:.1f} degrees"
+
+
+def _noted(sample: Sample, note: str) -> Sample:
+    return Sample(sample.maps, sample.name, (*sample.notes, note), sample.excluded)
