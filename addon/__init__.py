@@ -5,7 +5,7 @@ import atexit
 import bpy
 
 from . import baking, curation, endless, painting, recipe, synthesis, terrain, ui
-from .jobs import client, edit_session, interruptions
+from .jobs import client, edit_session, interruptions, turns
 
 # The sidebar shows the panels in this order.
 _CLASSES: tuple[type, ...] = (
@@ -18,7 +18,7 @@ _CLASSES: tuple[type, ...] = (
     *painting.CLASSES,
     *baking.CLASSES,
 )
-_HANDLERS = (*interruptions.HANDLERS, *painting.canvas_refresh.HANDLERS)
+_HANDLERS = (*interruptions.HANDLERS, *turns.HANDLERS, *painting.canvas_refresh.HANDLERS)
 
 
 def register() -> None:
@@ -28,7 +28,7 @@ def register() -> None:
     endless.settings.attach()
     for handlers, function in _HANDLERS:
         handlers.append(function)
-    painting.tools.register()
+    ui.tools.register((*curation.tool.TOOLS, *painting.tools.TOOLS))
     bpy.types.TOPBAR_MT_help.append(ui.report.draw_in_menu)
     atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
 
@@ -38,7 +38,8 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     bpy.types.TOPBAR_MT_help.remove(ui.report.draw_in_menu)
-    painting.tools.unregister()
+    ui.tools.unregister()
+    turns.drop_all()
     painting.canvas_refresh.stop()
     edit_session.forget()
     for handlers, function in _HANDLERS:

@@ -5,12 +5,14 @@ from typing import Any
 
 import bpy.utils.previews
 import numpy as np
-from bpy.types import NodeTree
+from bpy.types import Context, NodeTree
 from bpy.utils.previews import ImagePreviewCollection
 
+from ...core.base.errors import PatchfieldError
 from ...core.model.interchange import Interchange
 from ...core.protocol.edits import Thumbnails
-from ..data import stored_recipe
+from ..data import active, stored_recipe
+from ..data.blender_types import GroupNode
 
 _PAGE = 6
 
@@ -23,6 +25,8 @@ class Gallery:
     icons: ImagePreviewCollection | None = None
     patches: list[int] = field(default_factory=list)
     page: int = 0
+    # Clicks that wait for the worker: a patch, and whether it is to be rejected.
+    asked: list[tuple[int, bool]] = field(default_factory=list)
 
     def take(self, identity: bytes, thumbnails: Thumbnails) -> None:
         if identity != self.identity or self.icons is None:
@@ -45,6 +49,10 @@ class Gallery:
     def on_page(self) -> list[int]:
         return self.patches[self.page * _PAGE :][:_PAGE]
 
+    def is_rejected(self, tables: Interchange, index: int) -> bool:
+        """As it will be, so that a button answers at once and a second click takes the first back."""
+        return dict(self.asked).get(index, bool(tables.rejected[index]))
+
     def clear(self) -> None:
         if self.icons is not None:
             bpy.utils.previews.remove(self.icons)
@@ -52,6 +60,15 @@ class Gallery:
 
 
 gallery = Gallery()
+
+
+def curated_node(context: Context) -> GroupNode:
+    """The active object's Patchfield node, if its patches can be chosen."""
+    node = active.node(context)
+    if stored_recipe.manifest(node.node_tree)["kind"] != "interchange":
+        raise PatchfieldError("The material was not made by the Interchange method")
+    active.check_editable(context, node)
+    return node
 
 
 def interchange_of(group: NodeTree) -> Interchange:

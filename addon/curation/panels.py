@@ -5,9 +5,11 @@ from bpy.types import Context, OperatorProperties, UILayout
 
 from ...core.base.options import BASE_CHOICES
 from ...core.model.interchange import Interchange
-from ..data import active, stored_recipe
+from ..data import active, held_tools, stored_recipe
 from ..data.blender_types import present
-from ..ui.sidebar import Sidebar, set_properties
+from ..ui.sidebar import Sidebar, draw_progress_in_header, set_properties
+from ..ui.tools import tool_button
+from . import tool
 from .gallery import gallery, identity_of, interchange_of
 
 _COLUMNS = 2
@@ -24,10 +26,23 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
     def poll(cls, context: Context) -> bool:
         return active.kind(context) == "interchange"
 
+    def draw_header_preset(self, context: Context) -> None:
+        draw_progress_in_header(self.layout)
+
     def draw(self, context: Context) -> None:
         layout = self.layout
         tables = _tables(context)
         layout.label(text=f"{len(tables.patches)} patches, {tables.rejected.sum()} rejected")
+        if present(context.area).type == "VIEW_3D":
+            row, held = layout.row(), held_tools.is_held(context, tool.NAME, "VIEW_3D")
+            row.scale_y = 1.3
+            tool_button(
+                row,
+                "patchfield.start_rejecting",
+                held,
+                text="Reject by clicking",
+                icon="EYEDROPPER",
+            )
         row = layout.row(align=True)
         row.operator("patchfield.more_patches")
         row.operator("patchfield.set_incidence", text=f"Incidence {tables.incidence:.2f}")
@@ -44,7 +59,7 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
         grid = layout.grid_flow(row_major=True, columns=_COLUMNS, even_columns=True)
         for index in gallery.on_page():
             if index < len(tables.patches):  # an undo may have taken it away
-                rejected = bool(tables.rejected[index])
+                rejected = gallery.is_rejected(tables, index)
                 text = "Restore" if rejected else "Reject"
                 button = _tile(grid, f"patch {index}", "patchfield.reject_patch", text, rejected)
                 set_properties(button, index=index, rejected=not rejected)

@@ -108,6 +108,12 @@ def group_node(material: Material | None) -> GroupNode | None:
     return min(found, key=lambda node: node.name != GROUP_NODE, default=None)
 
 
+def node_using(group: NodeTree | None) -> GroupNode | None:
+    """The Patchfield node of some material that has this group."""
+    nodes = map(group_node, bpy.data.materials if group else ())
+    return next((node for node in nodes if node and node.node_tree == group), None)
+
+
 def map_images(node: GroupNode) -> dict[str, Image]:
     maps = node_named(node.node_tree, MAPS_NODE)
     named = {role: node_named(maps.node_tree, role) for role in ROLES} if is_group(maps) else {}

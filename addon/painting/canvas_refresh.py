@@ -23,9 +23,7 @@ def _canvas_node() -> GroupNode | None:
     """Whose canvas to show: the active object's, which the tools act on, or else the one drawn last."""
     if active.kind(bpy.context) == "field":
         return active.node(bpy.context)
-    group = canvas_image.drawn_group()
-    nodes = map(stored_recipe.group_node, bpy.data.materials if group else ())
-    return next((node for node in nodes if node and node.node_tree == group), None)
+    return stored_recipe.node_using(canvas_image.drawn_group())
 
 
 def _stale_node() -> GroupNode | None:

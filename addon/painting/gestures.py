@@ -10,6 +10,7 @@ from ...core.protocol.canvas import holds
 from ...core.protocol.edits import EditResult
 from ..data import canvas_image
 from ..data.blender_types import GroupNode, present
+from ..jobs import turns
 from ..jobs.client import Job
 from ..jobs.edit_session import Edit
 from .overlay import Overlay
@@ -29,7 +30,8 @@ class CanvasView:
             or getattr(context.space_data, "image", None) != canvas_image.image()
         ):
             raise PatchfieldError(
-                "Click Drag and drop or Paint on tile, in the Patchfield tab, first"
+                "To show this material's tile here, click Drag and drop or Paint on tile in the "
+                "Patchfield tab"
             )
         self._region, self._canvas = present(context.region), canvas_of(node.node_tree)
 
@@ -109,7 +111,8 @@ class Drag:
         texel, zoom = view.texel_at(point), view.zoom_at(point)
         self.target = None if texel is None else [int(v) for v in texel]
         self._overlay.ring(point, self._radius * zoom)
-        if self.settle() and self.target is not None and self.target != self._asked:
+        free = self.settle() and not turns.is_busy()  # an earlier drop may still be at work
+        if free and self.target is not None and self.target != self._asked:
             job, self._asked = Job(), self.target
             try:
                 edit = Edit(

@@ -18,7 +18,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.edits import Change, EditResult
 from ...core.protocol.recipes import MaterialParts
 from ...core.protocol.tasks import ADD_SAMPLE, Call
-from ..data import canvas_image, stored_recipe
+from ..data import canvas_image, held_tools, stored_recipe
 from ..data.blender_types import Options, Outcome, present
 from ..data.datablocks import all_or_nothing
 from ..data.images import image_file
@@ -26,7 +26,8 @@ from ..data.settings_types import settings_of
 from ..jobs import inputs
 from ..jobs.client import Job
 from ..jobs.edit_session import Edit
-from ..jobs.job_operator import JobOperator, Result, browse
+from ..jobs.job_operator import Result, browse
+from ..jobs.turns import TakesTurns
 from ..materials.group import replace_parts
 from ..materials.principled import short_name
 from . import canvas_refresh, tools
@@ -36,7 +37,7 @@ from .stitched import stitched_node
 _Followed = TypeVar("_Followed", bound="Stroke | Drag")
 
 
-class _OnStitched(JobOperator[Result]):
+class _OnStitched(TakesTurns[Result]):
     bl_options: Options = {"UNDO", "INTERNAL"}
     patience = 0.5
 
@@ -55,7 +56,7 @@ class _Edits(_OnStitched[EditResult]):
         return self.execute(context)
 
     def request(self, context: Context, job: Job) -> Call[EditResult]:
-        self._edit = Edit(stitched_node(context), job, self.change(context, job), draw=self.draws)
+        self._edit = Edit(self.node(), job, self.change(context, job), draw=self.draws)
         return self._edit.call
 
     def finish(self, context: Context, result: EditResult) -> str:
@@ -72,8 +73,9 @@ class _Edits(_OnStitched[EditResult]):
 class _Gesture(_Edits, Generic[_Followed]):
     """Follows the mouse until its button is released, and then makes the edit."""
 
+    missed = ""  # what to say of a gesture that asks for nothing
     _gesture: _Followed | None = None
-    _released = False
+    _released = _ended = False
 
     def begin(self, context: Context, point: tuple[float, float]) -> _Followed:
         raise NotImplementedError
@@ -92,7 +94,7 @@ class _Gesture(_Edits, Generic[_Followed]):
         return self.guarded(context, start)
 
     def modal(self, context: Context, event: Event) -> Outcome:
-        if self._gesture is None:
+        if self._ended:
             return super().modal(context, event)
         if event.type in ("ESC", "RIGHTMOUSE") and event.value == "PRESS":
             self.cancel(context)
@@ -102,10 +104,19 @@ class _Gesture(_Edits, Generic[_Followed]):
             self._released = event.type == "LEFTMOUSE" and event.value == "RELEASE"
         elif event.type != "TIMER":
             return {"RUNNING_MODAL"}
-        return self.guarded(context, self._follow)
+        outcome = self.guarded(context, self._follow)
+        # An earlier stroke needs the timer too, to finish while this one is drawn.
+        shared = event.type == "TIMER" and "RUNNING_MODAL" in outcome
+        return {"PASS_THROUGH"} if shared else outcome
+
+    def note(self, context: Context) -> None:
+        self.radius = self.given(context, "radius")
 
     def cancel(self, context: Context) -> None:
-        self._end_gesture()
+        """The gesture stays in sight until now, when its edit has been made."""
+        if self._gesture is not None:
+            self._gesture.close()
+            self._gesture = None
         super().cancel(context)
 
     def _follow(self, context: Context) -> Outcome:
@@ -113,14 +124,11 @@ class _Gesture(_Edits, Generic[_Followed]):
         gesture.move(context, self._point)
         if not (self._released and gesture.settle()):
             return {"RUNNING_MODAL"}
-        wanted = self.take(gesture)
-        self._end_gesture()
-        return self.start(context) if wanted else {"CANCELLED"}
-
-    def _end_gesture(self) -> None:
-        if self._gesture is not None:
-            self._gesture.close()
-            self._gesture = None
+        self._ended = True
+        if self.take(gesture):
+            return self.start(context)
+        self.report({"WARNING"}, self.missed)
+        return {"CANCELLED"}
 
 
 class PATCHFIELD_OT_paint(_Gesture[Stroke], bpy.types.Operator):
@@ -132,6 +140,7 @@ class PATCHFIELD_OT_paint(_Gesture[Stroke], bpy.types.Operator):
     stroke: CollectionProperty(type=bpy.types.OperatorMousePath, options={"SKIP_SAVE"})
     sample: IntProperty(name="Sample", min=0, options={"SKIP_SAVE"})
     radius: FloatProperty(name="Radius", min=1, options={"SKIP_SAVE"})
+    missed = "Nothing was painted: the stroke did not touch the active object's material"
     _lines: Sequence[Sequence[tuple[float, float]]] = ()
 
     def begin(self, context: Context, point: tuple[float, float]) -> Stroke:
@@ -143,9 +152,13 @@ class PATCHFIELD_OT_paint(_Gesture[Stroke], bpy.types.Operator):
         self._lines = gesture.lines
         return bool(gesture.lines)
 
+    def note(self, context: Context) -> None:
+        super().note(context)
+        self.sample = self.given(context, "sample")
+
     def change(self, context: Context, job: Job) -> Change:
         lines = self._lines or [[point.loc[:] for point in self.stroke]]
-        return {"paint": (self.given(context, "sample"), lines, self.given(context, "radius"))}
+        return {"paint": (self.sample, lines, self.radius)}
 
 
 class PATCHFIELD_OT_drop(_Gesture[Drag], bpy.types.Operator):
@@ -158,6 +171,7 @@ class PATCHFIELD_OT_drop(_Gesture[Drag], bpy.types.Operator):
     source: IntVectorProperty(name="Source", size=2, options={"SKIP_SAVE"})
     target: IntVectorProperty(name="Target", size=2, options={"SKIP_SAVE"})
     radius: FloatProperty(name="Radius", min=1, options={"SKIP_SAVE"})
+    missed = "Nothing was dropped: let go over the tile"
 
     def begin(self, context: Context, point: tuple[float, float]) -> Drag:
         return Drag(context, point, self.given(context, "radius"))
@@ -171,9 +185,7 @@ class PATCHFIELD_OT_drop(_Gesture[Drag], bpy.types.Operator):
         return gesture.target is not None
 
     def change(self, context: Context, job: Job) -> Change:
-        return {
-            "drop": (self.sample, self.source[:], self.target[:], self.given(context, "radius"))
-        }
+        return {"drop": (self.sample, self.source[:], self.target[:], self.radius)}
 
 
 class PATCHFIELD_OT_apply_guide(_Edits, bpy.types.Operator):
@@ -210,7 +222,7 @@ class PATCHFIELD_OT_start_tool(_Edits, bpy.types.Operator):
         super().finish(context, result)
         if not bpy.app.background:
             area = canvas_image.editor_area(context) if self.on_canvas else present(context.area)
-            tools.activate(context, area, self.tool)
+            held_tools.take_up(context, area, tools.name_of(self.tool))
         return ""
 
 
@@ -228,7 +240,7 @@ class PATCHFIELD_OT_add_sample(_OnStitched[MaterialParts], bpy.types.Operator):
     def request(self, context: Context, job: Job) -> Call[MaterialParts]:
         if not self.filepath:
             raise PatchfieldError("Choose a sample file")
-        node = stitched_node(context)
+        node = self.node()
         self._before = stored_recipe.State(node.node_tree)
         added = inputs.from_file(self.filepath, job.folder)
         return ADD_SAMPLE({**inputs.from_node(node, job.folder), "added": added})

@@ -13,6 +13,7 @@ from gpu_extras.batch import batch_for_shader
 
 from ...core.base.depth import srgb_to_linear, to_float
 from ..data.blender_types import present
+from ..ui.tools import draw_flat
 
 _AROUND = [(math.cos(n * math.pi / 20), math.sin(n * math.pi / 20)) for n in range(41)]
 _LIGHT = srgb_to_linear(to_float(np.arange(256, dtype=np.uint8))).astype(np.float32)
@@ -69,24 +70,15 @@ class Overlay:
             shader.uniform_sampler("image", texture)
             batch_for_shader(shader, "TRI_STRIP", {"pos": places, "texCoord": corners}).draw(shader)
         if self._dabs:
-            _draw_flat("TRIS", self._dabs, (1.0, 1.0, 1.0, 0.12))
+            draw_flat("TRIS", self._dabs, (1.0, 1.0, 1.0, 0.12))
         if self._ring:
             draw_ring(*self._ring)
 
 
 def draw_ring(centre: Sequence[float], radius: float) -> None:
     for extra, shade in ((1, 0.0), (0, 1.0)):
-        _draw_flat("LINE_STRIP", _circle(centre, radius + extra), (shade, shade, shade, 0.8))
+        draw_flat("LINE_STRIP", _circle(centre, radius + extra), (shade, shade, shade, 0.8))
 
 
 def _circle(centre: Sequence[float], radius: float) -> list[tuple[float, float]]:
     return [(centre[0] + x * radius, centre[1] + y * radius) for x, y in _AROUND]
-
-
-def _draw_flat(kind: Any, places: list[tuple[float, float]], color: Sequence[float]) -> None:
-    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    gpu.state.blend_set("ALPHA")
-    shader.bind()
-    shader.uniform_float("color", color)
-    batch_for_shader(shader, kind, {"pos": places}).draw(shader)
-    gpu.state.blend_set("NONE")

@@ -3,15 +3,22 @@
 from contextlib import suppress
 
 import bpy
-from bpy.types import Area, Context, UILayout, WorkSpaceTool
+from bpy.types import Context, UILayout, WorkSpaceTool
 
 from ...core.base.errors import PatchfieldError
+from ...core.loading.file_names import without_suffix
+from ..data import canvas_image, stored_recipe
 from ..data.blender_types import present
 from ..data.settings_types import settings_of
+from ..ui.tools import PRESS, draw_caption
 from .gestures import view_of
 from .overlay import draw_ring
+from .stitched import canvas_of, stitched_node
 
-_PRESS = {"type": "LEFTMOUSE", "value": "PRESS"}
+
+def name_of(tool: str) -> str:
+    """From PAINT or DRAG."""
+    return f"patchfield.{tool.lower()}_tool"
 
 
 def _draw_cursor(context: Context, tool: WorkSpaceTool, place: tuple[int, int]) -> None:
@@ -25,12 +32,38 @@ def _draw_settings(context: Context, layout: UILayout, tool: WorkSpaceTool) -> N
     layout.prop(settings_of(context), "brush_radius")
 
 
+def _sample_names(context: Context) -> list[str]:
+    samples = stored_recipe.manifest(stitched_node(context).node_tree)["samples"]
+    return [without_suffix(str(sample["name"])) for sample in samples]
+
+
+def _caption_canvas(context: Context) -> None:
+    """Say which picture is which."""
+    canvas, region = canvas_of(stitched_node(context).node_tree), present(context.region)
+    width, height = present(canvas_image.image()).size
+    captions = {"Samples" if len(canvas.samples) > 1 else "Sample": canvas.samples[0]}
+    for text, (left, bottom, across, up) in (captions | {"Tile": canvas.tile}).items():
+        top = (left + across / 2) / width, (bottom + up) / height
+        x, y = present(region.view2d).view_to_region(*top, clip=False)
+        draw_caption(context, text, x, y + 2)
+
+
+def _painting_advice(context: Context, where: str) -> list[str]:
+    names, chosen = _sample_names(context), settings_of(context).brush_sample
+    if len(names) == 1:
+        return ["Click Add sample, in the Patchfield tab, to have something to paint with."]
+    if not 0 <= chosen < len(names):
+        return ["Choose a sample to paint with, in the Patchfield tab."]
+    what = f"paint with {names[chosen]}" if chosen else "rub the other samples out"
+    return [f"Drag over the {where} to {what}. The stroke shows in every repeat."]
+
+
 class _Paint:
     bl_idname = "patchfield.paint_tool"
     bl_label = "Paint Sample"
     bl_description = "Paint a further sample into a stitched Patchfield material"
     bl_icon = "brush.particle.add"
-    bl_keymap = (("patchfield.paint", _PRESS, None),)
+    bl_keymap = (("patchfield.paint", PRESS, None),)
     draw_cursor = staticmethod(_draw_cursor)
     draw_settings = staticmethod(_draw_settings)
 
@@ -38,9 +71,24 @@ class _Paint:
 class _PaintObject(_Paint, bpy.types.WorkSpaceTool):
     bl_space_type, bl_context_mode = "VIEW_3D", "OBJECT"
 
+    @staticmethod
+    def advice(context: Context) -> list[str]:
+        view_of(context)
+        return _painting_advice(context, "object")
+
 
 class _PaintCanvas(_Paint, bpy.types.WorkSpaceTool):
     bl_space_type, bl_context_mode = "IMAGE_EDITOR", "VIEW"
+
+    @classmethod
+    def advice(cls, context: Context) -> list[str]:
+        view_of(context)
+        _caption_canvas(context)
+        return cls.usage(context)
+
+    @staticmethod
+    def usage(context: Context) -> list[str]:
+        return _painting_advice(context, "tile")
 
 
 class _DragCanvas(_PaintCanvas):
@@ -48,33 +96,11 @@ class _DragCanvas(_PaintCanvas):
     bl_label = "Drag Feature"
     bl_description = "Drag a feature from a sample onto a stitched Patchfield tile"
     bl_icon = "ops.transform.translate"
-    bl_keymap = (("patchfield.drop", _PRESS, None),)
+    bl_keymap = (("patchfield.drop", PRESS, None),)
+
+    @staticmethod
+    def usage(context: Context) -> list[str]:
+        return ["Press on something in a sample, drag it onto the tile, and let go."]
 
 
-_TOOLS = (_PaintObject, _PaintCanvas, _DragCanvas)
-
-
-def activate(context: Context, area: Area, tool: str) -> None:
-    """A little later, since an area that was just split off has no size yet."""
-    window, name = present(context.window), f"patchfield.{tool.lower()}_tool"
-
-    def choose() -> None:
-        manager = present(bpy.context.window_manager)
-        if window in manager.windows[:] and area in window.screen.areas[:]:
-            region = next(r for r in area.regions if r.type == "WINDOW")
-            with bpy.context.temp_override(window=window, area=area, region=region):
-                bpy.ops.wm.tool_set_by_id(name=name)
-                if area.type == "IMAGE_EDITOR":
-                    bpy.ops.image.view_all(fit_view=True)
-
-    bpy.app.timers.register(choose, first_interval=0.1)
-
-
-def register() -> None:
-    for tool in () if bpy.app.background else _TOOLS:
-        bpy.utils.register_tool(tool, separator=tool is not _DragCanvas)
-
-
-def unregister() -> None:
-    for tool in () if bpy.app.background else _TOOLS:
-        bpy.utils.unregister_tool(tool)
+TOOLS = (_PaintObject, _PaintCanvas, _DragCanvas)

@@ -1,5 +1,5 @@
 """What all panels share."""
 
-from . import properties, report
+from . import properties, report, tools
 
-CLASSES = (*properties.CLASSES, *report.CLASSES)
+CLASSES = (*properties.CLASSES, *report.CLASSES, *tools.CLASSES)

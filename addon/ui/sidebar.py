@@ -7,6 +7,7 @@ from typing import Any
 from bpy.types import Context, OperatorProperties, UILayout
 
 from ..data.blender_types import Icon, present
+from ..jobs import turns
 from ..jobs.client import current_job
 
 
@@ -50,7 +51,9 @@ def draw_or_auto(layout: UILayout, settings: object, *names: str) -> None:
 
 
 def draw_progress(layout: UILayout) -> bool:
-    """If there is a job."""
+    """If there is a job. Not for a click on a patch: the next one's button must stay in its place."""
+    if turns.has_the_job():
+        return False
     if job := current_job():
         row = layout.row()
         row.scale_y = 1.6

@@ -1,16 +1,21 @@
 """An artist's changes to an interchange recipe."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..baking.layouts import all_layouts
+from ..baking.baker import lookup
+from ..baking.covers import PATCH, covers_of
+from ..baking.layouts import active_patches, all_layouts, layout_keys
+from ..base.depth import to_float
 from ..base.errors import PatchfieldError, whole_number
 from ..base.options import BASE_CHOICES
 from ..base.progress import Progress, silent
 from ..model.interchange import (
     MAX_LAYOUTS,
     MAX_PATCHES,
+    Interchange,
 )
 from ..model.recipe import Recipe
 from ..synthesis.interchange.making import make_interchange, with_more
@@ -50,6 +55,26 @@ def with_base(recipe: Recipe, choice: int, progress: Progress = silent) -> Recip
     numbers = (len(tables.patches), tables.layouts, tables.incidence)
     fresh = make_interchange(study, seed, choice, variety, *numbers, progress)
     return replace(recipe, tables=fresh, settings=recipe.settings | {"base": choice})
+
+
+def patch_at(tables: Interchange, texel: Sequence[int], seed: int) -> int | None:
+    """The patch that lies there, or None on the bare tile. Its seam counts as part of it."""
+    square: list[int] = []
+    for position, side in zip(texel, tables.tile, strict=True):
+        tile, inside = divmod(position, side)
+        square += [tile, int((inside + 0.5) * tables.nodes / side)]
+    squares = np.array([square], np.int64)
+    keys = layout_keys(tables, squares, seed)
+    if keys[0] < 0:
+        return None
+    covers = covers_of(tables, squares, np.zeros(1, np.int64), active_patches(tables, keys))
+    return None if covers[0, PATCH] < 0 else int(covers[0, PATCH])
+
+
+def heights_at(recipe: Recipe, texels: Sequence[Sequence[int]], seed: int) -> np.ndarray:
+    """All 0 without a height map."""
+    found = lookup(recipe, texels, seed).get("height")
+    return np.zeros(len(texels)) if found is None else to_float(found)[:, 0]
 
 
 def patches_to_show(recipe: Recipe) -> list[int]:

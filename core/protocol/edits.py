@@ -7,10 +7,21 @@ from .recipes import TableParts
 from .samples import File, Pair, SampleFiles, StoredRecipe
 
 
+class Click(TypedDict):
+    """A point of the surface. A triplanar shows the side that is most in facing + relief x height."""
+
+    tables: File  # as they were at the click; earlier clicks may have changed them since
+    texels: list[Pair]  # one for each side
+    facings: list[float]
+    relief: float
+    seed: int
+
+
 class Curation(TypedDict, total=False):
     """One of these, or none."""
 
     rejected: tuple[int, bool]  # a patch, and whether it is
+    clicked: Click  # rejects the patch there
     incidence: float
     layouts: int
     more_patches: int
@@ -29,7 +40,8 @@ class Thumbnails(TypedDict):
 
 
 class CurateResult(TypedDict, total=False):
-    parts: TableParts
+    clicked: int | None  # the patch, or None for the base tile
+    parts: TableParts  # unless nothing changed
     thumbnails: Thumbnails
 
 

@@ -361,11 +361,8 @@ def test_the_brush_finds_the_texel_that_is_rendered(give, stitched, projection):
     ops.set_projection(projection=projection, space="WORLD")
     node.inputs["Rotation"].default_value, node.inputs["Seed"].default_value = pi, 3
     graph = bpy.context.evaluated_depsgraph_get
-    context = SimpleNamespace(
-        region=1, region_data=1, active_object=wall, evaluated_depsgraph_get=graph
-    )
-    _, *hit = wall.ray_cast((0.25, -5, 0), (0, 1, 0))
-    texel = Surface(context, node).texel_of(*hit)
+    context = SimpleNamespace(active_object=wall, evaluated_depsgraph_get=graph)
+    texel = Surface(context, node).texel_along((Vector((3, -5, 0.5)), Vector((0, 1, 0))))
     picture = view(node.outputs["Color"], (3, 0, 0.5), 2, FRONT)
     turns = 3 if projection == "UV" else 2  # this side of a cube has its UVs upright
     assert_shows(np.rot90(picture, turns), stitched, [round(t) - 64 for t in texel])

@@ -1,0 +1,168 @@
+"""The point of a surface that a ray meets, with all that a shader can know about it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Context, Depsgraph, Material, Mesh, MeshLoopTriangle, Object
+from bpy_extras import view3d_utils
+from mathutils import Matrix, Vector
+from mathutils.geometry import closest_point_on_tri
+from mathutils.interpolate import poly_3d_calc
+
+from .blender_types import mesh_of, present
+from .meshes import render_uvs
+
+Ray = tuple[Vector, Vector]  # its origin and direction, in the world
+
+_WORD = 2**32 - 1
+_NEAR = 1e-5  # of a distance: more than float32 loses over it
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Good until the scene changes."""
+
+    name: str  # the object's
+    material: Material | None
+    matrix: Matrix
+    random: float  # the Object Info node's
+    mesh: Mesh
+    loops: tuple[int, ...]
+    corners: np.ndarray  # (3, 3): of its triangle, in the object's space
+    weights: np.ndarray  # (3,): of those corners
+    uvs: dict[str, np.ndarray]  # (3, 2) by name; "" is the map that renders
+    # In the world, and towards the viewer, as renderers turn them.
+    true_normal: Vector
+    normal: Vector
+
+    @property
+    def place(self) -> Vector:
+        """In the object's space."""
+        return Vector((self.weights @ self.corners).tolist())
+
+    def tangent(self) -> Vector:
+        """The way that u runs, in the object's space. It is smoothed across faces, as a renderer's is."""
+        loops = self.mesh.loops
+        if not loops[self.loops[0]].tangent.length:
+            with suppress(RuntimeError):  # Blender refuses faces of more than four corners
+                self.mesh.calc_tangents(uvmap=present(render_uvs(self.mesh)).name)
+        along = self.weights @ [loops[loop].tangent[:] for loop in self.loops]
+        if not along.any():
+            steps, edges = self.uvs[""] - self.uvs[""][0], self.corners - self.corners[0]
+            along = np.linalg.lstsq(steps, edges, rcond=None)[0][0]
+        return Vector(along.tolist())
+
+
+def ray_through(context: Context, point: tuple[float, float]) -> Ray:
+    """From the eye through a pixel of the 3D view."""
+    view = present(context.region), present(context.region_data), point
+    return view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view)
+
+
+def spot_on(target: Object, graph: Depsgraph, ray: Ray) -> Spot | None:
+    """On one mesh after its modifiers, whatever stands before it."""
+    evaluated = target.evaluated_get(graph)
+    return _spot(evaluated, evaluated.matrix_world, _number_of(target.name), ray)
+
+
+def first_spot(context: Context, ray: Ray) -> Spot | None:
+    """On whatever is seen first. That may be an instance, and is never a wire or a hidden object."""
+    graph, origin, direction = context.evaluated_depsgraph_get(), ray[0], ray[1].normalized()
+    while True:
+        hit, place, _, _, target, matrix = present(context.scene).ray_cast(graph, origin, direction)
+        if not hit:
+            return None
+        margin = _NEAR * (1 + place.length + (place - origin).length)
+        if spot := _seen(
+            context, present(target.original), matrix, (origin, direction), place, margin
+        ):
+            return spot
+        origin = place + direction * margin
+
+
+def _seen(
+    context: Context, target: Object, matrix: Matrix, ray: Ray, place: Vector, margin: float
+) -> Spot | None:
+    """Blender does not say whether it hit the object or an instance, so each is tried."""
+    view: Any = context.space_data if getattr(context.area, "type", "") == "VIEW_3D" else None
+    graph = context.evaluated_depsgraph_get()
+
+    def shows(owner: Object, spot: Spot | None) -> bool:
+        return (
+            spot is not None
+            and (spot.matrix @ spot.place - place).length <= margin
+            and owner.display_type not in ("WIRE", "BOUNDS")
+            and owner.visible_get(viewport=view)
+        )
+
+    if target.visible_get() and shows(target, spot := spot_on(target, graph, ray)):
+        return spot
+    for instance in graph.object_instances:
+        if instance.is_instance and instance.matrix_world == matrix:
+            shown, owner = present(instance.object), present(present(instance.parent).original)
+            if shows(owner, spot := _spot(shown, matrix, instance.random_id & _WORD, ray)):
+                return spot
+    return None
+
+
+def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | None:
+    if evaluated.type != "MESH" or not len((mesh := mesh_of(evaluated)).polygons):
+        return None
+    inward = matrix.inverted_safe()
+    hit, place, normal, face = evaluated.ray_cast(inward @ ray[0], inward.to_3x3() @ ray[1])
+    if not hit:
+        return None
+    triangle = _triangle_at(mesh, face, place)
+    corners = [mesh.vertices[vertex].co for vertex in triangle.vertices]
+    weights = np.array(poly_3d_calc([corner[:] for corner in corners], place), float)
+    smooth = weights @ [mesh.corner_normals[loop].vector[:] for loop in triangle.loops]
+    turn = inward.to_3x3().transposed()
+    if (turn @ normal).dot(ray[1]) > 0:
+        turn = turn * -1
+    uvs = {
+        layer.name: np.array([layer.uv[loop].vector[:] for loop in triangle.loops])
+        for layer in mesh.uv_layers
+    }
+    if rendered := render_uvs(mesh):
+        uvs[""] = uvs[rendered.name]
+    slots = evaluated.material_slots
+    material: Any = slots and slots[min(triangle.material_index, len(slots) - 1)].material
+    return Spot(
+        name=evaluated.name,
+        material=material.original if material else None,
+        matrix=matrix.copy(),
+        random=float(np.float32(number) / np.float32(_WORD)),
+        mesh=mesh,
+        loops=tuple(triangle.loops),
+        corners=np.array(corners),
+        weights=weights,
+        uvs=uvs,
+        true_normal=(turn @ normal).normalized(),
+        normal=(turn @ Vector(smooth.tolist())).normalized(),
+    )
+
+
+def _triangle_at(mesh: Mesh, index: int, place: Vector) -> MeshLoopTriangle:
+    """UVs run straight across each triangle, which on an uneven quad is not the same as across the face."""
+
+    def distance(triangle: MeshLoopTriangle) -> float:
+        corners = (mesh.vertices[vertex].co for vertex in triangle.vertices)
+        return (closest_point_on_tri(place, *corners) - place).length
+
+    face = mesh.polygons[index]
+    first = face.loop_start - 2 * index  # each face has two triangles fewer than corners
+    return min((mesh.loop_triangles[first + n] for n in range(face.loop_total - 2)), key=distance)
+
+
+def _number_of(name: str) -> int:
+    """What Blender makes an object's Random from: Jenkins' lookup3 over a sum of its name's bytes."""
+    total = 0
+    for byte in name.encode():
+        total = (total * 37 + byte) & _WORD
+    b = c = 0xDEADBEEF + (2 << 2) + 13
+    a = (b + total) & _WORD
+    for turn in (14, 11, 25, 16, 4, 14, 24):
+        a, b, c = b, ((c ^ b) - ((b << turn) | (b >> (32 - turn)))) & _WORD, a
+    return b

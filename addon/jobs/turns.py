@@ -1,0 +1,113 @@
+"""Clicks and strokes that come while a job runs. Each waits for its turn, so that none is lost."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from bpy.app.handlers import persistent
+from bpy.types import Context, Event
+
+from ...core.base.errors import PatchfieldError
+from ..data import active, held_tools, stored_recipe
+from ..data.blender_types import GroupNode, Handlers, Outcome
+from .client import current_job
+from .job_operator import JobOperator, Result
+
+
+@dataclass(eq=False)
+class _Turn:
+    begun: bool = False
+
+
+_line: list[_Turn] = []  # in the order of the clicks. A turn stays until its job has ended
+
+
+def is_busy() -> bool:
+    return bool(_line or current_job())
+
+
+def has_the_job() -> bool:
+    return any(turn.begun for turn in _line)
+
+
+def waiting() -> int:
+    return sum(not turn.begun for turn in _line)
+
+
+@persistent
+def drop_all(*_: object) -> None:
+    """They were meant for a material that has gone."""
+    _line.clear()
+
+
+def in_context(operator: Any, check: Callable[[Context], object], context: Context) -> bool:
+    """A `poll` that a running job does not fail. If the check does, the greyed button says why."""
+    try:
+        check(context)
+    except PatchfieldError as error:
+        operator.poll_message_set(str(error))
+        return False
+    return True
+
+
+class TakesTurns(JobOperator[Result]):
+    """Changes the material that was active at the click, once the jobs ahead of it have ended."""
+
+    _turn: _Turn | None = None
+
+    @classmethod
+    def poll(cls: Any, context: Context) -> bool:
+        return in_context(cls, cls.check_context, context)
+
+    def note(self, context: Context) -> None:
+        """Keep what `request` needs of the moment of the click."""
+
+    def node(self) -> GroupNode:
+        """The material's, whichever object is active by now."""
+        if node := stored_recipe.node_using(self._clicked.group()):
+            return node
+        raise PatchfieldError("The material changed while the click waited; try again")
+
+    def start(self, context: Context) -> Outcome:
+        waits = is_busy()
+        if waits and not self.options.is_invoke:
+            raise PatchfieldError("Patchfield is busy, and a script cannot wait for it")
+        self._clicked = stored_recipe.State(active.node(context).node_tree)
+        self.note(context)
+        self._turn = _Turn(begun=not waits)
+        _line.append(self._turn)
+        return self.go_modal(context) if waits else super().start(context)
+
+    def modal(self, context: Context, event: Event) -> Outcome:
+        escape = event.type == "ESC" and event.value == "PRESS"
+        if escape and held_tools.holding(context):  # who leaves a tool still wants what it did
+            held_tools.put_down(context)
+            return {"RUNNING_MODAL"}
+        if self._turn is None or self._turn.begun:
+            return super().modal(context, event)
+        if escape or self._turn not in _line:
+            self.cancel(context)
+            self.report({"WARNING"}, "Cancelled what was waiting")
+            return {"CANCELLED", "PASS_THROUGH"}
+        if event.type != "TIMER" or current_job() or _line[0] is not self._turn:
+            return {"PASS_THROUGH"}
+        self._turn.begun = True
+        outcome = self.guarded(context, self._begin)
+        return {"PASS_THROUGH"} if "RUNNING_MODAL" in outcome else outcome
+
+    def cancel(self, context: Context) -> None:
+        if self._turn in _line:
+            _line.remove(self._turn)
+        super().cancel(context)
+
+    def _begin(self, context: Context) -> Outcome:
+        active.check_editable(context, self.node())
+        return super().start(context)
+
+
+HANDLERS: Handlers = [
+    (bpy.app.handlers.undo_pre, drop_all),
+    (bpy.app.handlers.redo_pre, drop_all),
+    (bpy.app.handlers.load_pre, drop_all),
+]

@@ -1,0 +1,135 @@
+"""Which texel a material shows at a spot. It mirrors `nodes/controls.py` and the projections."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from mathutils import Matrix, Vector
+
+from ...core.base.errors import PatchfieldError
+from ..data import stored_recipe
+from ..data.blender_types import GroupNode, has_key, is_group
+from ..data.spots import Spot
+from ..nodes.controls import COPIES, COPIES_APART, COPY_SEEDS, ROTATION
+from ..nodes.finishing import FACING
+from ..nodes.projection import box_coordinates
+from ..nodes.real_size import HEADING, UV_HEIGHT, UV_WIDTH, WALL_BIAS
+from .node_values import computed
+from .probing import Probe
+from .tracing import Plug, Tracer
+from .wiring import PROJECTION
+
+
+class Side(NamedTuple):
+    texel: Vector
+    facing: float  # how squarely the surface faces this side of a triplanar
+
+
+class Reading(NamedTuple):
+    sides: list[Side]  # three for a triplanar, and otherwise one
+    seed: int
+
+
+def reading_at(spot: Spot, node: GroupNode) -> Reading:
+    """For any kind of recipe but units, whose copies do not shift."""
+    shading = _Shading(spot)
+
+    def given(name: str) -> np.ndarray:
+        """A group of the first release has no controls."""
+        return shading.value(Plug(node.inputs[name]))[0] if name in node.inputs else np.zeros(3)
+
+    x, y, z = given("Vector")
+    places = [((x, y), 1.0)]
+    if FACING in node.inputs:
+        facing = given(FACING)
+        across = [(x, y), (y * np.sign(facing[0]), z), (-x * np.sign(facing[1]), z)]
+        places = list(zip(across, np.abs(facing[[2, 0, 1]]).tolist(), strict=True))
+    draw = spot.random * given(COPIES)[0]
+    apart = Vector((draw, draw * 256 % 1)) * COPIES_APART
+    turn = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
+    unit = stored_recipe.manifest(node.node_tree)["unit_width"]
+    return Reading(
+        [Side((turn @ Vector(place) + apart) * unit, share) for place, share in places],
+        int(given("Seed")[0]) + math.floor(draw * COPY_SEEDS),
+    )
+
+
+class _Shading(Probe):
+    """The value of each socket at a spot. It refuses a node that it cannot compute."""
+
+    def __init__(self, spot: Spot) -> None:
+        super().__init__(Tracer(), None, np.zeros((1, 4)), (0.0,) * 4)
+        self._spot = spot
+
+    def _found(self, plug: Plug, depth: int) -> np.ndarray:
+        node = plug.node
+        computes = plug.socket.is_output and not node.mute and node.type not in ("VALUE", "RGB")
+        if computes and (known := self._known(plug, depth)) is not None:
+            return np.resize(np.array(known, float), (1, 3))
+        if not computes or self._tracer.before(plug):
+            return super()._found(plug, depth)
+        result = computed(plug, [self.value(earlier, depth) for earlier in plug.inputs()])
+        if result is None:
+            raise PatchfieldError(
+                f"Patchfield cannot tell where the texture lies, because it is placed by the "
+                f"{plug.socket.name} of the node {node.label or node.name}"
+            )
+        return result
+
+    def _known(self, plug: Plug, depth: int) -> Vector | float | None:
+        spot, node = self._spot, plug.node
+        if is_group(node) and has_key(node.node_tree, PROJECTION):
+            given = {one.socket.name: self.value(one, depth)[0, 0] for one in plug.inputs()}
+            return self._real_size(node.node_tree[PROJECTION], given).get(plug.socket.name)
+        if (node.name, plug.socket.name) == (stored_recipe.BOX_NODE, "Vector"):
+            facing = (spot.matrix.to_3x3().transposed() @ spot.true_normal).normalized()
+            return Vector(box_coordinates(spot.place[:], facing[:])).to_3d()
+        match plug.node.type, plug.socket.identifier:
+            case ("TEX_COORD" | "UVMAP", "UV"):
+                return Vector(spot.weights @ self._uvs(getattr(node, "uv_map", ""))).to_3d()
+            case ("TEX_COORD", "Object") if anchor := plug.node.object:
+                return anchor.matrix_world.inverted_safe() @ spot.matrix @ spot.place
+            case ("TEX_COORD", "Object"):
+                return spot.place
+            case ("NEW_GEOMETRY", "Position"):
+                return spot.matrix @ spot.place
+            case ("OBJECT_INFO", "Location"):
+                return spot.matrix.translation
+            case ("OBJECT_INFO", "Random"):
+                return spot.random
+        return None
+
+    def _uvs(self, name: str) -> np.ndarray:
+        if name not in self._spot.uvs:
+            lack = f'no UV map "{name}"' if name else "no UVs"
+            raise PatchfieldError(f"{self._spot.name} has {lack}, which its material needs")
+        return self._spot.uvs[name]
+
+    def _real_size(self, choice: str, given: dict[str, float]) -> dict[str, Vector]:
+        spot, (projection, space) = self._spot, choice.split()
+        if projection == "UV":
+            u, v = spot.weights @ self._uvs("") * _uv_stretch(spot)
+            return {"Vector": Vector((u * given[UV_WIDTH], v * given[UV_HEIGHT], 0))}
+        place = spot.matrix @ spot.place
+        facing = spot.normal if projection == "TRIPLANAR" else spot.true_normal
+        if space == "OBJECT":
+            axes = spot.matrix.to_3x3()
+            scale = Vector([axis.length for axis in axes.col])
+            place, facing = spot.place * scale, axes.inverted_safe() @ facing * scale
+        turn = Matrix.Rotation(-given[HEADING], 3, "Z")
+        place, facing = turn @ place, turn @ facing
+        if projection == "TRIPLANAR":
+            return {"Vector": place, FACING: facing}
+        x, y, z = facing[:]
+        return {"Vector": Vector(box_coordinates(place[:], (x, y * WALL_BIAS, z))).to_3d()}
+
+
+def _uv_stretch(spot: Spot) -> list[float]:
+    """What the object's scale does to u and to v, measured as the nodes do: through Normal Map nodes."""
+    axes = spot.matrix.to_3x3()
+    if np.ptp(scale := [axis.length for axis in axes.col]) < 1e-6 * scale[0]:
+        return scale[:2]  # without the tangents, which take long on a large mesh
+    inward, tangent = axes.inverted_safe(), spot.tangent()
+    bitangent = Vector(np.cross((axes.transposed() @ spot.normal)[:], tangent[:]).tolist())
+    turned = [(inward.transposed() @ axis).normalized() for axis in (tangent, bitangent)]
+    return [1 / max((inward @ axis).length, 1e-12) for axis in turned]
