@@ -152,7 +152,7 @@ def eevee(folder: Path, methods: tuple[str, ...] = ("quilt", "interchange", "sti
             in_blender("first_release.py", made, folder / "stones", *methods)
     else:
         print("PATCHFIELD_FIRST_RELEASE is not set, so the first release is not timed.")
-    with patch.dict(os.environ, MESA_SHADER_CACHE_DISABLE="true"):
+    with patch.dict(os.environ, MESA_SHADER_CACHE_DISABLE="true", LP_NUM_THREADS="0"):
         figures = in_blender("eevee_cost.py", made, folder / "stones", *methods)
     times = figures["seconds"]
     heading(f"EEVEE {figures['blender']}", "CPU seconds to compile", "for a frame")

@@ -2,7 +2,11 @@
 
 eevee_cost.py FIGURES BLEND FOLDER METHOD...
 
-If BLEND exists, its materials are timed too. A compile is what the first frame takes over a later one.
+If BLEND exists, its materials are timed too. A compile is what the first render takes over a later
+one. A frame is what further samples add, which leaves out the setting up of each render.
+
+Anisotropic filtering is off. A GPU has it in hardware, while Mesa's software version makes any image
+that is read through Object coordinates tens of times slower than through UVs.
 """
 
 import sys
@@ -20,7 +24,7 @@ from render_cost import (
 )
 from stage import blender, new_plane, report
 
-_PIXELS, _SAMPLES, _FRAMES = 256, 4, 2
+_PIXELS, _SAMPLES, _ROUNDS = 384, 16, 3
 
 
 def stored_materials(path: Path) -> dict[str, bpy.types.Material]:
@@ -31,6 +35,11 @@ def stored_materials(path: Path) -> dict[str, bpy.types.Material]:
     return {material.name: material for material in wanted.materials}
 
 
+def seconds_for(samples: int) -> float:
+    blender.context.scene.eevee.taa_render_samples = samples
+    return cpu_seconds()
+
+
 def main(stored: Path, folder: Path, methods: list[str]) -> None:
     plane = new_plane()
     materials = {"hex tiling": rival(folder, hex_tiled)}
@@ -39,15 +48,21 @@ def main(stored: Path, folder: Path, methods: list[str]) -> None:
         materials |= stored_materials(stored)
     plane.active_material = rival(folder, plain)
     light_and_frame(_PIXELS)
-    scene, seconds = blender.context.scene, {}
+    scene = blender.context.scene
     scene.render.engine = "BLENDER_EEVEE" if bpy.app.version >= (5, 0) else "BLENDER_EEVEE_NEXT"
-    scene.eevee.taa_render_samples, scene.eevee.gi_cubemap_resolution = _SAMPLES, "128"
+    scene.eevee.use_shadows, scene.eevee.gi_cubemap_resolution = False, "128"
     scene.eevee.shadow_pool_size = scene.eevee.gi_irradiance_pool_size = "16"
-    cpu_seconds()  # EEVEE compiles its own shaders
+    for settings in (blender.context.preferences.system, scene.render):
+        if hasattr(settings, "anisotropic_filter"):
+            settings.anisotropic_filter = "FILTER_0"
+    seconds_for(1)  # EEVEE compiles its own shaders
+    seconds = {}
     for name, material in materials.items():
         plane.active_material = material
-        first, later = cpu_seconds(), min(cpu_seconds() for _ in range(_FRAMES))
-        seconds[name] = first - later, later
+        first = seconds_for(1)
+        rounds = [(seconds_for(1), seconds_for(1 + _SAMPLES)) for _ in range(_ROUNDS)]
+        short, long = map(min, zip(*rounds, strict=True))
+        seconds[name] = first - short, long - short
     report({"blender": bpy.app.version_string, "seconds": seconds})
 
 
