@@ -123,29 +123,35 @@ def _fit_basis(turns: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.nd
     """The one or two waves whose harmonics explain most peaks: those peaks, the waves, and the orders."""
     likely = sorted({*range(min(10, len(turns))), *np.argsort(np.hypot(*turns.T))[:6]})
     waves = np.vstack([turns[likely], _differences(turns)])
-    length = np.hypot(*waves.T)
-    choices = [[a] for a in range(len(waves))]
-    choices += [[a, b] for a, b in combinations(range(len(waves)), 2) if _apart(waves[a], waves[b])]
-    fits = []
-    for choice in choices:
-        basis = waves[choice]
-        # Low harmonics sharpen the basis enough to place the high ones.
-        for reach in (_LOW_ORDER, _HIGH_ORDER):
-            orders = np.rint(turns @ np.linalg.pinv(basis))
-            miss = np.hypot(*(turns - orders @ basis).T)
-            order = np.abs(orders).sum(axis=1)
-            fit = (miss < _MISS + _MISS_AN_ORDER * order) & (order <= reach)
-            weight = np.sqrt(shares[fit])[:, None]
-            if fit.sum() >= len(choice) and np.linalg.matrix_rank(orders[fit]) == len(choice):
-                basis = np.linalg.lstsq(orders[fit] * weight, turns[fit] * weight, rcond=None)[0]
-            elif reach > _LOW_ORDER:
-                fit[:] = False
+    singles = np.arange(len(waves))[:, None]
+    pairs = [pair for pair in combinations(range(len(waves)), 2) if _apart(*waves[list(pair)])]
+    best = []
+    for choices in (singles, np.array(pairs)) if pairs else (singles,):
+        fits, bases, orders = _sharpened(waves[choices], turns, shares)
         # Of bases that explain the same peaks, take the one with the longest waves. One that is not
         # itself a peak has to explain clearly more, since long waves fit many peaks by chance.
-        score = np.sqrt(shares[fit]).sum() * (1 - 1e-4 * length[choice].sum())
-        seen = max(choice) < len(likely)
-        fits.append((score * (1 if seen else _UNSEEN), np.flatnonzero(fit), basis, orders[fit]))
-    return max(fits, key=lambda fit: fit[0])[1:]
+        scores = fits @ np.sqrt(shares) * (1 - 1e-4 * np.hypot(*waves.T)[choices].sum(axis=1))
+        scores *= np.where(choices.max(axis=1) < len(likely), 1, _UNSEEN)
+        n = scores.argmax()
+        best.append((scores[n], np.flatnonzero(fits[n]), bases[n], orders[n, fits[n]]))
+    return max(best, key=lambda fit: fit[0])[1:]
+
+
+def _sharpened(
+    bases: np.ndarray, turns: np.ndarray, shares: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For each basis: the peaks that it explains, itself fitted to those, and every peak's orders."""
+    # Low harmonics sharpen a basis enough to place the high ones.
+    for reach in (_LOW_ORDER, _HIGH_ORDER):
+        orders = np.rint(turns @ np.linalg.pinv(bases))
+        order = np.abs(orders).sum(axis=2)
+        miss = np.linalg.norm(turns - orders @ bases, axis=2)
+        fits = (miss < _MISS + _MISS_AN_ORDER * order) & (order <= reach)
+        settled = np.linalg.matrix_rank(orders * fits[..., None]) == bases.shape[1]
+        weight = (fits * np.sqrt(shares))[..., None]
+        fitted = np.linalg.pinv(orders * weight) @ (turns * weight)
+        bases = np.where(settled[:, None, None], fitted, bases)
+    return fits & settled[:, None], bases, orders
 
 
 def _differences(turns: np.ndarray) -> np.ndarray:
@@ -204,7 +210,11 @@ class Phases:
             centres = np.clip(np.linspace(0, size[axis], _PHASE_GRID), half, size[axis] - half)
             window = np.cos(np.clip((texels - centres[:, None]) / half, -1, 1) * np.pi / 2) ** 2
             probes.append(window * np.exp(-2j * np.pi * self._waves[:, axis, None, None] * texels))
-        self._amplitudes = probes[1] @ lattice.planes @ probes[0].transpose(0, 2, 1)
+        # Two real products, since a complex one would first copy the planes at four times the size.
+        real, imaginary = (
+            part.astype(np.float32) @ lattice.planes for part in (probes[1].real, probes[1].imag)
+        )
+        self._amplitudes = (real + 1j * imaginary) @ probes[0].transpose(0, 2, 1)
 
     @property
     def bend(self) -> float:

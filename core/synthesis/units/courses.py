@@ -203,18 +203,12 @@ def _even_joints(evidence: np.ndarray, wraps: bool, count: int | None) -> tuple[
             (size / (count + 2), size / max(count - 0.5, 1)) if count else (_LEAST_HEIGHT, size / 3)
         )
         spacings = low * np.exp(np.arange(0, np.log(max(high / low, 1.001)), 2 / size))
-    found = []
-    for spacing in spacings if count else spacings[size // spacings <= most]:
-        teeth = (
-            np.arange(int(spacing) + 1)[:, None] + np.arange(int(size / spacing + 1e-6)) * spacing
-        )
-        values = np.sort(loose[np.rint(teeth).astype(int) % size], axis=1)
-        weak = values.mean(axis=1) if count else values[:, int(_NEARLY_ALL * values.shape[1])]
-        phase = int((weak + 0.1 * values.mean(axis=1)).argmax())
-        found.append((weak[phase], values[phase].mean(), spacing, phase))
-    if not found:
+    spacings = spacings if count else spacings[size // spacings <= most]
+    if not len(spacings):
         return np.zeros(0), 0.0
-    weak, mean, spacings, phases = np.array(found).T
+    numbers = (size / spacings + 1e-6).astype(int)
+    alike = np.split(spacings, np.flatnonzero(np.diff(numbers)) + 1)
+    weak, mean, phases = np.hstack([_best_phases(loose, own, every=bool(count)) for own in alike])
     # Every second joint is as clear as all are, but more joints are less likely to be chance.
     scores = (np.minimum(weak, _CERTAIN) - 1) / np.cbrt(spacings)
     best = np.where(
@@ -229,3 +223,18 @@ def _even_joints(evidence: np.ndarray, wraps: bool, count: int | None) -> tuple[
     return np.arange(start, size + (start - spacing / 2 if wraps else 0), spacing), float(
         weak[best]
     )
+
+
+def _best_phases(evidence: np.ndarray, spacings: np.ndarray, *, every: bool) -> np.ndarray:
+    """Three rows: the evidence of each spacing's weaker lines, that of all, and where they start.
+
+    The spacings all give the same number of lines. With `every`, the weaker count as the others do.
+    """
+    size, phases = len(evidence), np.arange(int(spacings.max()) + 1)
+    lines = np.arange(int(size / spacings[0] + 1e-6)) * spacings[:, None, None]
+    values = np.sort(evidence.take(np.rint(phases[:, None] + lines).astype(int), mode="wrap"))
+    mean = values.mean(axis=2)
+    weak = mean if every else values[..., int(_NEARLY_ALL * values.shape[2])]
+    best = np.where(phases <= spacings[:, None], weak + 0.1 * mean, -np.inf).argmax(axis=1)
+    rows = np.arange(len(spacings))
+    return np.array([weak[rows, best], mean[rows, best], best], float)
