@@ -18,7 +18,12 @@ _CLASSES: tuple[type, ...] = (
     *painting.CLASSES,
     *baking.CLASSES,
 )
-_HANDLERS = (*interruptions.HANDLERS, *turns.HANDLERS, *painting.canvas_refresh.HANDLERS)
+_HANDLERS = (
+    *interruptions.HANDLERS,
+    *turns.HANDLERS,
+    *painting.canvas_refresh.HANDLERS,
+    *terrain.HANDLERS,
+)
 
 
 def register() -> None:

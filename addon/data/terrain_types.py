@@ -1,11 +1,15 @@
 """A terrain's settings as mypy must see them. `terrain/settings.py` registers them."""
 
+import zlib
 from collections.abc import Sequence
 from typing import Any, Literal, Protocol
 
 from bpy.types import Image, Material, NodeTree
 
 from .settings_types import Editable
+
+# Shaders cannot read weights: a vertex group, or an attribute on edges.
+AttributeKind = Literal["COLOR", "NUMBER", "WEIGHTS"]
 
 
 class Layer(Protocol):
@@ -19,6 +23,11 @@ class Layer(Protocol):
     scale: float
     projection: Literal["TOP", "TRIPLANAR", "UV"]
     relief: float
+    tint: Sequence[float]
+    roughness: float
+    normal_strength: float
+    rotation: float
+    solo: bool
     use_slope: bool
     slope_min: float
     slope_max: float
@@ -28,10 +37,14 @@ class Layer(Protocol):
     altitude_max: float
     altitude_fade: float
     mask: Literal["NONE", "ATTRIBUTE", "IMAGE"]
+    mask_mode: Literal["LIMIT", "ADD"]
     attribute: str
+    attribute_kind: AttributeKind
     splat: Image | None
     channel: Literal["R", "G", "B", "A"]
     noise: float
+    paint_attribute: str
+    paint_image: Image | None
 
 
 class Terrain(Protocol):
@@ -56,3 +69,20 @@ def terrain_settings(material: Material) -> Terrain:
     """Every material has them. Only a terrain's have layers."""
     holder: Any = material
     return holder.patchfield_terrain
+
+
+def chosen_layer(terrain: Terrain) -> Layer:
+    return terrain.layers[min(terrain.active, len(terrain.layers) - 1)]
+
+
+def mask_channel(layer: Layer) -> int:
+    """A number has only one."""
+    is_number = layer.mask == "ATTRIBUTE" and layer.attribute_kind != "COLOR"
+    return 0 if is_number else "RGBA".index(layer.channel)
+
+
+def copy_name(weights: str) -> str:
+    """Of the attribute in which shaders find them. It keeps within Blender's 63 bytes."""
+    return (
+        f"{weights.encode()[:40].decode(errors='ignore')} {zlib.crc32(weights.encode()):08x} mask"
+    )

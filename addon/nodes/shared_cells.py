@@ -1,5 +1,7 @@
 """For a terrain's shared patches: the layers of a junction's four cells, read from the plan."""
 
+from collections.abc import Container, Mapping
+from itertools import count, takewhile
 from typing import Any
 
 from .graph import Operand, Value, clamp, floor, math, mix, multiply_add
@@ -9,7 +11,8 @@ _REACH = 2.6  # stretches the noise over the overlap
 
 
 class SharedCells:
-    def __init__(self, plan: dict[str, Any], image: Any, cell: Value) -> None:
+    def __init__(self, plan: dict[str, Any], image: Any, layers: int, cell: Value) -> None:
+        self._count = layers
         graph, self._layers, self._tones = cell.graph, [], []
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
             inputs: dict[Any, Operand] = {0: plan_place(cell, plan, right, up)}
@@ -46,9 +49,29 @@ class SharedCells:
         return multiply_add(wandering - lanes, apart, lanes).named("lanes")
 
     def tone(self, shares: Value) -> Value:
-        """The mean colour of the layer that shows."""
-        (a, b, c, d), (lower, upper, level) = self._tones, shares.split()
-        return mix(mix(a, b, lower), mix(c, d, upper), level).named("tone")
+        """The mean colour of the layer that shows. The lookup also gets each layer's coverage."""
+        lower, upper, level = shares.split()
+
+        def blend(a: Value, b: Value, c: Value, d: Value) -> Value:
+            return mix(mix(a, b, lower), mix(c, d, upper), level)
+
+        for index in range(self._count):
+            own = (math("COMPARE", layer, float(index), 0.5) for layer in self._layers)
+            shares.graph.output(coverage_name(index), "Float", blend(*own))
+        return blend(*self._tones).named("tone")
+
+
+def coverage_name(index: int) -> str:
+    return f"Coverage {index + 1}"
+
+
+def coverage_names(sockets: Container[str]) -> list[str]:
+    """Those among them, in the order of the layers."""
+    return list(takewhile(sockets.__contains__, map(coverage_name, count())))
+
+
+def coverage_in(outputs: Mapping[str, Value]) -> list[Value]:
+    return [outputs[name] for name in coverage_names(outputs)]
 
 
 def plan_place(cell: Value, plan: dict[str, Any], right: int = 0, up: int = 0) -> Value:

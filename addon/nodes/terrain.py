@@ -1,21 +1,23 @@
 """The nodes of a terrain: projecting its layers, placing them, and blending them by height."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from math import degrees
-from typing import Any, NamedTuple
+from typing import Any
 
 from bpy.types import Image, NodeTree
 
-from ...core.terrain.rules import NOISE_GAIN, Rule
+from ...core.terrain.rules import Rule
 from ..data.blender_types import present
 from ..data.terrain_types import Layer, Terrain
 from .controls import broad_noise
 from .graph import Graph, Operand, Value, dot, math, mix, multiply_add
 from .one_tap import EXACT, EXACT_TEXT, drawing
 from .projection import SIDE_RELIEF, side_shares, to_world
-from .shared_cells import plan_place
+from .shared_cells import coverage_in, coverage_name, plan_place
+from .terrain_cover import Ground, cover_of, unit
 from .terrain_reader import EXACT_HEIGHT, can_draw, stack_share
 from .terrain_sides import Side, three_sides
+from .terrain_surface import Surface, adjustments, between, blended_adjustments
 
 FADE = "Distance Fade"
 
@@ -30,31 +32,6 @@ _OUTPUTS = (
 )
 
 
-class Surface(NamedTuple):
-    color: Value
-    height: Value
-    tilt: Value  # added to the normal, in the terrain's space
-    roughness: Value
-    # For the Height output, as bump and displacement would show a drawn tap's steps. Cycles drops
-    # its nodes if that is not linked.
-    exact_height: Value
-
-    def under(
-        self,
-        other: "Surface",
-        share: Value,
-        exact_share: Value,
-        mix_tilts: Callable[[Value, Value, Value], Value] = mix,
-    ) -> "Surface":
-        return Surface(
-            mix(self.color, other.color, share),
-            mix(self.height, other.height, share),
-            mix_tilts(self.tilt, other.tilt, share),
-            mix(self.roughness, other.roughness, share),
-            _between(self.exact_height, other.exact_height, exact_share),
-        )
-
-
 class TerrainNodes:
     """Fills a group that has the terrain's sockets."""
 
@@ -65,6 +42,8 @@ class TerrainNodes:
         self._output([self.fade] * len(_OUTPUTS))
         exact = graph.input(EXACT, "Bool", EXACT_TEXT)
         self._crowded = False
+        self._shares: dict[Layer, Value] = {}  # of each layer over those beneath it
+        self._planned: list[Value] = []  # the coverage of shared layers
         self._sides: dict[bool, list[Side]] = {}
         with graph.frame("Where this is"):
             self.drawn = drawing(graph, exact)
@@ -88,25 +67,50 @@ class TerrainNodes:
             slope = (math("ARCCOSINE", self.normal.split()[2]) * degrees(1)).named("slope")
             altitude = self.point.split()[2]
             noise = (self._noise(self.terrain.noise_size) - 0.5).named("edge noise")
+        ground, solo = Ground(slope, altitude, noise, self._coordinates), None
         self._crowded = not _can_wait_for_height(layers)
         for layer, rule in zip(layers, rules, strict=True):
             with graph.frame(layer.name):
                 own = self._projected(layer, surface)
                 own = self._faded(own, (*layer.mean, 1.0), layer.scale, layer.relief)
-                if surface is not None:
-                    cover = self._cover(layer, rule, slope, altitude, noise)
-                    leads = (own.height - surface.height, own.exact_height - surface.exact_height)
-                    share, exact_share = (self._share(cover, lead) for lead in leads)
-                    own = surface.under(own, share, exact_share)
-                surface = own
+                own = own.adjusted(adjustments(layer))
+                if surface is None:
+                    surface, solo = own, own if layer.solo else None
+                    continue
+                cover = cover_of(self.terrain, layer, rule, ground)
+                leads = (own.height - surface.height, own.exact_height - surface.exact_height)
+                share, exact_share = (self._share(cover, lead) for lead in leads)
+                surface, self._shares[layer] = surface.under(own, share, exact_share), share
+                if layer.solo:
+                    solo = own.alone(share)
         assert surface is not None
-        self._finish(surface)
+        # Solo leaves a displaced terrain its shape.
+        self._finish(solo._replace(exact_height=surface.exact_height) if solo else surface)
+
+    def offer_coverage(self, shown: Sequence[Layer]) -> None:
+        """Last of all, so that a group that an earlier release made without it can be replayed."""
+        coverage = self._planned if self.terrain.shared else self._coverage(shown)
+        for index, value in enumerate(coverage):
+            text = "How much of this layer shows. Those of all layers add up to 1"
+            self.graph.output(coverage_name(index), "Float", value, text)
+
+    def _coverage(self, shown: Sequence[Layer]) -> list[Value]:
+        """Each layer takes its share of what those above it leave."""
+        with self.graph.frame("Coverage"):
+            nothing, found = self.fade * 0, {}
+            left = 1 - nothing
+            for layer in reversed(shown[1:]):
+                found[layer] = left * self._shares[layer]
+                left -= found[layer]
+        found[shown[0]] = left
+        return [found.get(layer, nothing) for layer in self.terrain.layers]
 
     def shared(self, reader: NodeTree, facts: dict[str, Any], plan_image: Image | None) -> None:
         graph, quilt, scale = self.graph, facts["quilt"], facts["inputs"]["scale"]  # as planned
         with graph.frame("All layers"):
             place = self.point / scale
-            surface = self._call(reader, place, 0, "Layers")
+            found = self._call(reader, place, 0, "Layers")
+            surface, self._planned = _surface(found), coverage_in(found)
             surface = surface._replace(tilt=surface.tilt * (1, 1, 0))
             cell = place * (*(quilt["unit_width"] / step for step in quilt["steps"]), 0)
             far = graph.node(
@@ -116,6 +120,10 @@ class TerrainNodes:
                 extension="EXTEND",
             )
             surface = self._faded(surface, graph.result(far, "Color"), scale)
+            surface = surface.adjusted(blended_adjustments(self.terrain.layers[:], self._planned))
+            for layer, share in zip(self.terrain.layers, self._planned, strict=False):
+                if layer.solo:
+                    surface = surface.alone(share)
         self._finish(surface)
 
     def _projected(self, layer: Layer, earlier: Surface | None) -> Surface:
@@ -155,7 +163,7 @@ class TerrainNodes:
         exact_first, exact_second = side_shares(exact_scores)
         pair = surfaces[0].under(surfaces[1], first, exact_first)
         # Cycles drops the third side only from products: it keeps both sides of a Mix of vectors.
-        return pair.under(surfaces[2], second * blends, exact_second, _between)
+        return pair.under(surfaces[2], second * blends, exact_second, between)
 
     def _read(self, layer: Layer, place: Value, earlier: Surface | None) -> Surface:
         # Too little to move the place, but Cycles must then finish one lookup before it starts the next.
@@ -166,22 +174,22 @@ class TerrainNodes:
             wait = dot(
                 earlier.tilt + earlier.color + (earlier.roughness + earlier.height), _NOTHING
             )
+        if layer.rotation:
+            place = _rotated(place, -layer.rotation)
         place = multiply_add(place, 1 / layer.scale, wait).named("place")
-        return self._call(present(layer.reader), place, layer.seed, layer.name)
+        own = _surface(self._call(present(layer.reader), place, layer.seed, layer.name))
+        return own._replace(tilt=_rotated(own.tilt, layer.rotation)) if layer.rotation else own
 
-    def _call(self, reader: NodeTree, place: Value, seed: int, label: str) -> Surface:
+    def _call(self, reader: NodeTree, place: Value, seed: int, label: str) -> dict[str, Value]:
         inputs: list[Operand] = [place, float(seed)]
         if can_draw(reader):
             inputs += [self.drawn.one_tap, self.drawn.draw]
-        found = self.graph.call(reader, inputs, label)
-        own = (found[name] for name in ("Color", "Height", "Slopes", "Roughness"))
-        color, height, slopes, roughness = own
-        return Surface(color, height, slopes, roughness, found.get(EXACT_HEIGHT, height))
+        return self.graph.call(reader, inputs, label)
 
     def _faded(self, surface: Surface, color: Operand, scale: float, relief: float = 1) -> Surface:
         """Where a pixel spans whole patches, seams would draw a grid and shimmer."""
         span = _FADE_TO - _FADE_FROM
-        share = _unit(multiply_add(self.pixel, 1 / (scale * span), -_FADE_FROM / span)) * self.fade
+        share = unit(multiply_add(self.pixel, 1 / (scale * span), -_FADE_FROM / span)) * self.fade
         kept = 1 - share.named("fade")
         uneven = kept * relief
         height, exact_height = (
@@ -190,50 +198,11 @@ class TerrainNodes:
         color = mix(surface.color, color, share)
         return Surface(color, height, surface.tilt * kept, surface.roughness, exact_height)
 
-    def _cover(
-        self, layer: Layer, rule: Rule, slope: Value, altitude: Value, noise: Value
-    ) -> Operand:
-        covers = [
-            _unit(multiply_add(math("MINIMUM", value - band[0], band[1] - value), 1 / band[2], 0.5))
-            for value, band in ((slope, rule.slope), (altitude, rule.altitude))
-            if band
-        ]
-        if layer.mask != "NONE":
-            covers.append(_unit(self._mask(layer).at_least(0)))
-        if not covers:
-            return 1.0
-        cover = covers[0]
-        for other in covers[1:]:
-            cover *= other
-        return multiply_add(cover * (1 - cover) * noise, NOISE_GAIN * rule.noise, cover).named(
-            "cover"
-        )
-
-    def _mask(self, layer: Layer) -> Value:
-        graph = self.graph
-        if layer.mask == "ATTRIBUTE":
-            node = graph.node("ShaderNodeVertexColor", layer_name=layer.attribute)
-        elif layer.splat:
-            place = graph.result(
-                self._coordinates, "UV" if self.terrain.splat_place == "UV" else "Generated"
-            )
-            node = graph.node(
-                "ShaderNodeTexImage", {0: place}, image=layer.splat, extension="EXTEND"
-            )
-        else:
-            return self.fade * 0
-        channel = "RGBA".index(layer.channel)
-        return (
-            graph.result(node, "Alpha")
-            if channel == 3
-            else graph.result(node, "Color").split()[channel]
-        )
-
     def _share(self, cover: Operand, lead: Value) -> Value:
         """The higher layer shows. Full cover lifts this one above all, and none sinks it below."""
         width = self.terrain.blend
         lifted = multiply_add(cover, 2 + width, lead)
-        return _unit(multiply_add(lifted, 1 / width, -1 / width)).named("share")
+        return unit(multiply_add(lifted, 1 / width, -1 / width)).named("share")
 
     def _noise(self, size: float) -> Value:
         return broad_noise(self.point, 1 / size)
@@ -279,16 +248,19 @@ def _with_exact_height(surface: Surface) -> Surface:
     return surface._replace(height=surface.height + surface.exact_height)
 
 
-def _between(a: Value, b: Value, share: Value) -> Value:
-    return a + (b - a) * share
+def _surface(found: dict[str, Value]) -> Surface:
+    """From a reader's outputs."""
+    color, height, slopes, roughness = (
+        found[n] for n in ("Color", "Height", "Slopes", "Roughness")
+    )
+    return Surface(color, height, slopes, roughness, found.get(EXACT_HEIGHT, height))
 
 
-def _unit(result: Value) -> Value:
-    """A Math node's result, held between 0 and 1."""
-    node: Any = result.socket.node
-    if not node.use_clamp:  # each change makes Blender look the whole tree over
-        node.use_clamp = True
-    return result
+def _rotated(vector: Value, angle: float) -> Value:
+    """Anticlockwise about z."""
+    inputs: dict[str, Operand] = {"Vector": vector, "Center": 0.0, "Angle": angle}
+    graph = vector.graph
+    return graph.result(graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS"))
 
 
 def _turned(tilt: Value, *, back: bool = False) -> Value:

@@ -14,7 +14,7 @@ from .graph import Graph, Operand, Value, math, switch
 from .grid_lookup import build_lookup
 from .interchange_lookup import DRAWN_PATCH, PATCH_IS_DRAWN
 from .one_tap import DRAW, DRAWN, ONE_TAP, call_lookup, declare_drawing
-from .shared_cells import SharedCells
+from .shared_cells import SharedCells, coverage_name, coverage_names
 from .units_lookup import GAIN, TURN_X, TURN_Y, turned
 
 EXACT_HEIGHT = "Exact Height"
@@ -32,6 +32,7 @@ def build_reader(
     found: dict[str, Value] = {}
     for label, lookup in lookups.items():
         found |= call_lookup(lookup, label, position, seed, drawn)
+    coverage = {label: found.pop(label) for label in coverage_names(found)}
     turn, gain = found.pop(TURN, None), found.pop(GAIN, None)
     axes = [found.pop(label) for label in (TURN_X, TURN_Y) if label in found]
     # Units need no draw, and the first release's lookups have none.
@@ -78,6 +79,8 @@ def build_reader(
     graph.output("Slopes", "Vector", slopes, "How far the normal leans along x and y")
     graph.output("Roughness", "Float", roughness)
     graph.output(EXACT_HEIGHT, "Float", exact_height, "Blended, whatever is drawn")
+    for label, value in coverage.items():
+        graph.output(label, "Float", value)
     return graph.finish()
 
 
@@ -85,14 +88,23 @@ def build_shared_lookup(
     name: str, grid: Grid, facts: dict[str, Any], table: Image, plan_image: Image
 ) -> NodeTree:
     """A grid's lookup in which each cell reads the table of the layer that the plan gives it."""
-    cells = partial(SharedCells, facts["plan"], plan_image)
+    cells = partial(SharedCells, facts["plan"], plan_image, len(facts["quilt"]["tones"]))
     sizes = (facts["size"], table, (table.size[0], table.size[1]))
     return build_lookup(name, grid, *sizes, seeded=True, shared=cells, apart=True)
 
 
 def can_draw(reader: NodeTree) -> bool:
     """The first release's cannot."""
-    return any(getattr(item, "name", "") == DRAW for item in present(reader.interface).items_tree)
+    return DRAW in socket_names(reader)
+
+
+def has_coverage(group: NodeTree) -> bool:
+    """Neither the terrains nor the shared readers of the first two releases have."""
+    return coverage_name(0) in socket_names(group)
+
+
+def socket_names(group: NodeTree) -> list[str]:
+    return [getattr(item, "name", "") for item in present(group.interface).items_tree]
 
 
 def stack_share(reader: NodeTree) -> float:

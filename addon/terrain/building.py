@@ -8,17 +8,30 @@ from uuid import uuid4
 
 from bpy.types import Material, NodeTree
 
+from ...core.base.errors import PatchfieldError
 from ...core.terrain.rules import Rule
 from ..data.blender_types import present
 from ..data.datablocks import all_or_nothing
 from ..data.terrain_types import Layer, Terrain, terrain_settings
 from ..nodes.graph import Graph
 from ..nodes.replay import Replay
+from ..nodes.shared_cells import coverage_names
 from ..nodes.terrain import TerrainNodes
+from ..nodes.terrain_reader import has_coverage, socket_names
+from ..nodes.terrain_surface import adjustments
+from . import shared_reader
 from .groups import KEY, MARK, held_by_others, own_nodes, replace, successor, terrain_node, wire
 from .limits import samplers, shown_layers, slim
 
-__all__ = ["changing", "rebuild", "rule_of", "samplers", "terrain_node", "terrain_of"]
+__all__ = [
+    "changing",
+    "ensure_coverage",
+    "rebuild",
+    "rule_of",
+    "samplers",
+    "terrain_node",
+    "terrain_of",
+]
 
 _EDITION = 2  # raise it with any change to the formulas, so that saved groups are not replayed
 _held = False
@@ -34,15 +47,28 @@ def terrain_of(material: Material | None) -> Terrain | None:
 def changing(material: Material) -> Iterator[Terrain]:
     """Set many things, and rebuild once."""
     global _held
-    _held = True
+    was_held, _held = _held, True
     try:
         yield terrain_settings(material)
     finally:
-        _held = False
+        _held = was_held
     rebuild(material)
 
 
-def rebuild(material: Material) -> None:
+def ensure_coverage(material: Material | None) -> list[str]:
+    """The names of a terrain's Coverage outputs, in order. An earlier release's is rebuilt to get them."""
+    if material is None or terrain_of(material) is None:
+        return []
+    if not all(has_coverage(node.node_tree) for node in own_nodes(material)):
+        if material.library:
+            raise PatchfieldError("The material is linked from another file; make it local first")
+        rebuild(material, with_coverage=True)
+    return [
+        n for node in own_nodes(material)[:1] for n in coverage_names(socket_names(node.node_tree))
+    ]
+
+
+def rebuild(material: Material, *, with_coverage: bool = False) -> None:
     """Change the group's numbers if that is enough, or else make it anew. What is round it stays."""
     terrain = terrain_of(material)
     if _held or terrain is None or not (terrain.shared or shown_layers(terrain)):
@@ -50,10 +76,16 @@ def rebuild(material: Material) -> None:
     for layer in terrain.layers:
         if layer.reader:
             slim(layer.reader)
+    needs_coverage = with_coverage or any(x.solo or adjustments(x) for x in terrain.layers)
+    if terrain.shared and needs_coverage and not has_coverage(present(terrain.reader)):
+        shared_reader.renew(terrain)
     groups = list(dict.fromkeys(node.node_tree for node in own_nodes(material)))
     held, structure = held_by_others(material), _structure(terrain)
     key = terrain.key if terrain.key and held.isdisjoint(groups) else uuid4().hex
-    stale = [g for g in groups if g in held or g[MARK] != structure or not _replayed(g, terrain)]
+    outdated = held | {g for g in groups if with_coverage and not has_coverage(g)}
+    stale = [
+        g for g in groups if g in outdated or g[MARK] != structure or not _replayed(g, terrain)
+    ]
     with all_or_nothing():
         fresh = [_built(old, terrain) for old in stale] if groups else [_built(None, terrain)]
     for group in (*fresh, *(group for group in groups if group not in stale)):
@@ -75,16 +107,17 @@ def _replayed(group: NodeTree, terrain: Terrain) -> bool:
 
 def _built(old: NodeTree | None, terrain: Terrain) -> NodeTree:
     graph = successor(old)
-    _fill(graph, terrain)
+    _fill(graph, terrain).offer_coverage(shown_layers(terrain))
     return graph.finish()
 
 
-def _fill(graph: Graph, terrain: Terrain) -> None:
+def _fill(graph: Graph, terrain: Terrain) -> TerrainNodes:
     nodes, layers = TerrainNodes(graph, terrain), shown_layers(terrain)
     if terrain.shared:
         nodes.shared(present(terrain.reader), json.loads(terrain.facts), terrain.plan)
     else:
         nodes.layered(layers, [rule_of(layer) for layer in layers])
+    return nodes
 
 
 def _structure(terrain: Terrain) -> str:
@@ -114,7 +147,18 @@ def _structure(terrain: Terrain) -> str:
     # A layer can lose its room when only another's nodes have changed.
     if not terrain.shared and len(shown := shown_layers(terrain)) < len(terrain.layers):
         values += [[layer in shown for layer in terrain.layers]]
+    # What earlier releases had not counts only if it is used, so that their groups are still replayed.
+    if any(extras := [_extras(layer, shared=terrain.shared) for layer in terrain.layers]):
+        values.append(extras)
     return str([getattr(value, "name_full", value) for value in values])
+
+
+def _extras(layer: Layer, *, shared: bool) -> list[str]:
+    used = [*adjustments(layer), layer.solo and "solo"]
+    if not shared:
+        used += [layer.paint_attribute, layer.paint_image.name_full if layer.paint_image else ""]
+        used += [x for x in (layer.mask_mode, layer.attribute_kind) if x not in ("LIMIT", "COLOR")]
+    return [name for name in used if name]
 
 
 def rule_of(layer: Layer) -> Rule:

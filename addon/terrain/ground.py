@@ -2,16 +2,22 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from bpy.types import Context, Material, Mesh
+from bpy.types import Context, Material, Mesh, Object
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import present
 from ..data.meshes import read_array, render_uvs
-from ..data.terrain_types import terrain_settings
+from ..data.terrain_types import copy_name, terrain_settings
+from .attributes import objects_with
 
-Attribute = tuple[str | None, int]  # a colour attribute's name and channel
+Attribute = tuple[str | None, int]  # its name and channel. "" is the default colours, and None is 0
+
+
+_FIELDS = {"FLOAT_COLOR": ("color", 4), "BYTE_COLOR": ("color", 4), "FLOAT_VECTOR": ("vector", 3)}
+_FIELDS |= dict.fromkeys(("FLOAT", "INT", "BOOLEAN"), ("value", 1))
 
 
 def save_ground(
@@ -20,16 +26,14 @@ def save_ground(
     """As `core.terrain.planning.plan_layers` takes them."""
     terrain, parts = terrain_settings(material), []
     graph = context.evaluated_depsgraph_get()
-    chunks = [
-        o
-        for o in present(context.view_layer).objects
-        if any(s.material == material for s in o.material_slots)
-    ]
+    chunks = objects_with(material)
     for chunk in chunks if terrain.space == "WORLD" else [present(context.active_object)]:
         evaluated = chunk.evaluated_get(graph)
         if (mesh := evaluated.to_mesh()) is not None and len(mesh.polygons):
             matrix = np.array(chunk.matrix_world) if terrain.space == "WORLD" else np.eye(4)
-            parts.append(_triangles(mesh, matrix, terrain.splat_place == "UV", attributes))
+            parts.append(
+                _triangles(evaluated, mesh, matrix, terrain.splat_place == "UV", attributes)
+            )
         evaluated.to_mesh_clear()
     if not parts:
         raise PatchfieldError("The terrain has no faces")
@@ -38,31 +42,42 @@ def save_ground(
 
 
 def _triangles(
-    mesh: Mesh, matrix: np.ndarray, use_uvs: bool, attributes: Sequence[Attribute]
+    owner: Object, mesh: Mesh, matrix: np.ndarray, use_uvs: bool, attributes: Sequence[Attribute]
 ) -> np.ndarray:
     vertices = read_array(mesh.loops, "vertex_index", 1, np.int32)[:, 0]
     points = read_array(mesh.vertices, "co", 3)[vertices]
     normals = read_array(mesh.corner_normals, "vector", 3) @ np.linalg.pinv(matrix[:3, :3])
     layer = render_uvs(mesh)
-    if use_uvs:
-        uvs = read_array(layer.uv, "vector", 2) if layer else np.zeros((len(points), 2))
-    else:
-        uvs = (points - points.min(axis=0))[:, :2] / np.maximum(np.ptp(points, axis=0)[:2], 1e-9)
+    uvs = read_array(layer.uv, "vector", 2) if layer else np.zeros((len(points), 2))
+    bounds = (points - points.min(axis=0))[:, :2] / np.maximum(np.ptp(points, axis=0)[:2], 1e-9)
     columns = [
         points @ matrix[:3, :3].T + matrix[:3, 3],
         normals[:, 2] / np.maximum(np.linalg.norm(normals, axis=1), 1e-12),
+        uvs if use_uvs else bounds,
         uvs,
     ]
-    for name, channel in attributes:
-        colors = (
-            mesh.color_attributes.get(name or mesh.color_attributes.default_color_name)
-            if name is not None
-            else None
-        )
-        values = (
-            read_array(colors.data, "color", 4)[:, channel] if colors else np.zeros(len(points))
-        )
-        columns.append(values[vertices] if colors and colors.domain == "POINT" else values)
-    return np.column_stack(columns).astype(np.float32)[
-        read_array(mesh.loop_triangles, "loops", 3, np.int32)
-    ]
+    columns += [_at_corners(owner, mesh, vertices, *attribute) for attribute in attributes]
+    corners = read_array(mesh.loop_triangles, "loops", 3, np.int32)
+    return np.column_stack(columns).astype(np.float32)[corners]
+
+
+def _at_corners(
+    owner: Object, mesh: Mesh, vertices: np.ndarray, name: str | None, channel: int
+) -> np.ndarray:
+    """As the shader reads it."""
+    if name is None:
+        return np.zeros(len(vertices))
+    name = name or mesh.color_attributes.default_color_name
+    found: Any = mesh.attributes.get(copy_name(name)) or mesh.attributes.get(name)
+    if found is None and (group := owner.vertex_groups.get(name)):  # its modifier is yet to come
+        weights = [sum(g.weight for g in v.groups if g.group == group.index) for v in mesh.vertices]
+        return np.array(weights)[vertices]
+    if found is None or found.data_type not in _FIELDS:
+        return np.zeros(len(vertices))
+    field, width = _FIELDS[found.data_type]
+    values = read_array(found.data, field, width)[:, min(channel, width - 1)]
+    if found.domain == "FACE":
+        return values.repeat(read_array(mesh.polygons, "loop_total", 1, np.int32)[:, 0])
+    if found.domain == "EDGE":
+        return values[read_array(mesh.loops, "edge_index", 1, np.int32)[:, 0]]
+    return values[vertices] if found.domain == "POINT" else values

@@ -1,6 +1,7 @@
 """Finding and replacing a terrain's group, wherever the artist has put it and whatever is in it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import bpy
 from bpy.types import Material, NodeTree
@@ -12,12 +13,14 @@ from ..data.terrain_types import terrain_settings
 from ..nodes.graph import Graph
 from ..nodes.one_tap import EXACT
 from ..nodes.replay import NumberedGraph, foreign_nodes
+from ..nodes.shared_cells import coverage_names
+from ..nodes.terrain_reader import socket_names
 
 TERRAIN_NODE = "Patchfield Terrain"
 MARK = "patchfield_terrain"  # on the group: all that decided which nodes it has
 KEY = "patchfield_key"  # on the group: the `key` of the terrain that it follows
 
-_SOCKETS = 5  # and Exact, which the first release had not
+_SOCKETS = 5  # beside Exact and Coverage, which the first release had not
 _BELOW = 700  # room for what is added under the artist's nodes
 
 
@@ -62,6 +65,9 @@ def successor(old: NodeTree | None) -> NumberedGraph:
     group.use_fake_user = False
     for node in [node for node in group.nodes if node.name not in foreign]:
         group.nodes.remove(node)
+    interface: Any = group.interface
+    for name in coverage_names(socket_names(group)):  # there may be fewer layers now
+        interface.remove(interface.items_tree[name])
     return NumberedGraph(group)
 
 
@@ -76,7 +82,7 @@ def replace(material: Material, old: NodeTree, new: NodeTree, held: set[NodeTree
         for tree in (tree for tree in trees if tree and not tree.library):
             for node in group_nodes(tree):
                 if node.node_tree == old:
-                    node.node_tree = new
+                    _swap(node, new)
     if old.users or old.library:
         return
     name, foreign = old.name, set(foreign_nodes(old))
@@ -110,9 +116,25 @@ def wire(material: Material, group: NodeTree) -> None:
             node.location.y += min(other.location.y for other in earlier) - _BELOW
 
 
+def _swap(node: Any, group: NodeTree) -> None:
+    """Coverage keeps its links by name. Blender goes by the order in which sockets were made."""
+    links, names = node.id_data.links, coverage_names(node.outputs)
+    kept = [
+        (x, x.from_socket.name, x.to_socket, x.is_muted)
+        for n in names
+        for x in node.outputs[n].links
+    ]
+    for link, *_ in kept:
+        links.remove(link)
+    node.node_tree = group
+    for _, name, end, muted in kept:
+        if name in node.outputs:
+            links.new(node.outputs[name], end).is_muted = muted
+
+
 def _has_other_sockets(group: NodeTree) -> bool:
-    names = [getattr(item, "name", "") for item in present(group.interface).items_tree]
-    return len(names) - (EXACT in names) != _SOCKETS
+    names = socket_names(group)
+    return len(names) - (EXACT in names) - len(coverage_names(names)) != _SOCKETS
 
 
 def _follows(node: GroupNode, material: Material) -> bool:
@@ -141,7 +163,7 @@ def _replace_privately(
     """The groups round it are copied too, if they are held."""
     for node in group_nodes(tree):
         if (group := node.node_tree) == old:
-            node.node_tree = new
+            _swap(node, new)
         elif _leads_to(node, {old}):
             if group in held:
                 node.node_tree = copies[group] = copies.get(group) or group.copy()

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,27 +12,30 @@ from bpy.types import Context, Image, Material, NodeTree, Object
 from mathutils import Vector
 
 from ...core.base.errors import PatchfieldError
-from ...core.model.grid import Grid
 from ...core.protocol.tasks import SHARE, Call
 from ...core.protocol.terrains import (
+    ATTRIBUTE_COLUMN,
+    SPLAT_COLUMN,
+    UV_COLUMN,
     LayerMask,
+    LayerMasks,
     LayerRequest,
     LayerResult,
     ShareRequest,
     ShareResult,
 )
-from ...core.storage.archive import peek_tables
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, present
-from ..data.datablocks import discard
 from ..data.images import image_file, packed_image
-from ..data.terrain_types import Layer, Terrain, terrain_settings
+from ..data.terrain_types import Layer, Terrain, mask_channel, terrain_settings
 from ..jobs import inputs
+from ..materials.linked_images import material_images
 from ..materials.principled import short_name
-from ..nodes.terrain_reader import build_reader, build_shared_lookup
-from .building import rule_of
+from ..nodes.terrain_reader import build_reader
+from . import shared_reader
+from .building import rule_of, terrain_of
 from .ground import Attribute, save_ground
-from .limits import samplers
+from .shared_reader import set_reader
 
 
 def source_node(material: Material | None) -> GroupNode:
@@ -39,6 +43,30 @@ def source_node(material: Material | None) -> GroupNode:
         name = f"{material.name} is not a" if material else "A layer has lost its"
         raise PatchfieldError(f"{name} Patchfield material")
     return node
+
+
+def can_be_a_layer(material: Material) -> bool:
+    return not terrain_of(material) and bool(
+        stored_recipe.group_node(material) or material_images(material)
+    )
+
+
+def sample_name(layer: Layer) -> str:
+    node = stored_recipe.group_node(layer.material)
+    with suppress(PatchfieldError):  # the buttons report a damaged recipe
+        if node:
+            return short_name(stored_recipe.manifest(node.node_tree)["samples"][0]["name"])
+    return ""
+
+
+def sample_image(layer: Layer) -> Image | None:
+    """Its colour map, if it has one."""
+    node = stored_recipe.group_node(layer.material)
+    with suppress(PatchfieldError):
+        if node:
+            images = stored_recipe.map_images(node)
+            return images.get("color") or next(iter(images.values()))
+    return None
 
 
 def new_layer(terrain: Terrain, target: Object) -> Layer:
@@ -58,10 +86,16 @@ def new_layer(terrain: Terrain, target: Object) -> Layer:
 
 
 def layer_request(source: Material | str | None, folder: Path) -> LayerRequest:
-    """For a Patchfield material, or the path of a sample to synthesize."""
+    """For a Patchfield material; or a material with images, or a sample's path, to synthesize."""
     folder.mkdir()
     if isinstance(source, str):
         return {"folder": folder, "sample": inputs.from_file(source, folder), "stored": False}
+    if source and not stored_recipe.group_node(source):
+        if terrain_of(source):
+            raise PatchfieldError(f"{source.name} is a terrain, which cannot be a layer")
+        if not material_images(source):
+            raise PatchfieldError(f"{source.name} has no image textures to make a layer from")
+        return {"folder": folder, "sample": inputs.from_material(source, folder), "stored": False}
     sample = inputs.from_node(source_node(source), folder)["sample"]
     return {"folder": folder, "sample": sample, "stored": True}
 
@@ -79,11 +113,6 @@ def make_reader(material: Material | None, result: LayerResult) -> NodeTree:
     )
 
 
-def set_reader(holder: Terrain | Layer, reader: NodeTree | None) -> None:
-    old, holder.reader = holder.reader, reader
-    discard(old)
-
-
 def plan_inputs(terrain: Terrain) -> dict[str, Any]:
     """All that a plan of shared patches depends on, but the meshes and the pixels of masks."""
     layers = terrain.layers[1:]
@@ -94,6 +123,12 @@ def plan_inputs(terrain: Terrain) -> dict[str, Any]:
         "scale": terrain.scale,
         "others": (terrain.noise_size, terrain.space, terrain.splat_place),
     }
+    by_hand = [
+        (x.mask_mode, x.paint_attribute, x.paint_image.name if x.paint_image else "")
+        for x in layers
+    ]
+    if any(own != ("LIMIT", "", "") for own in by_hand):  # earlier releases' plans have no such key
+        inputs["by hand"] = by_hand
     return json.loads(json.dumps(inputs))
 
 
@@ -118,25 +153,14 @@ def _has_units(material: Material | None) -> bool:
 
 
 def share_request(context: Context, material: Material, folder: Path) -> Call[ShareResult]:
-    terrain, masks = terrain_settings(material), []
+    terrain = terrain_settings(material)
     attributes: list[Attribute] = []
-    for layer in terrain.layers[1:]:
-        mask: LayerMask = None
-        if layer.mask == "ATTRIBUTE" or (layer.mask == "IMAGE" and not layer.splat):
-            mask = 6 + len(attributes)
-            attributes.append(
-                (
-                    layer.attribute if layer.mask == "ATTRIBUTE" else None,
-                    "RGBA".index(layer.channel),
-                )
-            )
-        elif layer.mask == "IMAGE" and layer.splat:
-            mask = (image_file(layer.splat, folder), "RGBA".index(layer.channel))
-        masks.append(mask)
+    masks: list[LayerMasks] = [{"mask": None, "adds": False, "added": None, "erased": None}]
+    masks += [_masks(layer, attributes, folder) for layer in terrain.layers[1:]]
     request: ShareRequest = {
         "ground": save_ground(context, material, attributes, folder),
         "rules": [{}, *plan_inputs(terrain)["rules"]],
-        "masks": [None, *masks],
+        "masks": masks,
         "scale": terrain.scale,
         "noise_size": terrain.noise_size,
     }
@@ -146,14 +170,39 @@ def share_request(context: Context, material: Material, folder: Path) -> Call[Sh
         and (facts := json.loads(terrain.facts))["samples"] == _samples(terrain)
     ):
         return SHARE({**request, "quilt": facts["quilt"]})
-    layers = [
-        layer_request(layer.material, folder / str(n)) for n, layer in enumerate(terrain.layers)
-    ]
-    return SHARE({**request, "layers": layers})
+    return SHARE({**request, "layers": stored_requests(terrain, folder)})
+
+
+def stored_requests(terrain: Terrain, folder: Path) -> list[LayerRequest]:
+    for layer in terrain.layers:
+        source_node(layer.material)
+    return [layer_request(x.material, folder / str(n)) for n, x in enumerate(terrain.layers)]
+
+
+def _masks(layer: Layer, attributes: list[Attribute], folder: Path) -> LayerMasks:
+    """Those that are on the mesh are added to `attributes`."""
+
+    def column(name: str | None, channel: int) -> int:
+        attributes.append((name, channel))
+        return ATTRIBUTE_COLUMN + len(attributes) - 1
+
+    mask: LayerMask = None
+    if layer.mask == "IMAGE" and layer.splat:
+        mask = (image_file(layer.splat, folder), mask_channel(layer), SPLAT_COLUMN)
+    elif layer.mask != "NONE":
+        mask = column(layer.attribute if layer.mask == "ATTRIBUTE" else None, mask_channel(layer))
+    added: LayerMask = None
+    erased: LayerMask = None
+    if layer.paint_image:
+        path = image_file(layer.paint_image, folder)
+        erased, added = (path, 0, UV_COLUMN), (path, 1, UV_COLUMN)
+    elif layer.paint_attribute:
+        erased, added = column(layer.paint_attribute, 0), column(layer.paint_attribute, 1)
+    return {"mask": mask, "adds": layer.mask_mode == "ADD", "added": added, "erased": erased}
 
 
 def take_shared(terrain: Terrain, result: ShareResult, inputs: dict[str, Any]) -> None:
-    name = ".Patchfield shared"
+    name = shared_reader.NAME
     facts: dict[str, Any]
     if parts := result.get("parts"):
         tables = base64.b64encode(Path(parts["tables"]).read_bytes()).decode()
@@ -168,22 +217,10 @@ def take_shared(terrain: Terrain, result: ShareResult, inputs: dict[str, Any]) -
             *_packed(parts["maps"], name),
         ]
     else:
-        facts, kept = (
-            json.loads(terrain.facts),
-            [image for image, _, _ in samplers(present(terrain.reader))],
-        )
-        images = [
-            next(i for i in kept if f" {part}" in i.name[len(name) :])
-            for part in ("table", "color", "normal")
-        ]
+        facts, images = json.loads(terrain.facts), shared_reader.kept_images(terrain)
     facts |= {"plan": result["plan"], "inputs": inputs}
     plan = packed_image(Path(result["plan_image"]), f"{name} plan", data=False)
-    grid, _ = peek_tables(base64.b64decode(facts["tables"]), "the terrain")
-    assert isinstance(grid, Grid)
-    lookup = build_shared_lookup(f"{name} lookup", grid, facts, images[0], plan)
-    reader = build_reader(
-        f"{name} layers", {"Lookup": lookup}, facts["quilt"]["unit_width"], *images[1:]
-    )
+    reader = shared_reader.build_shared_reader(facts, images, plan)
     terrain.plan, terrain.facts, terrain.shared = plan, json.dumps(facts), True
     set_reader(terrain, reader)
 

@@ -34,6 +34,8 @@ def fit_layers(terrain: Terrain) -> tuple[list[Layer], list[Layer]]:
         own = samplers(layer.reader)
         if shown and layer.mask == "IMAGE" and layer.splat:
             own.add((layer.splat, "Linear", "EXTEND"))
+        if shown and layer.paint_image:
+            own.add((layer.paint_image, "Linear", "EXTEND"))
         if len(used | own) > MAX_SAMPLERS:
             continue
         lookups = 3 if layer.projection == "TRIPLANAR" else 1

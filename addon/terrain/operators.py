@@ -2,29 +2,32 @@
 
 from collections.abc import Sequence
 from math import radians
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.props import BoolProperty, IntProperty, StringProperty
-from bpy.types import Context, Event, Material
+from bpy.types import Context, Event, Material, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.tasks import LAYERS, Call
-from ...core.protocol.terrains import LayersResult, ShareResult
+from ...core.protocol.terrains import LayerResult, LayersResult, ShareResult
 from ...core.terrain.rules import MAX_LAYERS
 from ..data import active
-from ..data.blender_types import Options, Outcome
+from ..data.blender_types import Options, Outcome, present
 from ..data.datablocks import Handle, all_or_nothing, new_material
 from ..data.settings_types import settings_of
-from ..data.terrain_types import Terrain, terrain_settings
+from ..data.terrain_types import Layer, Terrain, chosen_layer, terrain_settings
 from ..jobs.client import Job
 from ..jobs.job_operator import browse, polled
 from ..jobs.material_jobs import ChangesObject
-from ..materials.principled import assign, make_material
-from . import layers
+from ..materials.principled import assign, make_material, short_name
+from . import attributes, layers
 from .building import changing, terrain_of
+from .looks import Look, look_of
+from .shared_reader import set_reader
 
 _PRESET = ("ground", "peak", "cliff")  # in the order of their layers
+_CHANGED = "The layers changed while Patchfield worked on them; try again"
 
 
 def active_terrain(context: Context) -> Material:
@@ -36,9 +39,25 @@ def active_terrain(context: Context) -> Material:
     return material
 
 
-class _AddsLayers(ChangesObject[LayersResult]):
+class _Made(NamedTuple):
+    """What a layer shows."""
+
+    name: str
+    material: Material
+    reader: NodeTree
+    mean: Sequence[float]
+    look: Look
+
+    def give(self, layer: Layer) -> None:
+        layer.material, layer.mean = self.material, self.mean
+        set_reader(layer, self.reader)
+        self.look.give(layer)
+
+
+class _MakesLayers(ChangesObject[LayersResult]):
     bl_options: Options = {"UNDO"}
     _terrain: Handle[Material] | None = None
+    keep_look = False
 
     def ask(
         self, context: Context, job: Job, sources: Sequence[Material | str]
@@ -50,53 +69,121 @@ class _AddsLayers(ChangesObject[LayersResult]):
         asked = [layers.layer_request(s, job.folder / str(n)) for n, s in enumerate(sources)]
         return LAYERS({"layers": asked})
 
-    def arrange(self, terrain: Terrain) -> None:
-        """Give the new layers their rules."""
+    def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
+        """Put them in the terrain, and say so."""
+        for one in made:
+            layer = layers.new_layer(terrain, target)
+            layer.name = one.name
+            one.give(layer)
+            if len(terrain.layers) == 1:
+                terrain.scale = layer.scale
+        return f"{terrain.id_data.name} has {len(terrain.layers)} layer(s)"
 
     def finish(self, context: Context, result: LayersResult) -> str:
         target = self.target()
         with all_or_nothing():
-            made = [
-                source.get() if source else make_material(target, own["material"])
-                for source, own in zip(self._sources, result["layers"], strict=True)
-            ]
-            readers = [
-                layers.make_reader(*pair) for pair in zip(made, result["layers"], strict=True)
-            ]
+            pairs = zip(self._sources, result["layers"], strict=True)
+            made = [self._made(source.get() if source else None, own) for source, own in pairs]
             material = self._terrain.get() if self._terrain else new_material("Terrain")
             with changing(material) as terrain:
-                for source, reader, own in zip(made, readers, result["layers"], strict=True):
-                    layer = layers.new_layer(terrain, target)
-                    layer.name, layer.material = source.name, source
-                    layer.reader, layer.mean = reader, own["mean"]
-                self.arrange(terrain)
+                done = self.place(terrain, target, made)
             assign(target, material)
-        return f"{material.name} has {len(terrain.layers)} layer(s)"
+        notes = [f"{one.name}: {note}" for one in made for note in one.look.notes]
+        settings_of(context).notes = "\n".join(notes)
+        if not self._terrain:
+            notes = self.show(context, [target], material) + notes
+        return ". ".join([done, *notes])
+
+    def _made(self, source: Material | None, result: LayerResult) -> _Made:
+        parts = result.get("material")  # if it had to be synthesized
+        look = (
+            look_of(source, self.target(), result)
+            if source and (parts or self.keep_look)
+            else Look()
+        )
+        material = make_material(self.target(), parts) if parts else present(source)
+        if parts:
+            look.notes += [n for n in parts["notes"] if not look.settles(n)]
+        name = (source or material).name
+        if source and parts:
+            material.name = f"{short_name(name)} layer"
+        return _Made(name, material, layers.make_reader(material, result), result["mean"], look)
 
 
-class PATCHFIELD_OT_add_layer(_AddsLayers, bpy.types.Operator):
+class _TakesSample(_MakesLayers):
+    material: StringProperty(name="Material", options={"SKIP_SAVE", "HIDDEN"})
+    filepath: StringProperty(name="Sample", subtype="FILE_PATH", options={"SKIP_SAVE"})
+    keep_look: BoolProperty(
+        name="Keep Look",
+        description="Take a Patchfield material's size and tint too, as is done for any other",
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
+    def invoke(self: Any, context: Context, event: Event) -> Outcome:
+        return self.execute(context) if self.material else browse(self, context, "filepath")
+
+    def source(self) -> Material | str:
+        if not (self.filepath or self.material in bpy.data.materials):
+            raise PatchfieldError("Choose a material or a sample file")
+        return self.filepath or bpy.data.materials[self.material]
+
+
+class PATCHFIELD_OT_add_layer(_TakesSample, bpy.types.Operator):
     """Add a layer to the object's terrain, or start one. It lies on top of the others"""
 
     bl_idname = "patchfield.add_layer"
     bl_label = "Add layer"
-
-    material: StringProperty(name="Material", options={"SKIP_SAVE", "HIDDEN"})
-    filepath: StringProperty(name="Sample", subtype="FILE_PATH", options={"SKIP_SAVE"})
-
-    def invoke(self, context: Context, event: Event) -> Outcome:
-        return self.execute(context) if self.material else browse(self, context, "filepath")
 
     def request(self, context: Context, job: Job) -> Call[LayersResult]:
         if terrain := terrain_of(active.material(context)):
             if len(terrain.layers) >= MAX_LAYERS:
                 raise PatchfieldError(f"A terrain has at most {MAX_LAYERS} layers")
             self._terrain = Handle(active_terrain(context), "materials", "terrain")
-        if not (self.filepath or self.material in bpy.data.materials):
-            raise PatchfieldError("Choose a Patchfield material or a sample file")
-        return self.ask(context, job, [self.filepath or bpy.data.materials[self.material]])
+        return self.ask(context, job, [self.source()])
 
 
-class PATCHFIELD_OT_terrain_preset(_AddsLayers, bpy.types.Operator):
+class PATCHFIELD_OT_swap_layer(_TakesSample, bpy.types.Operator):
+    """Give the chosen layer another sample. Its rules, its mask and its paint stay"""
+
+    bl_idname = "patchfield.swap_layer"
+    bl_label = "Swap sample"
+
+    @classmethod
+    def check_context(cls, context: Context) -> None:
+        super().check_context(context)
+        active_terrain(context)
+
+    def request(self, context: Context, job: Job) -> Call[LayersResult]:
+        material = active_terrain(context)
+        terrain, self._terrain = (
+            terrain_settings(material),
+            Handle(material, "materials", "terrain"),
+        )
+        self._order = _order(terrain)
+        self._index = terrain.layers[:].index(chosen_layer(terrain))
+        return self.ask(context, job, [self.source()])
+
+    def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
+        if _order(terrain) != self._order:
+            raise PatchfieldError(_CHANGED)
+        layer = terrain.layers[self._index]
+        if layer.name in (layers.sample_name(layer), layer.material and layer.material.name):
+            layer.name = made[0].name  # the artist gave it no name of its own
+        _keep_material(layer)
+        made[0].give(layer)
+        return f"{layer.name} shows {layers.sample_name(layer)}"
+
+
+def _order(terrain: Terrain) -> list[tuple[str, int]]:
+    return [(x.name, x.reader.session_uid if x.reader else 0) for x in terrain.layers]
+
+
+def _keep_material(layer: Layer) -> None:
+    if layer.material and not layer.material.library:
+        layer.material.use_fake_user = True
+
+
+class PATCHFIELD_OT_terrain_preset(_MakesLayers, bpy.types.Operator):
     """Give the object a terrain material with ground, cliffs on its steep faces, and peaks"""
 
     bl_idname = "patchfield.terrain_preset"
@@ -116,7 +203,8 @@ class PATCHFIELD_OT_terrain_preset(_AddsLayers, bpy.types.Operator):
             raise PatchfieldError(f"Choose a sample for the {_PRESET[paths.index('')]}")
         return self.ask(context, job, paths)
 
-    def arrange(self, terrain: Terrain) -> None:
+    def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
+        done = super().place(terrain, target, made)
         ground, peak, cliff = terrain.layers
         for layer, name in zip(terrain.layers, _PRESET, strict=True):
             layer.name = name.title()
@@ -128,6 +216,7 @@ class PATCHFIELD_OT_terrain_preset(_AddsLayers, bpy.types.Operator):
         )
         cliff.projection, cliff.slope_min, cliff.scale = "TRIPLANAR", radians(36), 4 * ground.scale
         terrain.variation = 0.25
+        return done
 
 
 class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bpy.types.Operator):
@@ -166,30 +255,34 @@ class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bp
         self._inputs = layers.plan_inputs(terrain)
         if self.shared if self.properties.is_property_set("shared") else terrain.shared:
             return layers.share_request(context, material, job.folder)
-        asked = [
-            layers.layer_request(x.material, job.folder / str(n))
-            for n, x in enumerate(terrain.layers)
-        ]
-        return LAYERS({"layers": asked})
+        return LAYERS({"layers": layers.stored_requests(terrain, job.folder)})
 
     def finish(self, context: Context, result: LayersResult | ShareResult) -> str:
         with all_or_nothing(), changing(self._terrain.get()) as terrain:
             if layers.plan_inputs(terrain)["samples"] != self._inputs["samples"]:
-                raise PatchfieldError(
-                    "The layers changed while Patchfield worked on them; try again"
-                )
+                raise PatchfieldError(_CHANGED)
+            attributes.connect(terrain.id_data)
+            empty = _empty_masks(terrain)
+            self.falls_short = bool(empty)
             if "plan" in result:
                 layers.take_shared(terrain, result, self._inputs)
-                return layers.pattern_note(terrain)
+                return ". ".join(filter(None, [*empty, layers.pattern_note(terrain)]))
             readers = [
                 layers.make_reader(x.material, own)
                 for x, own in zip(terrain.layers, result["layers"], strict=True)
             ]
             for layer, reader, own in zip(terrain.layers, readers, result["layers"], strict=True):
                 layer.mean = own["mean"]
-                layers.set_reader(layer, reader)
+                set_reader(layer, reader)
             layers.drop_shared(terrain)
-        return ""
+        return ". ".join(empty)
+
+
+def _empty_masks(terrain: Terrain) -> list[str]:
+    """Those that no object has."""
+    targets = attributes.objects_with(terrain.id_data)
+    found = {x: [attributes.mask_problem(x, t) for t in targets] for x in terrain.layers[1:]}
+    return [f"{layer.name}: {why[0]}" for layer, why in found.items() if why and all(why)]
 
 
 class _ChangesList:
@@ -215,12 +308,13 @@ class PATCHFIELD_OT_remove_layer(_ChangesList, bpy.types.Operator):
         with changing(active_terrain(context)) as terrain:
             index = min(terrain.active, len(terrain.layers) - 1)
             layer = terrain.layers[index]
-            if layer.material and not layer.material.library:
-                layer.material.use_fake_user = True
-            layers.set_reader(layer, None)
-            layer.material = layer.splat = None  # removing the layer would not let go of these
+            _keep_material(layer)
+            set_reader(layer, None)
+            # Removing the layer would not let go of these.
+            layer.material = layer.splat = layer.paint_image = None
             terrain.layers.remove(index)
             terrain.active = max(index - 1, 0)
+            attributes.connect(terrain.id_data)
         return {"FINISHED"}
 
 
@@ -245,6 +339,7 @@ class PATCHFIELD_OT_move_layer(_ChangesList, bpy.types.Operator):
 
 CLASSES = (
     PATCHFIELD_OT_add_layer,
+    PATCHFIELD_OT_swap_layer,
     PATCHFIELD_OT_terrain_preset,
     PATCHFIELD_OT_update_terrain,
     PATCHFIELD_OT_remove_layer,

@@ -1,19 +1,21 @@
 """The Terrain panels of the sidebar."""
 
 import bpy
-from bpy.types import Context, UILayout
+from bpy.types import Context, Object, UILayout
 
-from ..data import active, stored_recipe
-from ..data.blender_types import present, tree_of
+from ..data import active
+from ..data.blender_types import Icon, present, tree_of
 from ..data.settings_types import settings_of
-from ..data.terrain_types import Layer, Terrain
+from ..data.terrain_types import Layer, Terrain, chosen_layer
 from ..nodes.terrain import FADE
 from ..ui.seeds import draw_seed
 from ..ui.sidebar import Sidebar, paragraph, set_properties
+from . import attributes, paint
 from .building import terrain_of
 from .groups import own_nodes
-from .layers import is_stale, pattern_note
+from .layers import can_be_a_layer, is_stale, pattern_note, sample_image, sample_name
 from .limits import MAX_SAMPLERS, MAX_UNIFORM_BYTES, fit_layers, uniform_bytes
+from .paint_operators import STROKES
 
 
 def _terrain(context: Context) -> Terrain | None:
@@ -40,18 +42,51 @@ def limit_message(terrain: Terrain) -> str | None:
     return ". ".join(messages) or None
 
 
+def _draw_sources(layout: UILayout, operator: str) -> None:
+    layout.operator_context = "INVOKE_DEFAULT"
+    layout.operator(operator, text="From a sample file…", icon="FILE_IMAGE")
+    for material in filter(can_be_a_layer, bpy.data.materials):
+        button = layout.operator(operator, text=material.name, icon="MATERIAL", translate=False)
+        set_properties(button, material=material.name, keep_look=True)
+
+
+def _thumbnail(layer: Layer) -> int:
+    image = sample_image(layer)
+    return UILayout.icon(image) if image else 0
+
+
 class PATCHFIELD_MT_add_layer(bpy.types.Menu):
-    """Add a layer from a Patchfield material, or from a new sample"""
+    """Add a layer from a sample file, or from any material that has image textures"""
 
     bl_label = "Add layer"
 
     def draw(self, context: Context) -> None:
-        layout = present(self.layout)
-        layout.operator_context = "INVOKE_DEFAULT"
-        for material in filter(stored_recipe.group_node, bpy.data.materials):
-            button = layout.operator("patchfield.add_layer", text=material.name, icon="MATERIAL")
-            set_properties(button, material=material.name)
-        layout.operator("patchfield.add_layer", text="From a sample file…", icon="FILE_IMAGE")
+        _draw_sources(present(self.layout), "patchfield.add_layer")
+
+
+class PATCHFIELD_MT_swap_layer(bpy.types.Menu):
+    """Give this layer another sample. Its rules, its mask and its paint stay"""
+
+    bl_label = "Swap sample"
+
+    def draw(self, context: Context) -> None:
+        _draw_sources(present(self.layout), "patchfield.swap_layer")
+
+
+class PATCHFIELD_UL_layers(bpy.types.UIList):
+    def draw_item(  # type: ignore[override]
+        self,
+        context: Context,
+        layout: UILayout,
+        terrain: Terrain,
+        layer: Layer,
+        own_icon: int,
+        holder: Terrain,
+        chosen: str,
+    ) -> None:
+        layout.prop(layer, "name", text="", emboss=False, icon_value=_thumbnail(layer))
+        icon: Icon = "SOLO_ON" if layer.solo else "SOLO_OFF"
+        layout.prop(layer, "solo", text="", emboss=False, icon=icon)
 
 
 class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
@@ -67,9 +102,7 @@ class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
             layout.menu("PATCHFIELD_MT_add_layer", text="Or start with one layer")
             return
         row = layout.row()
-        row.template_list(
-            "UI_UL_list", "patchfield_layers", terrain, "layers", terrain, "active", rows=4
-        )
+        row.template_list("PATCHFIELD_UL_layers", "", terrain, "layers", terrain, "active", rows=4)
         column = row.column(align=True)
         column.menu("PATCHFIELD_MT_add_layer", text="", icon="ADD")
         column.operator("patchfield.remove_layer", text="", icon="REMOVE")
@@ -86,8 +119,33 @@ class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
             paragraph(layout, context, message, "ERROR")
         if note := pattern_note(terrain):
             paragraph(layout, context, note, "ERROR")
+        for layer in terrain.layers:
+            if layer.solo:
+                paragraph(layout, context, f"Only {layer.name} shows, in bakes too", "SOLO_ON")
         if is_stale(terrain):
             layout.operator("patchfield.update_terrain", text="Apply the changes", icon="ERROR")
+        _draw_paint(layout, context, terrain)
+
+
+def _draw_paint(layout: UILayout, context: Context, terrain: Terrain) -> None:
+    layer, target = chosen_layer(terrain), present(context.active_object)
+    row = layout.row(align=True)
+    row.scale_y = 1.3
+    if paint.is_under_brush(context, layer, target):
+        loaded = paint.loaded_stroke(context, target)
+        for stroke, text, _ in STROKES:
+            button = row.operator("patchfield.paint_layer", text=text, depress=stroke == loaded)
+            set_properties(button, stroke=stroke)
+    else:
+        row.operator("patchfield.paint_layer", icon="BRUSH_DATA")
+        if paint.is_painted(layer):
+            row.operator("patchfield.clear_paint", text="", icon="TRASH")
+    for other in terrain.layers:
+        if paint.is_under_brush(context, other, target):
+            layout.operator("patchfield.finish_painting", icon="CHECKMARK")
+            hint = f"The brush paints {other.name}. F sets its size"
+            later = ". Strokes show when you click Done" if terrain.shared else ""
+            paragraph(layout, context, hint + later, "INFO")
 
 
 class _Part(Sidebar):
@@ -103,17 +161,32 @@ class PATCHFIELD_PT_layer(_Part, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, terrain = self.layout, present(_terrain(context))
-        index = min(terrain.active, len(terrain.layers) - 1)
-        layer = terrain.layers[index]
+        layer = chosen_layer(terrain)
+        row = layout.row()
+        row.template_icon(_thumbnail(layer), scale=3)
+        column = row.column()
+        column.label(text=sample_name(layer) or "Its material is gone", translate=False)
+        column.menu("PATCHFIELD_MT_swap_layer")
         if terrain.shared:
             layout.prop(terrain, "scale", text="Size of All")
         else:
             layout.prop(layer, "projection", text="")
             column = layout.column(align=True)
             column.prop(layer, "scale")
+            column.prop(layer, "rotation")
             draw_seed(column, context, layer, "sidebar_seed")
             column.prop(layer, "relief")
-        if index == 0:
+        layout.row().prop(layer, "tint")
+        _props(layout, layer, "roughness", "normal_strength")
+
+
+class PATCHFIELD_PT_layer_place(_Part, bpy.types.Panel):
+    bl_label = "Where It Lies"
+
+    def draw(self, context: Context) -> None:
+        layout, terrain = self.layout, present(_terrain(context))
+        layer = chosen_layer(terrain)
+        if layer == terrain.layers[0]:
             paragraph(layout, context, "The first layer lies under all the others", "INFO")
             return
         for rule in ("slope", "altitude"):
@@ -121,15 +194,26 @@ class PATCHFIELD_PT_layer(_Part, bpy.types.Panel):
             if getattr(layer, f"use_{rule}"):
                 _props(layout, layer, *(f"{rule}_{part}" for part in ("min", "max", "fade")))
         layout.prop(layer, "mask")
-        data = present(context.active_object).data
-        if layer.mask == "ATTRIBUTE" and hasattr(data, "color_attributes"):
-            layout.prop_search(layer, "attribute", data, "color_attributes", text="")
-        elif layer.mask == "IMAGE":
-            layout.template_ID(layer, "splat", new="image.new", open="image.open")
-            layout.prop(terrain, "splat_place")
         if layer.mask != "NONE":
-            layout.row().prop(layer, "channel", expand=True)
+            _draw_mask(layout, context, terrain, present(context.active_object))
         layout.prop(layer, "noise")
+
+
+def _draw_mask(layout: UILayout, context: Context, terrain: Terrain, target: Object) -> None:
+    layer = chosen_layer(terrain)
+    if layer.mask == "ATTRIBUTE":
+        layout.prop(layer, "attribute", text="", icon="GROUP_VERTEX")
+    else:
+        layout.template_ID(layer, "splat", new="image.new", open="image.open")
+        layout.prop(terrain, "splat_place")
+    if layer.mask == "IMAGE" or layer.attribute_kind == "COLOR":
+        layout.row().prop(layer, "channel", expand=True)
+    if layer.use_slope or layer.use_altitude:
+        layout.row().prop(layer, "mask_mode", expand=True)
+    if problem := attributes.mask_problem(layer, target):
+        paragraph(layout, context, problem, "ERROR")
+    elif attributes.is_unconnected(layer, target):
+        layout.operator("patchfield.connect_masks", icon="ERROR")
 
 
 class PATCHFIELD_PT_all_layers(_Part, bpy.types.Panel):
@@ -154,7 +238,10 @@ def _props(layout: UILayout, holder: Terrain | Layer, *names: str) -> None:
 
 CLASSES = (
     PATCHFIELD_MT_add_layer,
+    PATCHFIELD_MT_swap_layer,
+    PATCHFIELD_UL_layers,
     PATCHFIELD_PT_terrain,
     PATCHFIELD_PT_layer,
+    PATCHFIELD_PT_layer_place,
     PATCHFIELD_PT_all_layers,
 )

@@ -1,7 +1,7 @@
 """A terrain's layers and rules, kept in `material.patchfield_terrain`."""
 
 from math import radians
-from typing import Any
+from typing import Any, get_args
 
 import bpy
 from bpy.props import (
@@ -18,9 +18,10 @@ from bpy.types import Context
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ..data.blender_types import present
-from ..data.terrain_types import Layer, Terrain
+from ..data.terrain_types import AttributeKind, Layer, Terrain
 from ..ui.seeds import seed_field
-from .building import rebuild
+from . import attributes
+from .building import changing, rebuild
 
 _PROJECTIONS = [
     ("TOP", "From Above", "Straight down. It stretches on cliffs"),
@@ -32,9 +33,13 @@ _PROJECTIONS = [
     ("UV", "UV", "By the object's UVs. Size is then in UV units"),
 ]
 _MASKS = [
-    ("NONE", "None", "Slope and altitude alone place the layer"),
-    ("ATTRIBUTE", "Color Attribute", "Where you have painted in Vertex Paint mode"),
+    ("NONE", "None", "Only slope, altitude and paint place the layer"),
+    ("ATTRIBUTE", "Attribute", "A vertex group, or a float or colour attribute of the mesh"),
     ("IMAGE", "Splat Image", "Where an image over the whole terrain is bright"),
+]
+_MASK_MODES = [
+    ("LIMIT", "Limit", "The layer shows only where both the mask and its rules put it"),
+    ("ADD", "Add", "The layer shows on the mask, and also where its rules put it"),
 ]
 _SPACES = [
     ("WORLD", "World", "The texture stays put, and runs on across neighbouring objects"),
@@ -48,6 +53,23 @@ _SPLAT_PLACES = [
 
 def _changed(holder: Terrain | Layer, context: Context) -> None:
     rebuild(holder.id_data)
+
+
+def _mask_changed(layer: Layer, context: Context) -> None:
+    with changing(layer.id_data):
+        layer.attribute_kind = "COLOR"  # unless some object says otherwise
+        attributes.connect(layer.id_data)
+
+
+def _attribute_names(layer: Layer, context: Context, text: str) -> list[str]:
+    return attributes.choices(context.active_object) if context.active_object else []
+
+
+def _solo_changed(layer: Layer, context: Context) -> None:
+    with changing(layer.id_data) as terrain:
+        for other in terrain.layers:
+            if layer.solo and other.solo and other != layer:
+                other.solo = False
 
 
 def _splat_chosen(layer: Layer, context: Context) -> None:
@@ -108,6 +130,27 @@ class PatchfieldLayer(bpy.types.PropertyGroup):
     relief: _share(
         "Relief", "How uneven it is. Lower it for sand or snow, to settle between stones", 1
     )
+    tint: FloatVectorProperty(
+        name="Tint",
+        description="Multiplies its colour",
+        subtype="COLOR",
+        default=(1, 1, 1),
+        min=0,
+        soft_max=1,
+        update=_changed,
+        options=set(),
+    )
+    roughness: _number("Roughness", "Multiplies its roughness", 1, min=0, soft_max=2)
+    normal_strength: _number(
+        "Normal Strength", "How strongly its normal map shades it", 1, min=0, soft_max=4
+    )
+    rotation: _number("Rotation", "Turns it anticlockwise, and its normals", 0, subtype="ANGLE")
+    solo: BoolProperty(
+        name="Solo",
+        description="Show only this layer, on dark ground. Renders and bakes show that too",
+        update=_solo_changed,
+        options=set(),
+    )
     use_slope: BoolProperty(
         name="Slope", description="Show it only on some slopes", update=_changed
     )
@@ -120,10 +163,23 @@ class PatchfieldLayer(bpy.types.PropertyGroup):
     altitude_min: _length("From", "The lowest ground that it covers", 0, min=-1e6)
     altitude_max: _length("To", "The highest ground that it covers", 10000, min=-1e6)
     altitude_fade: _length("Fade", "How gradually it ends", 5)
-    mask: _choice("Mask", "Place it by hand too", _MASKS)
-    attribute: StringProperty(
-        name="Attribute", description="The colour attribute to read", update=_changed
+    mask: EnumProperty(
+        name="Mask",
+        description="Place it by an attribute or an image too",
+        items=_MASKS,
+        update=_mask_changed,
+        options=set(),
     )
+    attribute: StringProperty(
+        name="Attribute",
+        description="The vertex group, or the float or colour attribute, to read",
+        update=_mask_changed,
+        search=_attribute_names,
+    )
+    attribute_kind: EnumProperty(
+        items=[(kind, kind.title(), "") for kind in get_args(AttributeKind)], options={"HIDDEN"}
+    )
+    mask_mode: _choice("Mask Mode", "How the mask and the rules combine", _MASK_MODES)
     splat: PointerProperty(
         name="Splat", description="The image to read", type=bpy.types.Image, update=_splat_chosen
     )
@@ -133,6 +189,9 @@ class PatchfieldLayer(bpy.types.PropertyGroup):
         [(c, c, f"The {c} channel") for c in "RGBA"],
     )
     noise: _share("Ragged Edge", "How much noise breaks up its border", 0.5)
+    # `patchfield.paint_layer` makes one or the other. Green adds the layer, and red erases it.
+    paint_attribute: StringProperty(options={"HIDDEN"})
+    paint_image: PointerProperty(type=bpy.types.Image, options={"HIDDEN"})
 
 
 class PatchfieldTerrain(bpy.types.PropertyGroup):

@@ -20,6 +20,7 @@ class LayersRequest(TypedDict):
 class LayerResult(TypedDict):
     maps: dict[str, str]
     mean: list[float]
+    roughness: float  # its mean
     material: NotRequired[MaterialParts]  # if it was synthesized
 
 
@@ -36,7 +37,20 @@ class LayerRule(TypedDict, total=False):
     noise: float
 
 
-LayerMask = tuple[File, int] | int | None  # an image and its channel, or a column of the ground
+# The columns of the ground, after x, y, z and the normal's z. The first two have u and then v.
+SPLAT_COLUMN, UV_COLUMN, ATTRIBUTE_COLUMN = 4, 6, 8
+
+# An image, its channel and the column that it lies on; or the column of an attribute.
+LayerMask = tuple[File, int, int] | int | None
+
+
+class LayerMasks(TypedDict):
+    """The fields of a `Masks`."""
+
+    mask: LayerMask
+    adds: bool
+    added: LayerMask
+    erased: LayerMask
 
 
 class SharedQuilt(TypedDict):
@@ -50,7 +64,7 @@ class SharedQuilt(TypedDict):
 class ShareRequest(TypedDict):
     ground: File
     rules: list[LayerRule]
-    masks: list[LayerMask]
+    masks: list[LayerMasks]
     scale: float
     noise_size: float
     quilt: NotRequired[SharedQuilt]  # of an earlier answer

@@ -43,6 +43,10 @@ def packed_maps(maps: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return packed
 
 
+def mean_roughness(packed: dict[str, np.ndarray]) -> float:
+    return float(to_float(packed["normal"][::3, ::3, 3]).mean(dtype=float))
+
+
 def mean_color(packed: dict[str, np.ndarray]) -> list[float]:
     """In linear light: what the layer looks like from far away."""
     return (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from PIL import Image
@@ -12,17 +13,29 @@ from .rules import NOISE_GAIN, Rule
 MAX_SIDE = 2048  # of the plan; on a larger terrain, cells share its texels
 
 
+# An image with the index of its u among a corner's values, or the index of an attribute there.
+Mask = tuple[np.ndarray, int] | int
+
+
+class Masks(NamedTuple):
+    """What places a layer beside its rules."""
+
+    mask: Mask | None = None
+    adds: bool = False  # or else it limits them
+    added: Mask | None = None  # by painting, which has the last word
+    erased: Mask | None = None
+
+
 def plan_layers(
     triangles: np.ndarray,
     rules: Sequence[Rule],
-    masks: Sequence[np.ndarray | int | None],
+    masks: Sequence[Masks],
     step: np.ndarray,
     noise_size: float,
 ) -> tuple[np.ndarray, list[int], int]:
     """The layer numbers, the first texel's cell, and the cells along a texel's side.
 
-    `triangles` is (count, 3, values): x, y, z, the normal's z, u, v, and any attributes. A layer's mask
-    is None, the index of its attribute among those values, or an image over the UVs.
+    `triangles` is (count, 3, values): x, y, z, the normal's z, and what the masks read.
     `step` is the distance between cells.
     """
     cells = triangles[..., :2] / step
@@ -39,24 +52,46 @@ def plan_layers(
     ground = _grown(ground)
 
     rng, layers = np.random.default_rng(0), np.zeros((rows, columns), np.uint8)
-    slope = np.degrees(np.arccos(ground[..., 1].clip(-1, 1)))
-    for number, (rule, mask) in enumerate(zip(rules, masks, strict=True)):
-        cover = np.ones((rows, columns), np.float32)
-        for value, band in ((slope, rule.slope), (ground[..., 0], rule.altitude)):
-            if band:
-                cover *= (np.minimum(value - band[0], band[1] - value) / band[2] + 0.5).clip(0, 1)
-        if isinstance(mask, np.ndarray):
-            y, x = (
-                (ground[..., 3 - a] * mask.shape[a]).clip(0, mask.shape[a] - 1).astype(int)
-                for a in (0, 1)
-            )
-            cover *= mask[y, x].clip(0, 1)
-        elif mask is not None:
-            cover *= ground[..., mask - 2].clip(0, 1)
+    for number, (rule, own) in enumerate(zip(rules, masks, strict=True)):
+        cover = _cover(ground, rule, own)
         blotches = _blotches((columns, rows), noise_size / (factor * step.mean()), rng)
         cover += NOISE_GAIN * rule.noise * (blotches - 0.5) * cover * (1 - cover)
         layers[cover > rng.random((rows, columns))] = number  # the dither
     return layers, first.astype(np.int64).tolist(), factor
+
+
+def _cover(ground: np.ndarray, rule: Rule, masks: Masks) -> np.ndarray:
+    """As `addon/nodes/terrain_cover.py`."""
+    slope = np.degrees(np.arccos(ground[..., 1].clip(-1, 1)))
+    covers = [
+        (np.minimum(value - band[0], band[1] - value) / band[2] + 0.5).clip(0, 1)
+        for value, band in ((slope, rule.slope), (ground[..., 0], rule.altitude))
+        if band
+    ]
+    if masks.mask is not None and not masks.adds:
+        covers.append(_read(ground, masks.mask))
+    by_hand = masks.added is not None or (masks.mask is not None and masks.adds)
+    cover = np.full(slope.shape, bool(covers) or not by_hand, np.float32)
+    for other in covers:
+        cover *= other
+    if masks.mask is not None and masks.adds:
+        cover += (1 - cover) * _read(ground, masks.mask)
+    if masks.added is not None and masks.erased is not None:
+        added = _read(ground, masks.added)
+        cover *= 1 - (_read(ground, masks.erased) - added).clip(0)
+        cover += (1 - cover) * added
+    return cover
+
+
+def _read(ground: np.ndarray, mask: Mask) -> np.ndarray:
+    if isinstance(mask, int):
+        return ground[..., mask - 2].clip(0, 1)
+    pixels, u = mask
+    y, x = (
+        (ground[..., u - 1 - axis] * side).clip(0, side - 1).astype(int)
+        for axis, side in enumerate(pixels.shape)
+    )
+    return pixels[y, x].clip(0, 1)
 
 
 def _blotches(size: tuple[int, int], width: float, rng: np.random.Generator) -> np.ndarray:

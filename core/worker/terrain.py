@@ -23,8 +23,8 @@ from ..protocol.terrains import (
 )
 from ..storage.archive import pack_tables
 from ..synthesis import synthesize
-from ..terrain.layer_maps import mean_color, packed_maps
-from ..terrain.planning import plan_layers
+from ..terrain.layer_maps import mean_color, mean_roughness, packed_maps
+from ..terrain.planning import Mask, Masks, plan_layers
 from ..terrain.rules import Rule
 from ..terrain.sharing import atlas_of, shared_layers
 from .inputs import read_pixels, sample_of, stored_recipe
@@ -52,7 +52,11 @@ def _layer(layer: LayerRequest, progress: Progress) -> LayerResult:
         material = material_parts(recipe, folder, "NODES", part(progress, 0.6, 0.7))
     packed = packed_maps(recipe.atlas)
     maps = map_files(packed, folder / "packed", part(progress, 0.8, 1))
-    result: LayerResult = {"maps": maps, "mean": mean_color(packed)}
+    result: LayerResult = {
+        "maps": maps,
+        "mean": mean_color(packed),
+        "roughness": mean_roughness(packed),
+    }
     if material:
         result["material"] = material
     return result
@@ -65,7 +69,11 @@ def run_share(request: ShareRequest, folder: Path, progress: Progress) -> ShareR
     )
     quilt = parts["quilt"] if parts else request["quilt"]
     progress(0.9, "Placing the layers")
-    rules, masks = [Rule(**rule) for rule in request["rules"]], [_mask(m) for m in request["masks"]]
+    rules = [Rule(**rule) for rule in request["rules"]]
+    masks = [
+        Masks(_mask(own["mask"]), own["adds"], _mask(own["added"]), _mask(own["erased"]))
+        for own in request["masks"]
+    ]
     step = np.array(quilt["steps"]) * request["scale"] / quilt["unit_width"]
     layers, first, factor = plan_layers(
         np.load(request["ground"]), rules, masks, step, request["noise_size"]
@@ -106,10 +114,11 @@ def _quilt(layers: list[LayerRequest], folder: Path, progress: Progress) -> Quil
     }
 
 
-def _mask(mask: LayerMask) -> np.ndarray | int | None:
+def _mask(mask: LayerMask) -> Mask | None:
     if mask is None or isinstance(mask, int):
         return mask
-    pixels, channel = to_float(read_pixels(Path(mask[0]), color=False)), mask[1]
+    path, channel, column = mask
+    pixels = to_float(read_pixels(Path(path), color=False))
     if channel == 3:
-        return pixels[..., -1] if pixels.shape[2] in (2, 4) else np.ones((1, 1))
-    return pixels[..., channel if pixels.shape[2] > 2 else 0]
+        return pixels[..., -1] if pixels.shape[2] in (2, 4) else np.ones((1, 1)), column
+    return pixels[..., channel if pixels.shape[2] > 2 else 0], column

@@ -1,0 +1,185 @@
+"""Painting a layer by hand, with Blender's own brushes.
+
+Green adds the layer and red erases it. Black and blue leave it to its rules, so an object that
+shares the material but was never painted is not changed.
+"""
+
+from itertools import count
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.app.handlers import persistent
+from bpy.types import Context, Image, Mesh, Object
+
+from ...core.base.errors import PatchfieldError
+from ..data.blender_types import Handlers, has_key, mesh_of, present, tree_of
+from ..data.meshes import has_uvs, read_array, render_uvs
+from ..data.terrain_types import Layer, terrain_settings
+from .attributes import masks_of, objects_with
+from .building import changing
+from .limits import MAX_SAMPLERS, samplers
+
+# Blue, since in Solid view black would hide the ground's shape.
+COLORS = {"ADD": (0.0, 1.0, 0.0), "ERASE": (1.0, 0.0, 0.0), "RESTORE": (0.0, 0.0, 1.0)}
+MODES = ("VERTEX_PAINT", "TEXTURE_PAINT")
+
+_FINE_MESH = 1000  # vertices: about 30 along a side
+_SIDE = 1024  # of a paint image
+_MARK = "patchfield_paint"
+
+
+def is_painted(layer: Layer) -> bool:
+    return bool(layer.paint_image or layer.paint_attribute)
+
+
+def prepare(layer: Layer, target: Object) -> str:
+    """Give the layer something to paint on, in Object Mode. Says what the artist should know."""
+    with changing(layer.id_data):
+        if layer.paint_image:
+            if not has_uvs(target):
+                raise PatchfieldError(f"{layer.name} is painted on the UVs; {target.name} has none")
+            if len(_layers_with(layer.paint_image)) > 1:  # a copy of a terrain shares it at first
+                _pack(layer.paint_image)  # a copy has only what is stored
+                layer.paint_image = layer.paint_image.copy()
+        elif not layer.paint_attribute and _suits_an_image(layer, target):
+            layer.paint_image = _new_image(f"{layer.name} paint")
+        else:
+            layer.paint_attribute = _attribute(layer, target)
+    if layer.paint_attribute and (vertices := len(mesh_of(target).vertices)) < _FINE_MESH:
+        return (
+            f"The paint is kept on the {vertices} vertices of {target.name}. "
+            "Subdivide it for finer strokes"
+        )
+    return ""
+
+
+def begin(context: Context, layer: Layer, target: Object) -> None:
+    """Enter the mode that paints it."""
+    mesh = mesh_of(target)
+    if layer.paint_image:
+        settings = _settings(context, "TEXTURE_PAINT")
+        settings.mode, settings.canvas = "IMAGE", layer.paint_image
+        mesh.uv_layers.active = render_uvs(mesh)
+        bpy.ops.object.mode_set(mode="TEXTURE_PAINT")
+    else:
+        mesh.color_attributes.active_color_name = layer.paint_attribute
+        bpy.ops.object.mode_set(mode="VERTEX_PAINT")
+
+
+def is_under_brush(context: Context, layer: Layer, target: Object) -> bool:
+    if target.mode == "TEXTURE_PAINT" and layer.paint_image:
+        settings = _settings(context, target.mode)
+        return bool(settings.mode == "IMAGE" and settings.canvas == layer.paint_image)
+    if target.mode == "VERTEX_PAINT" and layer.paint_attribute:
+        return mesh_of(target).color_attributes.active_color_name == layer.paint_attribute
+    return False
+
+
+def load_brush(context: Context, target: Object, stroke: str) -> None:
+    """With Ctrl held, Blender paints the second colour."""
+    if holder := _color_holder(context, target):
+        holder.color = COLORS[stroke]
+        holder.secondary_color = COLORS["ERASE" if stroke == "ADD" else "ADD"]
+
+
+def loaded_stroke(context: Context, target: Object) -> str | None:
+    holder = _color_holder(context, target)
+    color = holder.color[:] if holder else (0, 0, 0)
+    return next((key for key, own in COLORS.items() if np.allclose(own, color, atol=0.01)), None)
+
+
+def clear(layer: Layer) -> None:
+    """Remove its paint. What another terrain still shows stays in the file."""
+    image, name = layer.paint_image, layer.paint_attribute
+    layer.paint_image, layer.paint_attribute = None, ""
+    if image and not (_layers_with(image) or image.library):
+        _pack(image)  # or Blender would ask, on quitting, whether to save it
+    if name and all(other.paint_attribute != name for other in _all_layers()):
+        for mesh in {mesh_of(o) for o in objects_with(layer.id_data) if o.type == "MESH"}:
+            if (colors := mesh.attributes.get(name)) and not mesh.library:
+                mesh.attributes.remove(colors)
+
+
+def _suits_an_image(layer: Layer, target: Object) -> bool:
+    """Vertices are the first choice: they need no UVs, and each object has its own."""
+    mesh, material = mesh_of(target), layer.id_data
+    return (
+        len(mesh.vertices) < _FINE_MESH
+        and has_uvs(target)
+        and _fits_one_image(mesh)
+        and len(objects_with(material)) == 1
+        and len(samplers(tree_of(material))) < MAX_SAMPLERS
+    )
+
+
+def _fits_one_image(mesh: Mesh) -> bool:
+    """UVs that tile, or that take more room than the image has, would repeat each stroke."""
+    if (layer := render_uvs(mesh)) is None or not mesh.polygons:
+        return False
+    uvs = read_array(layer.uv, "vector", 2)[read_array(mesh.loop_triangles, "loops", 3, np.int32)]
+    area = np.abs(np.linalg.det(uvs[:, 1:] - uvs[:, :1])).sum() / 2
+    return bool(np.abs(uvs - 0.5).max() < 0.501 and 0.01 < area < 1.001)
+
+
+def _new_image(name: str) -> Image:
+    image = bpy.data.images.new(name, _SIDE, _SIDE, is_data=True)
+    image.generated_color, image[_MARK] = (*COLORS["RESTORE"], 1), True
+    return image
+
+
+def _attribute(layer: Layer, target: Object) -> str:
+    """Its name. The mesh gets it, if it has not got it."""
+    mesh = mesh_of(target)
+    taken = {*mesh.attributes.keys(), *target.vertex_groups.keys()}
+    taken.update(other.paint_attribute for other in _all_layers())
+    name = layer.paint_attribute or next(n for i in count(1) if (n := f"Paint {i}") not in taken)
+    if is_new := name not in mesh.color_attributes:
+        colors: Any = mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
+        colors.data.foreach_set("color", np.tile((*COLORS["RESTORE"], 1), len(colors.data)))
+        mesh.update()
+    if name not in masks_of(target):
+        if is_new:
+            mesh.color_attributes.remove(mesh.color_attributes[name])
+        raise PatchfieldError(
+            f"The modifiers of {target.name} make a new mesh, which paint cannot reach. Apply them, "
+            "or store an attribute in Geometry Nodes and choose it as the layer's Mask"
+        )
+    return name
+
+
+def _all_layers() -> list[Layer]:
+    return [layer for material in bpy.data.materials for layer in terrain_settings(material).layers]
+
+
+def _layers_with(image: Image) -> list[Layer]:
+    return [layer for layer in _all_layers() if layer.paint_image == image]
+
+
+def _settings(context: Context, mode: str) -> Any:
+    tools = present(context.scene).tool_settings
+    return tools.image_paint if mode == "TEXTURE_PAINT" else tools.vertex_paint
+
+
+def _color_holder(context: Context, target: Object) -> Any:
+    """The brush, unless all brushes share one colour. From 5.0, each mode has such settings."""
+    settings, tools = _settings(context, target.mode), present(context.scene).tool_settings
+    common: Any = getattr(settings, "unified_paint_settings", None)
+    common = common or tools.unified_paint_settings
+    return common if common.use_unified_color else settings.brush
+
+
+def _pack(image: Image) -> None:
+    if image.is_dirty and (image.packed_file or image.source == "GENERATED"):
+        image.pack()
+
+
+@persistent
+def _saving(*_: object) -> None:
+    """Blender saves a file without its images' strokes, and the artist never asked for an image."""
+    for image in bpy.data.images:
+        if has_key(image, _MARK) and not image.library:
+            _pack(image)
+
+
+HANDLERS: Handlers = [(bpy.app.handlers.save_pre, _saving)]
