@@ -23,6 +23,7 @@ class Editable(Items[_Item], Protocol[_Item]):
 class ListedFile(Protocol):
     name: str
     kind: str
+    guessed: bool
 
 
 class Settings(Protocol):

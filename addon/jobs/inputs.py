@@ -1,15 +1,19 @@
 """From the sample that the user chose to files that the worker can read."""
 
 import base64
+import json
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
 from bpy.types import Image, Material, Object
 
 from ...core.base.errors import PatchfieldError
-from ...core.loading.finding import MapFile, find_maps, material_name
-from ...core.loading.map_kinds import Part
+from ...core.loading.finding import find_maps, material_name
+from ...core.loading.folders import is_zip
+from ...core.loading.map_kinds import MapFile, Part
 from ...core.protocol.samples import (
     FileUse,
     PhotographSettings,
@@ -33,12 +37,37 @@ def absolute(path: str) -> Path:
 
 def sample_folder(settings: Settings) -> Path:
     path = absolute(settings.filepath)
-    return path if path.is_dir() else path.parent
+    return path if path.is_dir() or is_zip(path) else path.parent
 
 
 def listed_files(settings: Settings) -> list[MapFile]:
     folder = sample_folder(settings)
     return [MapFile(folder / file.name, file.kind) for file in settings.files]
+
+
+def _files_to_load(settings: Settings) -> list[MapFile]:
+    """The roles that the artist set come first, and hold. The others stay open to the pixels."""
+    found = {}
+    with suppress(PatchfieldError):  # the listed files may be there all the same
+        found = {file.path.resolve(): file for file in find_maps([absolute(settings.filepath)])}
+    stated, guessed = [], []
+    for entry, file in zip(settings.files, listed_files(settings), strict=True):
+        if entry.guessed and file.path.resolve() in found:
+            guessed.append(replace(found[file.path.resolve()], path=file.path))
+        else:
+            stated.append(file)
+    return stated + guessed
+
+
+def show_kinds(settings: Settings, source: SampleFiles) -> None:
+    """List the sidebar's files as what the worker took them for."""
+    if "kinds" not in source:
+        return
+    paths = [Path(file["path"]) for file in source["files"]]
+    kinds = dict(zip(paths, json.loads(Path(source["kinds"]).read_text()), strict=True))
+    for entry, file in zip(settings.files, listed_files(settings), strict=True):
+        if entry.guessed and file.path in kinds:
+            entry.kind, entry.guessed = kinds[file.path], True
 
 
 def from_path(path: str, skip: Sequence[Path] = ()) -> SampleFiles:
@@ -121,10 +150,10 @@ def from_settings(settings: Settings, target: Object | None, folder: Path) -> Sa
         return from_material(present(present(target).active_material), folder)
     if not settings.files:  # it had a problem when it was chosen, which may have been mended
         return from_path(settings.filepath)
-    files = listed_files(settings)
+    files = _files_to_load(settings)
     if all(file.kind == "ignore" for file in files):
         raise PatchfieldError("Every file of the sample is set to Not used")
-    return _source(files, material_name(files))
+    return {**_source(files, material_name(files)), "kinds": folder / "kinds"}
 
 
 def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
@@ -160,4 +189,10 @@ def _file(file: MapFile) -> SampleFile:
     use: FileUse | None = None
     if part := file.wiring:
         use = {"role": part.role, "channel": part.channel, "inverted": part.inverted}
-    return {"path": file.path, "kind": file.kind, "wiring": use}
+    return {
+        "path": file.path,
+        "kind": file.kind,
+        "wiring": use,
+        "word": file.word,
+        "loose": file.loose,
+    }

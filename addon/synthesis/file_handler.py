@@ -1,4 +1,4 @@
-"""Dropping an image or a recipe on the 3D view."""
+"""Dropping an image, a zip of maps or a recipe on the 3D view."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from .operators import PATCHFIELD_OT_synthesize, click_arguments
 
 
 class PATCHFIELD_OT_synthesize_dropped(bpy.types.Operator):
-    """Take this image as the sample, and give the selection an endless material made from it"""
+    """Take this image or zip as the sample, and give the selection an endless material made from it"""
 
     bl_idname = "patchfield.synthesize_dropped"
     bl_label = "Synthesize texture"
@@ -51,7 +51,7 @@ class _OnViewport:
 class PATCHFIELD_FH_sample(_OnViewport, bpy.types.FileHandler):
     bl_label = "Synthesize texture"
     bl_import_operator = "patchfield.synthesize_dropped"
-    bl_file_extensions = ";".join(sorted(IMAGE_SUFFIXES))
+    bl_file_extensions = ";".join(sorted((*IMAGE_SUFFIXES, ".zip")))
 
 
 class PATCHFIELD_FH_recipe(_OnViewport, bpy.types.FileHandler):

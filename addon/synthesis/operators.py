@@ -8,7 +8,7 @@ from bpy.types import Context, Event
 
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import MaterialParts, SynthesisSettings
-from ...core.protocol.samples import Pair
+from ...core.protocol.samples import Pair, SampleFiles
 from ...core.protocol.tasks import SYNTHESIZE, Call
 from ..data import active, stored_recipe
 from ..data.blender_types import Options, Outcome, present
@@ -71,6 +71,7 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
 
     bl_idname = "patchfield.synthesize"
     bl_label = "Synthesize texture"
+    _source: SampleFiles
 
     # Whatever a script leaves out comes from the sidebar.
     filepath: StringProperty(name="Sample", subtype="FILE_PATH", options={"SKIP_SAVE"})
@@ -109,6 +110,7 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
         else:
             sample = inputs.from_settings(panel, context.active_object, job.folder)
         sample["preparation"] = inputs.preparation(None if self.filepath else panel, job.folder)
+        self._source = sample
         method = self.method if given("method") else panel.method
         settings: SynthesisSettings = {
             "method": method,
@@ -133,6 +135,10 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
         if self._of_sidebar and not self._stale:
             settings |= unit_settings.arguments(panel)
         return SYNTHESIZE({"sample": sample, "settings": settings})
+
+    def finish(self, context: Context, result: MaterialParts) -> str:
+        inputs.show_kinds(settings_of(context), self._source)
+        return super().finish(context, result)
 
 
 class PATCHFIELD_OT_synthesize_units(_Synthesizes, bpy.types.Operator):

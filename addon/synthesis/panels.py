@@ -165,14 +165,16 @@ def _draw_buttons(row: UILayout, context: Context) -> None:
 
 def _draw_sample(layout: UILayout, context: Context) -> None:
     settings = settings_of(context)
-    icon, roles = 0, []
+    icon, roles, undecided = 0, [], False
     if settings.source == "FILE":
         row = layout.row(align=True)
         row.prop(settings, "typed_path", text="")
         row.operator("patchfield.browse_sample", text="", icon="FILEBROWSER")
         if settings.problem:
             paragraph(layout, context, settings.problem, "ERROR")
-        files = [file for file in inputs.listed_files(settings) if file.parts]
+        listed = inputs.listed_files(settings)
+        files = [file for file in listed if file.parts]
+        undecided = any(file.kind == "auto" for file in listed)
         roles = [part.role for file in files for part in file.parts]
         if files:
             icon = file_icon(min(files, key=lambda file: file.parts[0].role != "color").path)
@@ -186,6 +188,10 @@ def _draw_sample(layout: UILayout, context: Context) -> None:
         layout.template_icon(icon, scale=6)
     if len(roles) > 1:
         paragraph(layout, context, ", ".join(output_name(r) for r in ROLES if r in roles), "NONE")
+    if undecided:
+        paragraph(layout, context, "Synthesizing will tell more maps by their pixels", "INFO")
+    elif roles and "color" not in roles and settings.source == "FILE":
+        paragraph(layout, context, "No colour map. Give a file that role under Maps", "ERROR")
 
 
 CLASSES = (

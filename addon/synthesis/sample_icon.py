@@ -1,29 +1,56 @@
 """The sample's thumbnail."""
 
+import tempfile
 from pathlib import Path
 
 import bpy.utils.previews
 from bpy.utils.previews import ImagePreviewCollection
 
+from ...core.base.errors import PatchfieldError
+from ...core.loading.folders import unpacked, zip_of
+
+BLENDERS_SUFFIXES: frozenset[str] = vars(bpy.path)["extensions_image"]  # the stubs lack it
+_MOST_BYTES = 2**26  # of an image in a zip, since the sidebar waits while it is unpacked
+
 _previews: ImagePreviewCollection | None = None
+_shown: tuple[str, int] = ("", 0)
+_copies: tempfile.TemporaryDirectory[str] | None = None
+
+
+def loadable_file(path: Path) -> Path | None:
+    """The image as a file that Blender can open. A copy out of a zip lasts until the next is made."""
+    global _copies
+    if path.suffix.lower() not in BLENDERS_SUFFIXES:
+        return None
+    if zip_of(path) is None:
+        return path
+    try:
+        _copies = _copies or tempfile.TemporaryDirectory(
+            "", "patchfield-", ignore_cleanup_errors=True
+        )
+        return unpacked(path, Path(_copies.name), _MOST_BYTES)
+    except (PatchfieldError, OSError):
+        return None
 
 
 def file_icon(path: Path) -> int:
     """Only the latest file's thumbnail is kept."""
-    global _previews
+    global _previews, _shown
     try:
-        key = f"{path} {path.stat().st_mtime_ns}"
+        key = f"{path} {(zip_of(path) or path).stat().st_mtime_ns}"
     except OSError:
         return 0
-    if _previews is None or key not in _previews:
+    if key != _shown[0]:
         clear()
-        _previews = bpy.utils.previews.new()
-        _previews.load(key, str(path), "IMAGE")
-    return _previews[key].icon_id
+        _previews, file = bpy.utils.previews.new(), loadable_file(path)
+        _shown = key, _previews.load(key, str(file), "IMAGE").icon_id if file else 0
+    return _shown[1]
 
 
 def clear() -> None:
-    global _previews
+    global _previews, _shown, _copies
     if _previews is not None:
         bpy.utils.previews.remove(_previews)
-        _previews = None
+    if _copies is not None:
+        _copies.cleanup()
+    _previews, _shown, _copies = None, ("", 0), None

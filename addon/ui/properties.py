@@ -1,6 +1,7 @@
 """The sidebar's settings, kept in `scene.patchfield`."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -30,7 +31,7 @@ from ...core.loading.finding import find_maps
 from ...core.loading.map_kinds import KINDS
 from ...core.model.grid import MAX_PERIOD
 from ...core.model.interchange import MAX_PATCHES
-from ..data.settings_types import Settings
+from ..data.settings_types import ListedFile, Settings
 from ..jobs.inputs import absolute, sample_folder
 from . import sizes, unit_settings
 from .seeds import material_seed, seed_field, set_material_seed
@@ -71,7 +72,7 @@ _SEARCH_ITEMS = [
     ),
 ]
 _SOURCE_ITEMS = [
-    ("FILE", "File", "A photograph, or any one map of a PBR set"),
+    ("FILE", "File", "A photograph, or a PBR set: any one map, its folder or its zip"),
     ("IMAGE", "Image", "An image in this .blend"),
     ("MATERIAL", "Material", "The images of the object's active material"),
 ]
@@ -125,17 +126,30 @@ def _take_file(settings: Settings, context: Context) -> None:
     try:
         files = find_maps([absolute(settings.filepath)])
     except PatchfieldError as error:
-        settings.problem = str(error).split(": ", 1)[-1]
+        about, _, problem = str(error).partition(": ")
+        # The field above shows the chosen path, but not a file inside it.
+        inside = absolute(settings.filepath) in Path(about).parents
+        settings.problem = f"{Path(about).name}: {problem}" if inside else problem or about
         return
     for file in files:
         entry = settings.files.add()
         entry.name, entry.kind = os.path.relpath(file.path, sample_folder(settings)), file.kind
+        entry.guessed = True
+
+
+def _take_role(file: ListedFile, context: Context) -> None:
+    file.guessed = False
 
 
 class PatchfieldFile(bpy.types.PropertyGroup):
     """One file of the sample. Its name is its path from the sample's folder."""
 
-    kind: EnumProperty(name="Role", description="What this file holds", items=_KIND_ITEMS)
+    kind: EnumProperty(
+        name="Role", description="What this file holds", items=_KIND_ITEMS, update=_take_role
+    )
+    guessed: BoolProperty(
+        description="Patchfield chose the role, not the artist", options={"HIDDEN"}
+    )
 
 
 class PatchfieldSettings(bpy.types.PropertyGroup):
@@ -147,14 +161,14 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     )
     filepath: StringProperty(
         name="File",
-        description="A photograph, any one map of a PBR set, or the set's folder",
+        description="A photograph, any one map of a PBR set, or the set's folder or zip",
         subtype="FILE_PATH",
         options=_PATH_OPTIONS,
         update=_take_file,
     )
     typed_path: StringProperty(  # `filepath`, without Blender's own button to browse
         name="File",
-        description="A photograph, any one map of a PBR set, or the set's folder",
+        description="A photograph, any one map of a PBR set, or the set's folder or zip",
         get=lambda settings: settings.filepath,
         set=lambda settings, path: setattr(settings, "filepath", path),
         options={"HIDDEN"},

@@ -1,32 +1,21 @@
 """From what the user picked to the files of one material, by their names alone."""
 
-from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from ..base.errors import PatchfieldError, reason
+from ..base.errors import PatchfieldError
 from ..base.files import PathLike
-from .file_names import IMAGE_SUFFIXES, Name, parse_name
-from .map_kinds import KINDS, Part
+from ..images.formats import UNREAD_SUFFIXES, unread_message
+from . import folders
+from .file_names import IMAGE_SUFFIXES, parse_name, resolution_of, wordless
+from .grouping import Entry, Set, cousins, entries_of, is_layer, is_material, offered, sets_of
+from .map_kinds import KINDS, MapFile, roles_of
+from .map_words import COLOR_LETTERS, DOUBTS, EVERYDAY, MEANINGS, PREVIEWS, WORKFLOWS
 
-
-@dataclass(frozen=True)
-class MapFile:
-    path: Path
-    kind: str  # a key of `kinds.KINDS`
-    wiring: Part | None = None  # how a material's nodes use the file, if that is known
-
-    @property
-    def parts(self) -> tuple[Part, ...]:
-        return (self.wiring,) if self.wiring else KINDS[self.kind].parts
-
-
-@dataclass(frozen=True)
-class _Entry:
-    path: Path
-    name: Name
-    picked: bool = False
+MOST_NAMED = 24  # of the other images beside a set
+_MAP_FOLDERS = {"textures", "texture", "tex", "maps", "images", "regular", *WORKFLOWS}
 
 
 def find_maps(
@@ -34,10 +23,11 @@ def find_maps(
     given: Mapping[str, PathLike] | None = None,
     skip: Iterable[Path] = (),
 ) -> list[MapFile]:
-    """The material's files, in the order in which they claim roles. Spare ones are "ignore".
+    """The material's files, in the order in which they claim roles.
 
-    `paths` are maps of the material, or its folder. `given` names a file for some kinds outright.
-    Files in `skip` are not maps.
+    `paths` are maps of the material, or its folder or zip. `given` names a file for some kinds
+    outright. Files in `skip` are not maps. Spare files, and other images beside the set, are
+    "ignore". Those that only their pixels can place are "auto".
     """
     stated = [
         MapFile(Path(path), _stated_kind(kind, Path(path))) for kind, path in (given or {}).items()
@@ -46,28 +36,33 @@ def find_maps(
     if not picked and not stated:
         raise PatchfieldError("no sample was given")
     for path in picked + [file.path for file in stated]:
-        if not path.exists():
+        if not folders.exists(path):
             raise PatchfieldError(f"{path}: no such file or folder")
     taken = {file.path.resolve() for file in stated} | {path.resolve() for path in skip}
-    files = [path for path in picked if not path.is_dir()]
-    folders = [path for path in picked if path.is_dir()]
-    entries = _around(files, taken) if files else []
-    for folder in folders:
-        entries += _in_folder(folder, taken)
-    if len(folders) > 1 and len({entry.path.parent for entry in entries}) > 1:
-        raise PatchfieldError(f"{folders[0]} and {folders[1]} are two materials; pick one")
-    resolutions = {entry.name.resolution for entry in entries if entry.picked}
-    entries.sort(key=lambda entry: _preference(entry, resolutions))
-    found = [MapFile(entry.path, entry.name.kind or "ignore") for entry in entries]
-    found = _without_spares(stated + [file for file in found if file.path.resolve() not in taken])
-    if not any(file.parts for file in found):
+    places = [path for path in picked if folders.is_folder(path)]
+    files = [path for path in picked if path not in places]
+    members, beside = _around(files, taken) if files else ([], [])
+    for folder in places:
+        inside, others = _in_folder(folder, taken)
+        members, beside = members + inside, beside + others
+    if len(places) > 1 and len({entry.path.parent for entry in members}) > 1:
+        raise PatchfieldError(f"{places[0]} and {places[1]} are two materials; pick one")
+    found: dict[Path, MapFile] = {}
+    for entry in _by_preference(members, files):
+        file = MapFile(entry.path, entry.name.kind or "ignore", None, entry.name.word, entry.loose)
+        found.setdefault(entry.path, file)
+    others = [path for path in dict.fromkeys(beside) if path not in found]
+    found |= {path: MapFile(path, "ignore", word="") for path in others[: MOST_NAMED + 1]}
+    result = _without_spares(stated + [f for f in found.values() if f.path.resolve() not in taken])
+    if all(file.kind == "ignore" for file in result):
         raise PatchfieldError(f"{(picked or [stated[0].path])[0]}: no file here has a role")
-    return found
+    return result
 
 
 def material_name(files: list[MapFile]) -> str:
     """What the files' names have in common, or else their folder's name."""
-    used = [file.path for file in files if file.kind != "ignore"]
+    used = [file.path for file in files if file.parts]
+    used = used or [file.path for file in files if file.kind != "ignore"]
     stem = used[0].stem
     if len(used) == 1:
         return used[0].name
@@ -77,7 +72,10 @@ def material_name(files: list[MapFile]) -> str:
     )
     while 0 < shared < len(stem) and stem[shared - 1].isalnum() and stem[shared].islower():
         shared -= 1
-    return stem[:shared].strip(" _-.") or used[0].resolve().parent.name
+    archive = folders.zip_of(used[0])
+    return stem[:shared].strip(" _-.") or (
+        archive.stem if archive else used[0].resolve().parent.name
+    )
 
 
 def _stated_kind(kind: str, path: Path) -> str:
@@ -88,160 +86,249 @@ def _stated_kind(kind: str, path: Path) -> str:
     return named if kind == "normal" and named in ("normal_gl", "normal_dx") else kind
 
 
-def _entries(paths: Iterable[Path], picked: Iterable[Path] = ()) -> list[_Entry]:
-    chosen = set(picked)
-    entries = [_Entry(path, parse_name(path.stem), path in chosen) for path in paths]
-    # wall_a, wall_b and wall_c are three photographs, unless a wall_n shows them to be maps.
-    lettered = {e.name.material for e in entries if (e.name.kind or "").startswith("normal")}
-    return [
-        replace(e, name=Name((*e.name.material, e.path.stem[-1]), None))
-        if e.name.letter and e.name.material not in lettered and e.name.material[0] != "t"
-        else e
-        for e in entries
-    ]
+def _pictures(files: Iterable[Path], suffixes: tuple[str, ...] = IMAGE_SUFFIXES) -> list[Path]:
+    return [path for path in files if path.suffix.lower() in suffixes]
 
 
-def _images(folder: Path) -> list[Path]:
-    try:
-        return sorted(
-            path
-            for path in folder.iterdir()
-            if path.suffix.lower() in IMAGE_SUFFIXES and path.name[0] != "." and path.is_file()
-        )
-    except OSError as error:
-        raise PatchfieldError(f"{folder}: cannot be read ({reason(error)})") from error
-
-
-def _sets(entries: list[_Entry]) -> dict[tuple[str, ...], list[_Entry]]:
-    """Maps by material. A bare `brick.png` is the colour of a `brick_normal.png` that has none."""
-    sets = defaultdict(list)
-    for entry in entries:
-        if entry.name.kind and not entry.name.preview:
-            sets[entry.name.material].append(entry)
-    for entry in sorted(entries, key=_preference):
-        members = sets.get(entry.name.material)
-        if (
-            entry.name.kind is None
-            and _roles(members or [])
-            and "color" not in _roles(members or [])
-        ):
-            sets[entry.name.material].append(_as_color(entry))
-    return sets
-
-
-def _roles(entries: list[_Entry]) -> set[str]:
-    return {part.role for e in entries if e.name.kind for part in KINDS[e.name.kind].parts}
-
-
-def _as_color(entry: _Entry) -> _Entry:
-    return replace(entry, name=replace(entry.name, kind="color"))
-
-
-def _around(files: list[Path], taken: set[Path]) -> list[_Entry]:
-    """The picked files and the rest of their set."""
+def _around(files: list[Path], taken: set[Path]) -> tuple[Set, list[Path]]:
+    """The picked files with the rest of their set, and the images that they leave unused."""
     siblings = []
     for folder in dict.fromkeys(path.parent for path in files):
-        try:
-            siblings += _images(folder)
-        except PatchfieldError:
-            continue  # the picked files may be readable all the same
-    entries = _entries(dict.fromkeys(files + siblings), files)
-    sets = [s for s in _sets(entries).values() if any(entry.picked for entry in s)]
-    if len(files) == 1:
-        return sets[0] if sets and _is_material(sets[0], lone=False) else [_as_color(entries[0])]
+        with suppress(PatchfieldError):  # the picked files may be readable all the same
+            siblings += folders.contents(folder)[0]
+    entries = entries_of(list(dict.fromkeys(files + _pictures(siblings))))
+    every = sets_of(entries, files)
+    sets = [s for s in every if any(e.path in files and e.name.kind != "auto" for e in s)]
+    if len(files) > 1:
+        members = _of_several(entries[: len(files)], sets, taken)
+    elif sets and (is_material(sets[0]) or _is_color(files[0], sets[0])):
+        members = sets[0]
+    else:
+        members = [_as_color(entries[0]), *cousins(entries[0], entries, numbered=False)]
+    return members, _beside(members, entries, every, siblings)
 
-    colored = [members for members in sets if "color" in _roles(members)]
+
+def _is_color(path: Path, members: Set) -> bool:
+    return any(entry.path == path and "color" in entry.roles for entry in members)
+
+
+def _of_several(picked: Set, sets: list[Set], taken: set[Path]) -> Set:
+    paths = {entry.path for entry in picked}
+    colored = [members for members in sets if "color" in offered(members)]
+    colored = [s for s in colored if any(_is_color(path, s) for path in paths)] or colored
+    colored = [s for s in colored if not is_layer(s, colored)]
     if len(colored) > 1:
-        raise _two_sets(files[0].parent, colored)
+        raise _two_sets(picked[0].path.parent, colored)
     chosen = [entry for members in colored for entry in members]
     # Other picked files join whatever they are called, but bring their own sets only if none has colour.
-    chosen += [e for s in sets if s not in colored for e in s if e.picked or not colored]
-    placed = {entry.path for entry in chosen}
-    nameless = [e for e in entries if e.picked and e.path not in placed]
+    chosen += [e for s in sets if s not in colored for e in s if e.path in paths or not colored]
+    placed = {entry.path for entry in chosen if entry.name.kind != "auto"}
+    nameless = [entry for entry in picked if entry.path not in placed]
     wanting = [e for e in nameless if not e.name.preview and e.path.resolve() not in taken]
-    if colored or not wanting:
-        return chosen + nameless
-    if len(wanting) > 1:
+    chosen = [entry for entry in chosen if entry.path not in {e.path for e in nameless}]
+    if len(wanting) == 1 and not colored:
+        return [*chosen, _as_color(wanting[0]), *(e for e in nameless if e not in wanting)]
+    if (
+        wanting
+        and not chosen
+        and len(cousins(wanting[0], wanting, numbered=True)) < len(wanting) - 1
+    ):
         raise PatchfieldError(
             f"{wanting[0].path} and {wanting[1].path.name}: their names do not say which map is "
             "which; pick one, or give each a role"
         )
-    return [*chosen, _as_color(wanting[0])]
+    needed = not {"color", "normal"} <= offered(chosen)
+    return chosen + [e.of_kind("auto") if needed and e in wanting else e for e in nameless]
 
 
-def _is_material(members: list[_Entry], *, lone: bool) -> bool:
-    """One file called "metal" or "rough" is not a set, whatever its name suggests."""
-    useful = {entry.name.kind for entry in members} - {"ignore"}
-    packed = any(
-        len(KINDS[kind].parts) > 1 and "color" in _roles(members) for kind in useful if kind
-    )
-    return len(useful) > 1 or packed or (lone and "color" in _roles(members))
+def _as_color(entry: Entry) -> Entry:
+    return Entry(entry.path, replace(entry.name, kind="color", word=""))
 
 
-def _in_folder(folder: Path, taken: set[Path]) -> list[_Entry]:
-    # Downloads often keep their maps a level or two down: textures/, or REGULAR/2K/.
-    levels = [_images(folder)]
-    for pattern in ("*/", "*/*/"):
-        inner = [p for p in sorted(folder.glob(pattern)) if p.is_dir() and p.name[0] not in "._"]
-        levels.append([path for inside in inner for path in _images(inside)])
-    own = {entry.name.material for entry in _entries(levels[0]) if not entry.name.preview}
+def _beside(members: Set, entries: Set, sets: list[Set], files: list[Path]) -> list[Path]:
+    """The images to name as unused, the set's own first. Other photographs are nothing to a lone one."""
+    key = members[0].name.key
+    unread = _pictures(files, UNREAD_SUFFIXES)
+    if is_material(members):
+        return [e.path for e in sorted(entries, key=lambda e: e.name.key != key)] + unread
+    colored = {entry.path for s in sets if "color" in offered(s) for entry in s}
+    own = any(entry.name.key == key for s in sets if is_material(s) for entry in s)
+    own = own or bool(members[0].name.word)
+    return [
+        entry.path
+        for entry in entries
+        if (own and entry.name.key == key)
+        or (_is_data(entry) and entry.path not in colored and _start_alike(entry, members[0]))
+    ] + [entry.path for entry in entries_of(unread) if entry.name.word and entry.name.key == key]
+
+
+def _is_data(entry: Entry) -> bool:
+    return bool(entry.roles) and entry.name.word not in EVERYDAY
+
+
+def _start_alike(one: Entry, other: Entry) -> bool:
+    return one.name.before[:1] in ((), other.name.before[:1])
+
+
+def _levels(folder: Path) -> list[list[Path]]:
+    """The files of a folder, and of two levels below it: downloads have textures/ or REGULAR/2K/."""
+    files, inner = folders.contents(folder)
+    levels = [files]
+    for _ in range(8):  # a folder that only wraps another does not count
+        if len(inner) != 1 or _pictures(levels[0]):
+            break
+        files, inner = folders.contents(inner[0])
+        levels[0] = levels[0] + files
+    for _ in range(2):
+        wanted = [p for p in inner if p.name[0] != "_" and p.name.lower() not in PREVIEWS]
+        found = [folders.contents(place) for place in wanted]
+        levels.append([path for files, _ in found for path in files])
+        inner = [place for _, places in found for place in places]
+    return levels
+
+
+def _entries_below(folder: Path, paths: list[Path]) -> Set:
+    """A folder's name stands in for what a file's leaves out, as in brick/2K/color.png."""
+    result = []
+    for entry in entries_of(_pictures(paths)):
+        places = entry.path.parent.relative_to(folder).parts
+        telling = [p for p in places if not _holds_maps(p)] if not entry.name.before else []
+        name = replace(
+            entry.name,
+            before=entry.name.before + wordless(" ".join(telling)).before,
+            resolution=entry.name.resolution or resolution_of(" ".join(places)),
+        )
+        result.append(replace(entry, name=name))
+    return result
+
+
+def _holds_maps(folder_name: str) -> bool:
+    tokens = wordless(folder_name).before
+    return all(token in _MAP_FOLDERS or resolution_of(token) for token in tokens)
+
+
+def _in_folder(folder: Path, taken: set[Path]) -> tuple[Set, list[Path]]:
+    """As `_around`, for a folder or a zip."""
+    levels = _levels(folder)
+    entries = [_entries_below(folder, paths) for paths in levels]
+    sets = [sets_of(level) for level in entries]
+    photos = [entry for entry in entries[0] if entry.path.resolve() not in taken]
+    own = [entry for entry in photos if not entry.name.preview]
     for lone in (False, True):
-        for paths in levels:
-            entries = _entries(paths)
-            sets = [
-                members
-                for parent in dict.fromkeys(path.parent for path in paths)
-                for members in _sets([e for e in entries if e.path.parent == parent]).values()
-                if _is_material(members, lone=lone)
-            ]
-            materials = {members[0].name.material or members[0].path.parent for members in sets}
-            if paths is not levels[0] and not own <= materials:
-                continue  # the folder has a picture of its own, which is no preview of these
-            if len(materials) > 1:
-                raise _two_sets(folder, sets)
-            if sets:
-                return [entry for members in sets for entry in members]
-    photos = [e for e in _entries(levels[0]) if e.path.resolve() not in taken]
-    photos = [entry for entry in photos if not entry.name.preview] or photos
+        for depth, level in enumerate(sets):
+            found = [s for s in level if is_material(s) or (lone and "color" in offered(s))]
+            found = [s for s in found if not is_layer(s, found)]
+            if depth:  # unless the folder has a picture of its own, which is no preview of these
+                found = [s for s in found if all(_may_show(entry, s) for entry in own)]
+            if len(found) > 1:
+                raise _two_sets(folder, found)
+            if found:
+                near = [entry for level in entries[: depth + 1] for entry in level]
+                members = found[0] + _color_for(found[0], near)
+                files = [path for paths in levels[: depth + 1] for path in paths]
+                beside = _beside(members, near, level, files)
+                return members, beside + [entry.path for entry in near]
+    photos = own or photos
+    if len(photos) > 1 and len(cousins(photos[0], photos, numbered=True)) == len(photos) - 1:
+        return [entry.of_kind("auto") for entry in photos], [entry.path for entry in entries[0]]
     if len(photos) > 1:
         raise _two_sets(folder, [[_as_color(entry)] for entry in photos])
+    below = [entry for level in entries[1:] for entry in level if not entry.name.preview]
+    if not photos and len(below) == 1:
+        photos = below
     if not photos and not taken:
-        raise PatchfieldError(f"{folder}: the folder holds no images")
-    return [_as_color(entry) for entry in photos]
+        raise _no_images(folder, [path for paths in levels for path in paths])
+    return [_as_color(e) for e in photos], [e.path for e in below if _is_data(e)]
 
 
-def _two_sets(folder: Path, sets: list[list[_Entry]]) -> PatchfieldError:
+def _may_show(picture: Entry, members: Set) -> bool:
+    key, whole = members[0].name.key, wordless(picture.path.stem).key
+    if _holds_maps(members[0].path.parent.name):
+        return True
+    return bool(key) and (picture.name.key == key or whole.startswith(key) or key.startswith(whole))
+
+
+def _color_for(members: Set, entries: Set) -> Set:
+    """For a set without colour: the one picture of its folder that can be that."""
+    if "color" in offered(members) or any(entry.name.kind == "auto" for entry in members):
+        return []
+    placed = {entry.path for entry in members}
+    left = [entry for entry in entries if entry.path not in placed and not entry.name.preview]
+    named = [entry for entry in left if "color" in entry.roles]
+    left = named or [entry.of_kind("auto") for entry in left if not entry.name.kind]
+    return [replace(left[0], loose=True)] if len(left) == 1 else []
+
+
+def _no_images(folder: Path, files: list[Path]) -> PatchfieldError:
+    unread = _pictures(files, UNREAD_SUFFIXES) or _pictures(files, (".sbsar", ".uasset"))
+    if unread:
+        return PatchfieldError(unread_message(unread[0]))
+    in_zip = folders.zip_of(folder)
+    message = f"{folder}: the {'zip' if in_zip else 'folder'} holds no images"
+    if _pictures(files):
+        return PatchfieldError(f"{message} that make one material; pick one file")
+    if zips := _pictures(files, (".zip",)):
+        message += f"; unpack it, and pick {zips[0].name}" if in_zip else f"; pick {zips[0].name}"
+    return PatchfieldError(message)
+
+
+def _two_sets(folder: Path, sets: list[Set]) -> PatchfieldError:
     names = [material_name([MapFile(entry.path, "color") for entry in members]) for members in sets]
+    if len(set(names)) < len(names):
+        names = [str(members[0].path.relative_to(folder)) for members in sets]
     listed = ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
+    unpack = "unpack it, and " if folders.zip_of(folder) else ""
     return PatchfieldError(
-        f"{folder}: holds {len(names)} materials ({listed}); pick one file of one"
+        f"{folder}: holds {len(names)} materials ({listed}); {unpack}pick one file of one"
     )
 
 
-def _preference(entry: _Entry, picked_resolutions: Container[int] = ()) -> tuple[object, ...]:
-    """Of two files for one role: GL before DX, unpacked before packed, the picked one, the larger."""
-    suffix = entry.path.suffix.lower()
-    return (
-        entry.name.kind == "normal_dx",
-        _is_packed_data(entry.name.kind),
-        not entry.picked,
-        entry.name.rank,
-        entry.name.resolution not in picked_resolutions,
-        -entry.name.resolution,
-        IMAGE_SUFFIXES.index(suffix) if suffix in IMAGE_SUFFIXES else len(IMAGE_SUFFIXES),
-        entry.path.name,
-    )
+def _by_preference(members: Set, picked: list[Path]) -> Set:
+    """The variant and resolution follow the picked files, or else the best colour map."""
+    leads = [entry for entry in members if entry.path in picked]
+    sizes = {entry.name.resolution for entry in leads}
 
+    def preference(entry: Entry) -> tuple[object, ...]:
+        name, suffix = entry.name, entry.path.suffix.lower()
+        variant = set(name.after) - {"16", "32"}
+        return (
+            name.kind == "normal_dx",
+            name.word in DOUBTS and name.kind != "color",
+            all(part.channel for part in KINDS[name.kind or "ignore"].parts),
+            entry.path not in picked,
+            MEANINGS[name.word].rank if name.word else len(MEANINGS),
+            not any(lead.path.parent == entry.path.parent for lead in leads),
+            -max((len(variant & set(lead.name.after)) for lead in leads), default=0),
+            "specular" in variant,  # that workflow's colour is black on metal
+            len(name.rest),
+            name.resolution not in sizes,
+            -name.resolution,
+            IMAGE_SUFFIXES.index(suffix) if suffix in IMAGE_SUFFIXES else len(IMAGE_SUFFIXES),
+            "16" not in name.after,
+            entry.path.name,
+        )
 
-def _is_packed_data(kind: str | None) -> bool:
-    return kind is not None and all(part.channel for part in KINDS[kind].parts)
+    colors = [entry for entry in members if "color" in entry.roles]
+    if colors and not any(lead.name.after for lead in leads):
+        leads = [*leads, min(colors, key=preference)]
+    return sorted(members, key=preference)
 
 
 def _without_spares(files: list[MapFile]) -> list[MapFile]:
+    """A file whose roles are all taken is not used, unless its word may mean one that is missing."""
     claimed: set[str] = set()
-    result = []
+    missing = {"normal", "height", "roughness"} - roles_of(files)
+    lettered = any(file.word in COLOR_LETTERS and file.kind == "color" for file in files)
+    result: list[MapFile] = []
     for file in files:
-        roles = {part.role for part in file.parts}
-        result.append(file if roles - claimed else replace(file, kind="ignore"))
-        claimed |= roles
+        if not (file.roles - claimed or file.kind == "auto"):
+            same = any(used.word == file.word and used.parts for used in result)
+            is_open = (
+                (file.word in COLOR_LETTERS and (lettered or bool(missing - {"roughness"})))
+                or (file.word in ("bump", "bmp") and "normal" in missing)
+                or (file.word in ("mask", "masks") and "roughness" in missing)
+            )
+            file = replace(file, kind="auto" if is_open and not same else "ignore")
+        result.append(file)
+        claimed |= file.roles
     return result

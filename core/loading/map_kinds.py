@@ -1,6 +1,8 @@
 """What an image file can hold: one role's map, or something that turns into one or more."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..base.roles import ROLES
 
@@ -18,13 +20,31 @@ class Kind:
     parts: tuple[Part, ...]
 
 
+@dataclass(frozen=True)
+class MapFile:
+    path: Path
+    kind: str  # a key of `KINDS`
+    wiring: Part | None = None  # how a material's nodes use the file, if that is known
+    # If the kind is only read from the name: the word that says it, or "". Pixels may overrule it.
+    word: str | None = None
+    loose: bool = False  # its name fits the set's only in part
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return (self.wiring,) if self.wiring else KINDS[self.kind].parts
+
+    @property
+    def roles(self) -> set[str]:
+        return {part.role for part in self.parts}
+
+
 def _packed(label: str, *roles: str) -> Kind:
-    return Kind(
-        label, tuple(Part(role, channel) for role, channel in zip(roles, "rgb", strict=True))
-    )
+    return Kind(label, tuple(Part(role, "rgb"[index]) for index, role in enumerate(roles)))
 
 
 _LABELS = {"ao": "Ambient occlusion"}
+_GLOSS_IN_ALPHA = Part("roughness", "a", inverted=True)
+_MASK_MAP = (Part("metallic", "r"), Part("ao", "g"), _GLOSS_IN_ALPHA)
 
 KINDS = {role: Kind(_LABELS.get(role, role.title()), (Part(role),)) for role in ROLES} | {
     "normal_gl": Kind("Normal, OpenGL", (Part("normal"),)),
@@ -41,8 +61,19 @@ KINDS = {role: Kind(_LABELS.get(role, role.title()), (Part(role),)) for role in 
     "metallic_roughness": Kind(
         "glTF metal and rough", (Part("metallic", "b"), Part("roughness", "g"))
     ),
-    "metallic_gloss": Kind(
-        "Metallic, gloss in alpha", (Part("metallic", "r"), Part("roughness", "a", inverted=True))
-    ),
+    "metallic_gloss": Kind("Metallic, gloss in alpha", (Part("metallic", "r"), _GLOSS_IN_ALPHA)),
     "ignore": Kind("Not used", ()),
+    "auto": Kind("Tell from its pixels", ()),
+    "depth": Kind("Depth (white is deep)", (Part("height", inverted=True),)),
+    "ram": _packed("RAM", "roughness", "ao", "metallic"),
+    "height_roughness": _packed("DpR", "height", "roughness"),
+    "mask_map": Kind("Unity mask map", _MASK_MAP),
+    "mask_map_height": Kind("Unity mask map, height in blue", (*_MASK_MAP, Part("height", "b"))),
+    "color_gloss": Kind("Color, gloss in alpha", (Part("color"), _GLOSS_IN_ALPHA)),
+    "normal_gloss": Kind("Normal, gloss in alpha", (Part("normal"), _GLOSS_IN_ALPHA)),
+    "specular_gloss": Kind("Specular, gloss in alpha", (Part("specular"), _GLOSS_IN_ALPHA)),
 }
+
+
+def roles_of(files: Iterable[MapFile]) -> set[str]:
+    return {role for file in files for role in file.roles}

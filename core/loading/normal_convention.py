@@ -1,25 +1,87 @@
-"""Telling an OpenGL normal map from a DirectX one by its pixels."""
+"""Telling an OpenGL normal map from a DirectX one by its pixels.
+
+Each test measures a correlation in many small blocks, and decides only if the blocks agree on its
+sign. So a weak correlation counts where it is steady, and the length of the normals does not matter.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..base.depth import to_float
 
+_BLOCK = 8  # pixels
+_WINDOW = 256  # pixels; each scale looks at this much of the middle
+_SURE = 6.0  # standard errors
+_LEAST = 0.05  # a correlation below this is a fault of the compression, however steady
 
-def green_direction(pixels: np.ndarray) -> int:
+
+def green_direction(normals: np.ndarray, height: np.ndarray | None = None) -> int:
     """1 if green points up (OpenGL), -1 if down (DirectX), and 0 if the pixels do not say.
 
-    The slopes of a real surface have no curl: the x slope changes along y as the y slope does along
-    x. With green the wrong way round, the two changes are opposite.
+    Red and green follow the height's slopes, in the same sense if green points up. That holds for
+    a height map that is upside down, too. Without one, the slopes of a real surface have no curl:
+    the x slope changes along y as the y slope does along x.
     """
-    height, width = pixels.shape[:2]
-    bottom, left = max(0, height // 2 - 384), max(0, width // 2 - 384)
-    normals = np.clip(to_float(pixels[bottom : bottom + 768, left : left + 768]), 0, 1) * 2 - 1
-    lengths = np.linalg.norm(normals, axis=2)
-    if min(lengths.shape) < 16 or np.abs(lengths - 1).mean() > 0.1 or normals[..., 2].mean() < 0.5:
-        return 0
-    slopes = (normals[..., :2] / np.maximum(normals[..., 2:], 0.3)).astype(np.float64)
-    x_along_y = (slopes[2:, 1:-1, 0] - slopes[:-2, 1:-1, 0]).ravel()
-    y_along_x = (slopes[1:-1, 2:, 1] - slopes[1:-1, :-2, 1]).ravel()
-    energy = np.square(x_along_y).sum() + np.square(y_along_x).sum()
-    agreement = 2 * (x_along_y * y_along_x).sum() / (energy + 1e-9)
-    return int(np.sign(agreement)) if abs(agreement) > 0.25 else 0
+    if height is not None:
+        red, green = _follows(normals, height)
+        if red and green:
+            return red * green
+    curl = _verdict([(_slope(n[..., 0], 0), _slope(n[..., 1], 1)) for n in _scales(normals)])
+    # Ribs that run one way have no curl either way, and move only one channel.
+    return curl or (green if height is not None else 0)
+
+
+def height_direction(normals: np.ndarray, height: np.ndarray) -> int:
+    """1 if white is high by the normal map's red, -1 if it is deep, and 0 if they are unrelated."""
+    return _follows(normals, height)[0]
+
+
+def _follows(normals: np.ndarray, height: np.ndarray) -> tuple[int, int]:
+    """Whether red, and green, lean away from rising ground. The two maps have one size."""
+    pairs = list(zip(_scales(normals), _scales(height), strict=True))
+    red = _verdict([(n[1:-1, 1:-1, 0], -_slope(h[..., 0], 1)) for n, h in pairs])
+    green = _verdict([(n[1:-1, 1:-1, 1], -_slope(h[..., 0], 0)) for n, h in pairs])
+    return red, green
+
+
+def _scales(pixels: np.ndarray) -> Iterator[np.ndarray]:
+    """The middle of the picture, ever wider and coarser. Fine grain is often painted on afterwards."""
+    for factor in (1, 2, 4, 8, 16):
+        rows, columns = (min(side // factor, _WINDOW) for side in pixels.shape[:2])
+        if min(rows, columns) < 2 * _BLOCK + 2:
+            return
+        y, x = (pixels.shape[0] - rows * factor) // 2, (pixels.shape[1] - columns * factor) // 2
+        window, step = pixels[y : y + rows * factor, x : x + columns * factor, :2], -(-factor // 4)
+        offsets = range(0, factor, step)
+        parts = (to_float(window[j::factor, i::factor]) for j in offsets for i in offsets)
+        yield sum(parts, np.zeros(1, np.float32))
+
+
+def _slope(plane: np.ndarray, axis: int) -> np.ndarray:
+    return plane[2:, 1:-1] - plane[:-2, 1:-1] if axis == 0 else plane[1:-1, 2:] - plane[1:-1, :-2]
+
+
+def _verdict(pairs: list[tuple[np.ndarray, np.ndarray]]) -> int:
+    """The sign of the correlation, unless it is too weak at every scale, or the scales disagree."""
+    signs = set()
+    for one, other in pairs:
+        a, b = _blocks(one), _blocks(other)
+        spread = np.sqrt(np.square(a).sum(axis=1) * np.square(b).sum(axis=1))
+        varied = spread > 1e-9
+        if varied.sum() < 4:
+            continue
+        each = (a * b).sum(axis=1)[varied] / spread[varied]
+        # Blocks of a regular pattern are copies, which would seem to agree with no error at all.
+        error = max(each.std(), 1 / _BLOCK) / np.sqrt(len(each))
+        if abs(each.mean()) > max(_SURE * error, _LEAST):
+            signs.add(int(np.sign(each.mean())))
+    return signs.pop() if len(signs) == 1 else 0
+
+
+def _blocks(plane: np.ndarray) -> np.ndarray:
+    """One row for each block, less its mean."""
+    rows, columns = (side // _BLOCK for side in plane.shape)
+    cut = plane[: rows * _BLOCK, : columns * _BLOCK].reshape(rows, _BLOCK, columns, _BLOCK)
+    values = cut.swapaxes(1, 2).reshape(rows * columns, -1).astype(np.float64)
+    return values - values.mean(axis=1, keepdims=True)

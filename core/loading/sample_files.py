@@ -13,13 +13,18 @@ from ..base.files import PathLike
 from ..base.masks import marked, same_shape
 from ..base.progress import Progress, silent
 from ..base.roles import COLOR_ROLES
+from ..images.formats import UNREAD_SUFFIXES, unread_message
 from ..images.reading import read_image
 from ..model.sample import Sample
-from .file_names import parse_name
-from .finding import MapFile, find_maps, material_name
-from .map_kinds import Part
-from .normal_convention import green_direction
+from .finding import MOST_NAMED, find_maps, material_name
+from .folders import on_disk
+from .map_kinds import MapFile, Part, roles_of
+from .normal_convention import height_direction
+from .normals import as_opengl, completed
 from .preparing import Preparation, prepare
+from .settling import GLOSS_IN_ALPHA, reconsidered, settled
+
+Reader = Callable[..., np.ndarray]
 
 _LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
 
@@ -36,9 +41,9 @@ def load_sample(
     corners: Sequence[float] | None = None,
     progress: Progress = silent,
 ) -> Sample:
-    """Load one image, the maps of one material, or their folder.
+    """Load one image, the maps of one material, or their folder or zip.
 
-    Roles come from the files' names, and one map finds the rest of its set. A lone image is the
+    Roles come from the files' names and pixels, and one map finds the rest of its set. A lone image is the
     colour map. `maps` gives the file for a role outright. `crop` is x, y, width and height from the
     bottom left. Nothing is copied from where the image `exclude` is white. `flatten` removes uneven
     lighting. `alpha` says whether the colour map's transparency is a `hole` or a `cutout`.
@@ -58,32 +63,46 @@ def load_files(
     name: str,
     how: Preparation | None,
     *,
-    read: Callable[..., np.ndarray] = read_image,
+    read: Reader = read_image,
     progress: Progress = silent,
+    kinds: dict[Path, str] | None = None,
 ) -> Sample:
-    """Load files whose kinds are known. The first file to offer a role has it."""
+    """The first file to offer a role has it. What each file was taken for is put into `kinds`."""
     maps: dict[str, np.ndarray] = {}
-    origins: dict[str, Path] = {}
+    origins: dict[str, MapFile] = {}
     notes: list[str] = []
     alpha = None
+    files = list(settled(files, lambda path: _pixels(read, path, False, True, []), notes))
     for index, file in enumerate(files):
-        parts = [part for part in file.parts if part.role not in maps]
-        if not parts:
+        if not (wanted := [part for part in file.parts if part.role not in maps]):
             continue
         progress(index / len(files), f"Reading {file.path.name}")
-        pixels = read(file.path, color=parts[0].role in COLOR_ROLES)
-        for part in parts:
+        packed = any(part.channel == "a" and part.role != "alpha" for part in file.parts)
+        packed |= file.word is not None and file.kind in GLOSS_IN_ALPHA
+        pixels = _pixels(read, file.path, wanted[0].role in COLOR_ROLES, packed, notes)
+        others = roles_of(files[:index] + files[index + 1 :])
+        file = files[index] = reconsidered(file, pixels, others, notes)
+        if "normal" in file.roles and not file.wiring:
+            pixels = completed(pixels, file.path.name, notes)
+        has_alpha = pixels.shape[2] in (2, 4)
+        for part in [part for part in file.parts if part.role not in maps]:
+            if part.channel == "a" and not has_alpha and file.word is not None:
+                notes.append(f"{file.path.name} has no alpha channel to hold the {part.role} map")
+                continue
             plane = _extract(pixels, part, file.path)
-            if part.role == "normal" and _is_directx(file, plane):
-                plane = _inverted(plane, part)
-                notes.append(f"{file.path.name} is a DirectX normal map, and was turned to OpenGL")
-            elif part.role != "normal" and part.inverted:
-                plane = _inverted(plane, part)
-            maps[part.role], origins[part.role] = plane, file.path
-        if file.kind == "color" and pixels.shape[2] in (2, 4):
+            maps[part.role] = _inverted(plane) if part.inverted and part.role != "normal" else plane
+            origins[part.role] = file
+        if file.kind == "color" and has_alpha:
             alpha = pixels[..., -1:]
     if not maps:
         raise PatchfieldError(f"{name}: none of its files has a role")
+    _orient(maps, origins, notes)
+    used = list(origins.values())
+    if kinds is not None:
+        kinds |= {file.path: file.kind if file in used else "ignore" for file in files}
+    if "color" not in maps and not any(file.wiring for file in files):
+        notes.append("The set has no colour map; if one of its files is that, give it the role")
+    notes += _unused_notes([f.path for f in files if f.word is not None and f not in used], used[0])
     from_color = False
     if alpha is not None and "alpha" not in maps and alpha.min() < full_scale(alpha.dtype):
         maps["alpha"], origins["alpha"], from_color = alpha, origins["color"], True
@@ -98,6 +117,16 @@ def load_files(
         )
     progress(1.0, "Preparing the sample")
     return prepare(whole, how, alpha_from_color=from_color)
+
+
+def _pixels(
+    read: Reader, path: Path, color: bool, alpha_is_data: bool, notes: list[str]
+) -> np.ndarray:
+    said: list[str] = []
+    with on_disk(path) as copy:
+        pixels = read(copy, color=color, notes=said, alpha_is_data=alpha_is_data)
+    notes += [note.replace(copy.name, path.name) for note in said]
+    return pixels
 
 
 def _extract(pixels: np.ndarray, part: Part, path: Path) -> np.ndarray:
@@ -120,23 +149,50 @@ def _extract(pixels: np.ndarray, part: Part, path: Path) -> np.ndarray:
     return from_float((to_float(picture) * _LUMA).sum(axis=2, keepdims=True), picture.dtype)
 
 
-def _is_directx(file: MapFile, normals: np.ndarray) -> bool:
-    if file.kind in ("normal_gl", "normal_dx"):
-        return file.kind == "normal_dx"
-    name = parse_name(file.path.stem)
-    unreal = name.letter and name.material[0] == "t"
-    return (green_direction(normals) or (-1 if unreal else 1)) < 0
-
-
-def _inverted(plane: np.ndarray, part: Part) -> np.ndarray:
+def _inverted(plane: np.ndarray) -> np.ndarray:
     result = plane.copy()
-    channel = 1 if part.role == "normal" else 0
-    result[..., channel] = full_scale(plane.dtype) - plane[..., channel]
+    result[..., 0] = full_scale(plane.dtype) - plane[..., 0]
     return result
 
 
+def _orient(maps: dict[str, np.ndarray], origins: dict[str, MapFile], notes: list[str]) -> None:
+    """Have green point up, and white be high. Each of the two maps is evidence for the other."""
+    normals, height = maps.get("normal"), None
+    if normals is not None:
+        shape = normals.shape[:2]
+        if "height" in maps and same_shape(maps["height"].shape[:2], shape):
+            height = maps["height"]
+            height = height if height.shape[:2] == shape else resized(height, (shape[1], shape[0]))
+        maps["normal"] = as_opengl(origins["normal"], normals, height, notes)
+    if "height" in maps and origins["height"].word == "depth":
+        name = origins["height"].path.name
+        direction = 0 if normals is None or height is None else height_direction(normals, height)
+        if direction < 0:
+            maps["height"] = _inverted(maps["height"])
+            notes.append(f"White is deep in {name}, by the normal map, so it was inverted")
+        elif direction == 0:
+            notes.append(f"White is assumed to be high in {name}; change its role if it is deep")
+
+
+def _unused_notes(paths: list[Path], used: MapFile) -> list[str]:
+    unread = [path for path in paths if path.suffix.lower() in UNREAD_SUFFIXES]
+    names = [
+        path.name if path.parent in used.path.parents else f"{path.parent.name}/{path.name}"
+        for path in paths
+        if path not in unread
+    ]
+    listed = ", ".join(names[:MOST_NAMED]) + (" and more" if len(names) > MOST_NAMED else "")
+    notes = [f"Not used: {listed}"] if names else []
+    for suffix in dict.fromkeys(path.suffix for path in unread):
+        alike = [path for path in unread if path.suffix == suffix]
+        why = str(unread_message(alike[0])).removeprefix(f"{alike[0]}: ")
+        each = "each" if len(alike) > 1 else "it"
+        notes.append(f"Not used: {', '.join(path.name for path in alike)}; {each} {why}")
+    return notes
+
+
 def _one_size(
-    maps: dict[str, np.ndarray], origins: dict[str, Path], notes: list[str]
+    maps: dict[str, np.ndarray], origins: dict[str, MapFile], notes: list[str]
 ) -> dict[str, np.ndarray]:
     """Enlarge the smaller maps to match the largest, which loses nothing."""
     largest = max(maps, key=lambda role: maps[role][..., 0].size)
@@ -148,11 +204,11 @@ def _one_size(
         flat = not (plane != plane[0, 0]).any()  # one value fits any shape
         if not (flat or same_shape((rows, columns), (height, width))):
             raise PatchfieldError(
-                f"{origins[role]}: is {columns} x {rows}, not the same shape as "
-                f"{origins[largest].name} at {width} x {height}"
+                f"{origins[role].path}: is {columns} x {rows}, not the same shape as "
+                f"{origins[largest].path.name} at {width} x {height}"
             )
         maps[role] = resized(plane, (width, height))
-        notes.append(f"{origins[role].name} was resampled to {width} x {height}")
+        notes.append(f"{origins[role].path.name} was resampled to {width} x {height}")
     return maps
 
 

@@ -19,6 +19,8 @@ class SampleFile(TypedDict):
     path: File
     kind: str
     wiring: FileUse | None
+    word: NotRequired[str | None]
+    loose: NotRequired[bool]
 
 
 class PhotographSettings(TypedDict):
@@ -34,6 +36,7 @@ class SampleFiles(TypedDict):
     files: list[SampleFile]
     name: str
     preparation: NotRequired[PhotographSettings]
+    kinds: NotRequired[File]  # where to write, as a JSON list, what each file was taken for
     # Only a sample that is read from a material has the rest.
     notes: NotRequired[list[str]]
     flips_red: NotRequired[bool]

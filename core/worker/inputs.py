@@ -1,5 +1,7 @@
 """Reading what Blender hands over."""
 
+import json
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,8 +12,7 @@ from ..base.errors import PatchfieldError
 from ..base.masks import marked, same_shape, stretched
 from ..base.progress import Progress
 from ..images.reading import read_image
-from ..loading.finding import MapFile
-from ..loading.map_kinds import Part
+from ..loading.map_kinds import MapFile, Part
 from ..loading.preparing import Preparation, prepare
 from ..loading.sample_files import load_files
 from ..model.recipe import Recipe
@@ -20,15 +21,47 @@ from ..protocol.samples import SampleFiles
 from ..storage.archive import unpack_tables
 
 
-def read_pixels(path: Path, *, color: bool) -> np.ndarray:
-    """Blender hands over the pixels of unsaved images as arrays."""
-    return np.load(path) if path.suffix == ".npy" else read_image(path, color=color)
+def read_pixels(
+    path: Path,
+    *,
+    color: bool,
+    notes: list[str] | None = None,
+    alpha_is_data: bool = True,
+    as_blender: bool = True,
+) -> np.ndarray:
+    """By default as Blender shows it. It hands over the pixels of unsaved images as arrays."""
+    if path.suffix == ".npy":
+        return np.asarray(np.load(path))
+    return read_image(
+        path, color=color, notes=notes, alpha_is_data=alpha_is_data, as_blender=as_blender
+    )
+
+
+def _reader(files: list[MapFile]) -> Callable[..., np.ndarray]:
+    """A material's images are read as its nodes read them, or a bake would differ from a render."""
+    wired = {file.path for file in files if file.wiring}
+    # An Image Texture node divides by alpha only when its Alpha output is in use.
+    cut_out = {file.path for file in files if file.wiring and file.wiring.channel == "a"}
+
+    def read(
+        path: Path, *, color: bool, notes: list[str] | None = None, alpha_is_data: bool = False
+    ) -> np.ndarray:
+        packed = path not in cut_out if path in wired else alpha_is_data
+        return read_pixels(
+            path, color=color, notes=notes, alpha_is_data=packed, as_blender=path in wired
+        )
+
+    return read
 
 
 def sample_of(source: SampleFiles, progress: Progress) -> Sample:
     files = [
         MapFile(
-            Path(file["path"]), file["kind"], Part(**file["wiring"]) if file["wiring"] else None
+            Path(file["path"]),
+            file["kind"],
+            Part(**file["wiring"]) if file["wiring"] else None,
+            file.get("word"),
+            file.get("loose", False),
         )
         for file in source["files"]
     ]
@@ -48,8 +81,16 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
             corner_shares=options.get("corner_shares"),
         )
     if "notes" not in source:  # only a material has them
-        return load_files(files, source["name"], how, read=read_pixels, progress=progress)
-    images = load_files(files, source["name"], None, read=read_pixels, progress=progress)
+        kinds: dict[Path, str] = {}
+        sample = load_files(
+            files, source["name"], how, read=_reader(files), progress=progress, kinds=kinds
+        )
+        if "kinds" in source:
+            Path(source["kinds"]).write_text(
+                json.dumps([kinds.get(f.path, "ignore") for f in files])
+            )
+        return sample
+    images = load_files(files, source["name"], None, read=_reader(files), progress=progress)
     sample = _of_material(images, source)
     return sample if how is None else _prepared(sample, how)
 

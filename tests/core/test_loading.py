@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -5,11 +7,9 @@ from patchfield.core import PatchfieldError, bake, load_recipe, load_sample, syn
 from patchfield.core.cli import main
 from patchfield.core.images.reading import read_image
 from patchfield.core.images.writing import write_image
+from patchfield.core.loading.normal_convention import green_direction
 from support import SHARED, needs_shared, noise, save, unmixed
-
-
-def flipped_green(normals):
-    return np.dstack([normals[..., 0], 255 - normals[..., 1], normals[..., 2]])
+from support.downloads import MAPS, as_bytes, flipped_green, normals_of
 
 
 @pytest.mark.parametrize("name", ["a_NormalDX", "a_Normal", "T_a_N"])
@@ -25,6 +25,31 @@ def test_an_opengl_normal_map_is_kept(stones, tmp_path, name):
     save(tmp_path / f"{name.rsplit('_', 1)[0]}_Color.png", stones.maps["color"])
     sample = load_sample(save(tmp_path / f"{name}.png", stones.maps["normal"]))
     assert np.array_equal(sample.maps["normal"], stones.maps["normal"])
+
+
+def test_normals_need_not_be_of_unit_length():
+    short = as_bytes((MAPS["normal"] / 255 - 0.5) * 0.7 + 0.5)
+    assert (green_direction(short), green_direction(flipped_green(short))) == (1, -1)
+
+
+def test_the_height_decides_where_the_slopes_cannot_and_an_assumption_is_said(tmp_path):
+    ribs = np.sin(np.arange(48) / 2) / 5
+    height = 0.5 + ribs + ribs[:, None]  # without curl, whichever way green points
+    normals = as_bytes(normals_of(height))
+    save(tmp_path / "a_color.png", noise(48, 48))
+    save(tmp_path / "a_normal.png", flipped_green(normals))
+    assert "assumed to be an OpenGL" in load_sample(tmp_path).notes[0]
+    save(tmp_path / "a_height.png", as_bytes(height))
+    sample = load_sample(tmp_path)
+    assert np.array_equal(sample.maps["normal"], normals)
+    assert sample.notes == ("a_normal.png is a DirectX normal map, and was turned to OpenGL",)
+
+
+def test_a_name_that_the_slopes_contradict_is_believed_with_a_note(tmp_path):
+    save(tmp_path / "a_color.png", MAPS["color"])
+    sample = load_sample(save(tmp_path / "a_NormalGL.png", flipped_green(MAPS["normal"])))
+    assert np.array_equal(sample.maps["normal"], flipped_green(MAPS["normal"]))
+    assert "its slopes say DirectX" in sample.notes[0]
 
 
 def test_gloss_is_inverted_and_packed_maps_are_unpacked(tmp_path):
@@ -94,3 +119,19 @@ def test_the_pixels_tell_real_opengl_normals_from_directx(tmp_path):
         path = tmp_path / "plain.jpg"
         path.write_bytes((folder / f"{folder.name}_Normal{convention}.jpg").read_bytes())
         assert np.abs(load_sample(maps={"normal": path}).maps["normal"] - wanted).mean() < 3
+
+
+@needs_shared
+def test_every_real_normal_map_is_told_either_way_up():
+    paths = [p for p in (SHARED / "textures").glob("*/*") if re.search("[nN]or|nrm", p.name)]
+    assert len(paths) >= 15
+    for path in paths:
+        normals, wanted = read_image(path, color=False), -1 if "DX" in path.name else 1
+        assert green_direction(normals) == wanted == -green_direction(flipped_green(normals)), path
+
+
+@needs_shared
+def test_a_two_channel_normal_map_gets_its_blue():
+    files = SHARED / "cases" / "files"
+    sample = load_sample(maps={"normal": files / "two-channel-normal.png"})
+    assert (sample.maps["normal"] == (128, 128, 255)).all()

@@ -82,12 +82,19 @@ MATERIALS = {
     "terrain_packed/ground037_alb_ht.png": "color normal roughness height",
     "terrain_packed/rock023_nrm_rgh.png": "color normal roughness height",
 }
+SPARE = {
+    "Bricks102_1K-JPG": "Bricks102_1K-JPG_NormalDX.jpg",
+    "Ground054_1K-JPG": "Ground054_1K-JPG_NormalDX.jpg",
+    "terrain_packed/ground037_alb_ht.png": "rock023_alb_ht.png, rock023_nrm_rgh.png",
+    "terrain_packed/rock023_nrm_rgh.png": "ground037_alb_ht.png, ground037_nrm_rgh.png",
+}
 
 
 @pytest.mark.parametrize("name", MATERIALS)
 def test_a_whole_material_loads_and_meets_the_floor(name):
     sample = load_sample(SHARED / "textures" / name)
-    assert (" ".join(sample.maps), sample.notes) == (MATERIALS[name], ())
+    spare = f"Not used: {SPARE[name]}" if name in SPARE else None
+    assert (" ".join(sample.maps), sample.notes) == (MATERIALS[name], (spare,) if spare else ())
     baked = bake(synthesize(sample))["color"]
     assert not crops.below_floor(crops.score(picture(sample.maps["color"]), picture(baked)))
 

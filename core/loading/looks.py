@@ -1,0 +1,65 @@
+"""What an image's pixels show it to be."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..base.depth import to_float
+
+_SIDE = 128  # pixels looked at, each way
+_FLAT = 0.02  # of the full range: what JPEG may add to one value
+
+
+class Look(NamedTuple):
+    # "packed" has grey maps side by side in its channels.
+    picture: Literal["normal", "grey", "packed", "color"]
+    has_alpha: bool  # and it is not opaque all over
+    shape: tuple[int, ...]
+
+
+def look_of(pixels: np.ndarray) -> Look:
+    values = _thinned(pixels)
+    has_alpha = values.shape[1] in (2, 4) and bool(values[:, -1].min() < 1 - _FLAT)
+    picture: Literal["normal", "grey", "packed", "color"] = "color"
+    rgb = values[:, :3]
+    if values.shape[1] < 3 or np.ptp(rgb, axis=1).mean() < _FLAT / 2:
+        picture = "grey"
+    elif _is_normal(rgb):
+        picture = "normal"
+    elif _is_packed(rgb):
+        picture = "packed"
+    return Look(picture, has_alpha, pixels.shape[:2])
+
+
+def has_relief(plane: np.ndarray) -> bool:
+    """Whether it could be a height: it is not flat, nor black and white as a mask is."""
+    values = _thinned(plane)
+    return bool(values.std() > _FLAT / 2 and (np.abs(values - 0.5) < 0.45).mean() > 0.5)
+
+
+def _thinned(pixels: np.ndarray) -> np.ndarray:
+    # An odd step does not fall in with a weave or a checker.
+    rows, columns = (side // _SIDE | 1 for side in pixels.shape[:2])
+    return to_float(pixels[::rows, ::columns]).reshape(-1, pixels.shape[2])
+
+
+def _is_normal(rgb: np.ndarray) -> bool:
+    """Red and green lie evenly about the middle. Blue is high, or was left out."""
+    red, green, blue = rgb.mean(axis=0)
+    if max(abs(red - 0.5), abs(green - 0.5)) > 0.07:
+        return False
+    if blue < _FLAT:
+        return True
+    # In a photograph of something blue, all three channels brighten together.
+    return bool(blue > 0.75 and min(_agreement(rgb, 0, 1), _agreement(rgb, 1, 2)) < 0.6)
+
+
+def _is_packed(rgb: np.ndarray) -> bool:
+    """A colour's channels rise and fall together, and none is black or white all over."""
+    empty = np.minimum(rgb.mean(axis=0), 1 - rgb.mean(axis=0)) < _FLAT / 2
+    return bool(empty.any()) and max(_agreement(rgb, i, i - 1) for i in range(3)) < 0.8
+
+
+def _agreement(rgb: np.ndarray, one: int, other: int) -> float:
+    a, b = (rgb[:, i].astype(np.float64) - rgb[:, i].mean(dtype=np.float64) for i in (one, other))
+    return float((a * b).sum() / (np.sqrt((a * a).sum() * (b * b).sum()) + 1e-9))

@@ -1,0 +1,168 @@
+"""Letting the pixels settle what a name leaves open. Every guess adds a note."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..base.errors import PatchfieldError
+from ..base.masks import same_shape
+from .looks import Look, has_relief, look_of
+from .map_kinds import KINDS, MapFile, roles_of
+from .map_words import COLOR_LETTERS, DOUBTS
+
+GLOSS_IN_ALPHA = {"metallic": "metallic_gloss", "specular": "specular_gloss"}
+
+
+def settled(
+    files: list[MapFile], read: Callable[[Path], np.ndarray], notes: list[str]
+) -> list[MapFile]:
+    """The files with no "auto" among them. Only those in doubt are read."""
+
+    @cache
+    def look(path: Path) -> Look | None:
+        try:
+            return look_of(read(path))
+        except PatchfieldError:
+            return None  # if the file is used, reading it will say why
+
+    files = _without_misfits(_with_colorful_letter(files, look), look)
+    unknown = [file for file in files if file.kind == "auto"]
+    if not unknown:
+        return files
+    named = [file for file in files if file.parts]
+    first = look(named[0].path) if named else None
+    looks = {
+        file: found
+        for file in unknown
+        if (found := look(file.path)) and (not first or same_shape(found.shape, first.shape))
+    }
+    colors = [file for file, found in looks.items() if found.picture == "color"]
+    is_set = any(file.word != "" for file in named)
+    if not is_set and first and first.picture == "normal" and len(colors) == 1:
+        files = [replace(file, kind="auto") if file.parts else file for file in files]
+        looks[replace(named[0], kind="auto")] = first  # the picked file is the normal map
+    elif not is_set and named and colors:  # photographs, and a normal map may be any one's
+        quiet = [file for file in unknown if file not in looks or file in colors]
+        return [_unused(file) if file in unknown else file for file in files if file not in quiet]
+    elif not named and (len(colors) != 1 or all(x.picture != "normal" for x in looks.values())):
+        if len(unknown) > 1:
+            raise _too_many(unknown)
+        return [replace(file, kind="color") if file in unknown else file for file in files]
+
+    result, roles = [], roles_of(files)
+    for file in files:
+        if file.kind == "auto":
+            file = replace(file, kind=_kind_by_look(file, looks.get(file), roles), loose=False)
+            roles |= file.roles
+            if file.parts:
+                notes.append(f"{file.path.name} was taken as {_label(file)}, from how it looks")
+        result.append(file)
+    return result
+
+
+def _too_many(files: list[MapFile]) -> PatchfieldError:
+    names = ", ".join(file.path.name for file in files)
+    return PatchfieldError(
+        f"{files[0].path.parent}: holds {len(files)} materials, or maps whose names do not say "
+        f"which is which ({names}); pick one, or give each a role"
+    )
+
+
+def _kind_by_look(file: MapFile, look: Look | None, roles: set[str]) -> str:
+    if look is None:
+        return "ignore"
+    if file.word in ("mask", "masks"):
+        return "mask_map" if look.has_alpha and look.picture != "grey" else "ignore"
+    kind = {"normal": "normal", "color": "color"}.get(look.picture)
+    if look.picture == "grey" and file.word in ("b", "d"):  # bump, or displacement
+        kind = "height"
+    return kind if kind and kind not in roles else "ignore"
+
+
+def _with_colorful_letter(
+    files: list[MapFile], look: Callable[[Path], Look | None]
+) -> list[MapFile]:
+    """Of wall_A and wall_D, either may be the colour."""
+    lettered = [file for file in files if file.word in COLOR_LETTERS and file.kind != "ignore"]
+    first = next((file for file in lettered if file.kind == "color"), None)
+    if first is None or len(lettered) < 2 or _picture(look(first.path)) in ("color", None):
+        return files
+    better = next((file for file in lettered if _picture(look(file.path)) == "color"), None)
+    if better is None:
+        return files
+    swapped = {first: replace(first, kind="auto"), better: replace(better, kind="color")}
+    return [swapped.get(file, file) for file in files]
+
+
+def _without_misfits(files: list[MapFile], look: Callable[[Path], Look | None]) -> list[MapFile]:
+    """A file that is in the set on slight grounds must look like what it is taken for."""
+    sure = next((file for file in files if file.parts and not file.loose), None)
+
+    def fits(file: MapFile) -> bool:
+        if not (file.parts and (file.loose or file.word in DOUBTS)) or file.word is None:
+            return True
+        found = look(file.path)
+        if found is None:
+            return not file.loose
+        beside = look(sure.path) if sure and file.loose else None
+        if beside and min(found.shape) > 16 and not same_shape(found.shape, beside.shape):
+            return False
+        # Specular maps are often tinted.
+        grey = len(file.parts) == 1 and not file.roles & {"color", "emission", "normal", "specular"}
+        packs_gloss = file.kind in GLOSS_IN_ALPHA and found.has_alpha and file.word != "m"
+        return not grey or found.picture == "grey" or packs_gloss
+
+    return [file if fits(file) else _unused(file) for file in files]
+
+
+def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: list[str]) -> MapFile:
+    """The kind of a file that has been read, if it came from its name. `others` are the others' roles."""
+    if file.word is None or file.wiring:
+        return file
+    look, name = look_of(pixels), file.path.name
+    if file.roles == {"normal"} and pixels.shape[2] != 2 and look.picture == "grey":
+        file = replace(file, kind="ignore" if "height" in others else "height")
+        notes.append(f"{name} is grey, so it is no normal map" + _taken(file))
+    elif file.kind == "height" and look.picture == "normal":
+        file = replace(file, kind="ignore" if "normal" in others else "normal")
+        notes.append(f"{name} looks like a normal map, not a height" + _taken(file))
+    elif file.kind in GLOSS_IN_ALPHA and look.has_alpha and "roughness" not in others:
+        file = replace(file, kind=GLOSS_IN_ALPHA[file.kind])
+        notes.append(f"The alpha of {name} was taken as smoothness, as Unity packs it")
+    elif file.kind == "mask_map" and "height" not in others and pixels.shape[2] > 2:
+        if has_relief(pixels[..., 2:3]):
+            file = replace(file, kind="mask_map_height")
+            notes.append(
+                f"The blue of {name} was taken as height, as in Unity's terrain layers. "
+                "If it is a detail mask, change the file's role"
+            )
+    elif file.kind == "color" and not file.word and look.picture == "normal":
+        notes.append(f"{name} was taken as the colour, but looks like a normal map")
+    if file.parts and file.word in DOUBTS and file.kind != "color":
+        notes.append(
+            f"{name} was taken as {_label(file)}, but _{file.word.upper()} may also be "
+            f"{DOUBTS[file.word]}; change its role if it is"
+        )
+    elif file.parts and file.loose:
+        notes.append(f"{name} was taken as {_label(file)}, though its name differs from the set's")
+    return file
+
+
+def _picture(look: Look | None) -> str | None:
+    return look.picture if look else None
+
+
+def _unused(file: MapFile) -> MapFile:
+    return replace(file, kind="ignore")
+
+
+def _taken(file: MapFile) -> str:
+    return f", and was taken as {_label(file)}" if file.parts else ""
+
+
+def _label(file: MapFile) -> str:
+    """As the sidebar has it."""
+    return f'"{KINDS[file.kind].label}"'
