@@ -103,7 +103,8 @@ def test_the_zip_holds_only_sources_and_the_wheels_that_it_declares(extension):
         assert b"GNU GENERAL PUBLIC LICENSE" in archive.read("LICENSE")
     wheels = {name.removeprefix("./") for name in manifest["wheels"]}
     assert others == wheels | {"blender_manifest.toml", "LICENSE"}
-    assert {Path(name).name.split("-")[0] for name in wheels} == {"numba", "llvmlite", "pillow"}
+    libraries = {Path(name).name.split("-")[0] for name in wheels}
+    assert libraries == {"numba", "llvmlite", "pillow", "pi_heif"}
     assert manifest["license"] == ["SPDX:GPL-3.0-or-later"]
     assert extension.stat().st_size < load_script(ROOT / "build.py").MAX_BYTES
 

@@ -10,8 +10,10 @@ from bpy.types import Image
 
 from ...core.base.depth import from_float
 from ...core.base.errors import PatchfieldError
-from ...core.loading.file_names import IMAGE_SUFFIXES
 from .blender_types import present
+
+# Files that the worker decodes as Blender does. Of any other, Blender's own pixels are handed over.
+_READ_ALIKE = (".exr", ".tif", ".tiff", ".png", ".tga", ".bmp", ".hdr", ".webp", ".jpg", ".jpeg")
 
 
 def packed_image(path: Path, name: str, *, data: bool) -> Image:
@@ -48,7 +50,8 @@ def mark_as_data(image: Image) -> None:
 def image_file(image: Image, folder: Path) -> Path:
     """A file that holds the image as it is now: its own if it has one, or a new one in `folder`."""
     own = Path(bpy.path.abspath(image.filepath, library=image.library))
-    readable = not own.suffix or own.suffix.lower() in IMAGE_SUFFIXES
+    # Where Blender has no decoder, as for HEIC, the worker has one or says what to do.
+    readable = not own.suffix or own.suffix.lower() in _READ_ALIKE or not image.size[0]
     path = folder / f"{image.session_uid}" / bpy.path.clean_name(image.name)
     path.parent.mkdir(exist_ok=True)
     if image.source == "FILE" and not image.is_dirty and readable:

@@ -9,6 +9,7 @@ import ctypes
 import hashlib
 import logging
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -46,19 +47,22 @@ def use_wheels(wheels: Sequence[Path], shared: Path, copies: Path) -> None:
     folders: dict[str, Path] = {}
     for wheel in fitting:
         with zipfile.ZipFile(wheel) as archive:
-            # Blender moves a wheel's scripts elsewhere, and they are not needed.
-            files = [
-                entry
-                for entry in archive.infolist()
-                if not entry.is_dir() and not entry.filename.split("/")[0].endswith(".data")
-            ]
+            files = _installed_files(archive)
             copy = copies / copy_name(wheel)
             folder = next((one for one in (copy, shared) if _holds(one, files)), None)
             folder = folder or _unpack(archive, files, copy)
         _log.info("%s is in %s", wheel.name, folder)
-        folders |= {entry.filename.split("/")[0].removesuffix(".py"): folder for entry in files}
+        folders |= {re.split(r"[/.]", entry.filename)[0]: folder for entry in files}
     sys.meta_path.insert(0, _Finder(folders))
     _remove_others(copies, {copy_name(wheel) for wheel in wheels})
+
+
+def _installed_files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+    """Under the names that they are to have. A wheel's scripts go elsewhere, and are not needed."""
+    files = [entry for entry in archive.infolist() if not entry.is_dir()]
+    for entry in files:  # on Windows, pi-heif keeps here the DLLs that must lie beside its module
+        entry.filename = re.sub(r"^[^/]+\.data/(platlib|purelib)/", "", entry.filename)
+    return [entry for entry in files if not entry.filename.split("/")[0].endswith(".data")]
 
 
 def copy_name(wheel: Path) -> str:

@@ -1,1 +1,1 @@
-"""Image files. pillow takes 8-bit ones; OpenImageIO, loaded on demand, takes all deeper ones."""
+"""Image files. `reading` and `writing` are the ways in; `decoding` says which library reads what."""

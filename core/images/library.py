@@ -25,3 +25,10 @@ def has_openimageio() -> bool:
     except PatchfieldError:
         return False
     return True
+
+
+def openimageio_reads(format_name: str) -> bool:
+    """Blender's has decoders that pip's has not."""
+    if not has_openimageio():
+        return False
+    return format_name in openimageio("").get_string_attribute("input_format_list").split(",")

@@ -1,15 +1,13 @@
-"""Embedded ICC profiles: bringing a colour map to sRGB, or to linear sRGB if it holds floats."""
+"""Bringing a colour map from its profile or colour space to sRGB, which is linear if it holds floats."""
 
 import io
 import struct
-from collections.abc import Callable
 
 import numpy as np
 from PIL import Image, ImageCms
 
-from ..base.depth import convert, from_float, linear_to_srgb, srgb_to_linear, to_float
-
-Curve = Callable[[np.ndarray], np.ndarray]
+from ..base.depth import convert, from_float, linear_to_srgb, to_float
+from .color_spaces import ColorSpace, Curve, usual_curve
 
 
 def to_srgb(pixels: np.ndarray, profile: bytes | None) -> np.ndarray:
@@ -17,12 +15,12 @@ def to_srgb(pixels: np.ndarray, profile: bytes | None) -> np.ndarray:
     if not profile:
         return pixels
     count = 3 if pixels.shape[2] >= 3 else 1
-    result = pixels.copy()
-    colors = result[..., :count]
     try:
         curves, matrix = _curves_and_matrix(profile, count)
     except (KeyError, IndexError, ValueError, struct.error):
         # A profile of look-up tables. pillow applies those, at 8 bits.
+        result = pixels.copy()
+        colors = result[..., :count]
         shallow = convert(colors, np.uint8, color=False)
         moved = _transformed(Image.fromarray(shallow), profile) if count == 3 else None
         if moved is not None and pixels.dtype.kind == "u":
@@ -30,18 +28,34 @@ def to_srgb(pixels: np.ndarray, profile: bytes | None) -> np.ndarray:
                 to_float(colors) + to_float(moved) - to_float(shallow), colors.dtype
             )
         return result
-    floats = pixels.dtype.kind == "f"
+    return _recoded(pixels, curves, matrix)
+
+
+def space_to_srgb(pixels: np.ndarray, space: ColorSpace) -> np.ndarray:
+    """`pixels` itself, if the space is sRGB already."""
+    curve = space.curve or usual_curve(pixels.dtype)
+    if pixels.shape[2] < 3:
+        return _recoded(pixels, [curve], np.eye(1))
+    return _recoded(pixels, [curve] * 3, space.matrix())
+
+
+def _recoded(pixels: np.ndarray, curves: list[Curve], matrix: np.ndarray) -> np.ndarray:
+    floats, count = pixels.dtype.kind == "f", len(curves)
     probe = np.linspace(0, 1, 33)
-    usual = probe if floats else srgb_to_linear(probe)
     if np.allclose(matrix, np.eye(count), atol=0.005):
+        usual = usual_curve(pixels.dtype)(probe)
         if all(np.allclose(curve(probe), usual, atol=0.001) for curve in curves):
             return pixels
         matrix = np.eye(count)
+    result = pixels.copy()
+    colors = result[..., :count]
     for start in range(0, len(colors), 256):
         strip = to_float(colors[start : start + 256])
         linear = np.stack([curve(strip[..., i]) for i, curve in enumerate(curves)], -1) @ matrix.T
         encoded = linear if floats else linear_to_srgb(linear)
-        colors[start : start + 256] = from_float(np.nan_to_num(encoded), pixels.dtype)
+        colors[start : start + 256] = np.nan_to_num(
+            from_float(np.nan_to_num(encoded), pixels.dtype)
+        )
     return result
 
 

@@ -1,6 +1,7 @@
 """Where the worker's libraries come from."""
 
 import ctypes
+import importlib.machinery
 import importlib.util
 import os
 import sys
@@ -82,3 +83,16 @@ def test_a_clean_windows_gets_blenders_runtime(tmp_path, monkeypatch, clean):
         libraries.use_blenders_dlls(tmp_path)
     assert str(tmp_path / "blender.shared") in added
     assert (str(tmp_path / "blender.crt") in added) == clean
+
+
+def test_a_compiled_module_at_a_wheels_top_is_found_with_its_dlls_beside_it(tmp_path, found):
+    """As pi-heif's for Windows has them."""
+    path = wheel(tmp_path)
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(f"_tiny_code{importlib.machinery.EXTENSION_SUFFIXES[0]}", "code")
+        archive.writestr("tiny_library-1.0.data/platlib/decoder.dll", "more code")
+        archive.writestr("tiny_library-1.0.data/scripts/tool", "")
+    found(path)
+    folder = Path(importlib.util.find_spec("_tiny_code").origin).parent
+    assert (folder / "decoder.dll").read_text() == "more code"
+    assert not list(folder.rglob("tool"))

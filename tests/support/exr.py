@@ -10,7 +10,7 @@ _TYPES = [np.dtype("<u4"), np.dtype("<f2"), np.dtype("<f4")]
 _ROWS_IN_A_CHUNK = {0: 1, 2: 1, 3: 16}  # by compression: none, ZIPS and ZIP
 
 
-def write_exr(path, channels, corner=(0, 0)):
+def write_exr(path, channels, corner=(0, 0), chromaticities=None):
     """Uncompressed. `channels` has an array for each name, with row 0 at the top."""
     names = sorted(channels)
     height, width = channels[names[0]].shape
@@ -29,6 +29,8 @@ def write_exr(path, channels, corner=(0, 0)):
         ("screenWindowCenter", "v2f", bytes(8)),
         ("screenWindowWidth", "float", struct.pack("<f", 1)),
     ]
+    if chromaticities:
+        attributes.append(("chromaticities", "chromaticities", struct.pack("<8f", *chromaticities)))
     header = _MAGIC
     for name, kind, value in attributes:
         header += f"{name}\0{kind}\0".encode() + struct.pack("<i", len(value)) + value
