@@ -1,129 +1,221 @@
-"""In a second Blender, this bakes one object."""
+"""In a second Blender, this bakes one object: all of its materials into one set of images."""
 
-import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Image, Material, NodeTree, Object
 
 from ...core.base.depth import convert
-from ...core.base.progress import Progress
+from ...core.base.errors import PatchfieldError
+from ...core.base.progress import Progress, part
 from ...core.base.roles import COLOR_ROLES
 from ...core.images.writing import write_image
 from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeResult
 from ...core.protocol.channel import answer, requests
 from ...core.protocol.tasks import BAKE_OBJECT
+from ..data.blender_types import group_nodes, has_key, image_nodes, mesh_of, tree_of
+from ..data.meshes import read_array, triangle_uvs
+from ..materials.wiring import PRINCIPLED_INPUTS
 from ..nodes.engines import IN_CYCLES
+from ..nodes.terrain import FADE
+from ..terrain.groups import MARK
+from .object_mesh import Prepared, prepare_mesh, save_mesh
+from .object_shaders import Surface, light_bare_colors, shaders_of
 
 blender: Any = bpy
-_WIDE = ("normal", *COLOR_ROLES)  # normals come first, while the material is whole
+_ALONE = ("normal", "alpha", *COLOR_ROLES)  # in the order that `Surface.emit` needs
+_COVERAGE = "coverage "
 
 
 def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> ObjectBakeResult:
     progress(0.02, "Loading the object")
     target = _load(request, folder)
-    result: ObjectBakeResult = {
-        "corners": len(target.data.loops),
-        "uv_map": request["uv_map"],
-        "maps": {},
-    }
-    _pin_uvs(target)
-    _blend_exactly(target)
-    layers = target.data.uv_layers
-    if request["uv_map"] is None:
-        progress(0.05, "Unwrapping")
-        result["uvs"] = str(folder / "uvs.npy")
-        np.save(result["uvs"], _unwrap(target, 2 * request["margin"] / min(request["size"])))
-    layers.active = layers[request["uv_map"] or len(layers) - 1]
-    layers.active.active_render = True
+    corners = len(mesh_of(target).loops)
+    progress(0.05, "Finding room for each face")
+    prepared = prepare_mesh(target, 2 * request["margin"] / min(request["size"]))
+    layers = mesh_of(target).uv_layers
+    layers.active = layers[prepared.uv_map]
+    layers[prepared.uv_map].active_render = True
+    surfaces, plain = _surfaces(target, prepared, request["nodes"])
+    _blend_exactly()
 
-    tree = target.active_material.node_tree
-    passes, holder = _passes(tree, request), tree.nodes.new("ShaderNodeTexImage")
-    tree.nodes.active, holder.select = holder, True
-    for done, sockets in enumerate(passes):
-        progress(0.1 + 0.9 * done / len(passes), f"Baking {', '.join(sockets)}")
-        if "normal" not in sockets:
-            _emit(tree, list(sockets.values()))
-        holder.image = image = blender.data.images.new(
-            "Bake", *request["size"], float_buffer=True, is_data=True
-        )
-        green = "NEG_Y" if request["directx"] else "POS_Y"
-        kind = "NORMAL" if "normal" in sockets else "EMIT"
-        blender.ops.object.bake(type=kind, margin=request["margin"], normal_g=green, use_clear=True)
-        pixels = np.empty((*request["size"][::-1], 4), np.float32)
-        image.pixels.foreach_get(pixels.ravel())
-        blender.data.images.remove(image)
-        for index, role in enumerate(sockets):
-            result["maps"][role] = path = str(folder / f"{role}.png")
-            _save(pixels[..., :3] if role in _WIDE else pixels[..., index, None], role, path)
+    baking = _Baking(request, folder, prepared, surfaces + plain)
+    baking.run(part(progress, 0.1, 1))
+    result: ObjectBakeResult = {
+        "corners": corners,
+        "uv_map": prepared.uv_map,
+        "maps": baking.maps,
+        "surfaces": {s.material.name_full: s.summary(baking.brightest) for s in surfaces},
+        "warnings": prepared.warnings + baking.warnings,
+    }
+    for surface in surfaces:
+        if lost := surface.losses():
+            name = surface.material.name
+            result["warnings"].append(f"The images cannot hold the {', '.join(lost)} of {name}")
+    if prepared.frozen:
+        names = [m.name_full if m else None for m in prepared.rendered.materials]
+        result["mesh"] = {"file": str(folder / "mesh.blend"), "materials": names}
+        save_mesh(mesh_of(target), folder / "mesh.blend")
+    elif prepared.unwrapped:
+        result["uvs"] = str(folder / "uvs.npy")
+        np.save(result["uvs"], read_array(layers[prepared.uv_map].uv, "vector", 2))
     return result
 
 
-def _passes(tree: Any, request: ObjectBakeRequest) -> list[dict[str, Any]]:
-    """For each bake, its roles and their sockets. Grey ones go three at a time."""
-    shader, outer = tree.nodes[request["shader"]], []
-    group = tree.nodes[request["nodes"][0]]
-    for name in request["nodes"][1:]:
-        outer.append(group)
-        group = group.node_tree.nodes[name]
-    if request["fade"] in group.inputs:  # it follows the camera
-        group.inputs[request["fade"]].default_value = 0
-    inputs = {role: shader.inputs[name] for role, name in request["inputs"].items()}
-    sockets = {
-        role: socket.links[0].from_socket for role, socket in inputs.items() if socket.is_linked
-    }
-    sockets |= {
-        name.lower(): _led_out(group.outputs[name], outer)
-        for name in ("Height", "AO")
-        if name in group.outputs
-    }
-    if (
-        shader.inputs["Normal"].is_linked
-        or tree.get_output_node("CYCLES").inputs["Displacement"].is_linked
-    ):
-        sockets["normal"] = None
-    grey = [role for role in sockets if role not in _WIDE]
-    groups = [[role] for role in _WIDE if role in sockets] + [
-        grey[n : n + 3] for n in range(0, len(grey), 3)
-    ]
-    return [{role: sockets[role] for role in roles} for roles in groups]
+class _Baking:
+    """Cycles' passes, and the files that they make."""
+
+    def __init__(
+        self, request: ObjectBakeRequest, folder: Path, prepared: Prepared, surfaces: list[Surface]
+    ) -> None:
+        self._request, self._folder = request, folder
+        self._prepared, self._surfaces = prepared, surfaces
+        self.maps: dict[str, str] = {}
+        self.warnings: list[str] = []
+        self.brightest = 1.0  # what the emission map was divided by
+
+    def run(self, progress: Progress) -> None:
+        passes, coverages = self._passes(), []
+        for done, roles in enumerate(passes):
+            progress(done / len(passes), f"Baking {', '.join(roles)}")
+            pixels = self._baked(roles)
+            for index, role in enumerate(roles):
+                wide = role == "normal" or role in COLOR_ROLES
+                values = pixels[..., :3] if wide else pixels[..., index, None]
+                if role == "color":
+                    self._check_for_black(values)
+                if role == "emission":
+                    self.brightest = max(1.0, float(values.max()))
+                    values /= self.brightest
+                if role.startswith(_COVERAGE):
+                    coverages.append(self._stored(values, role))
+                else:
+                    self._save(self._stored(values, role), role)
+        for first in range(0, len(coverages), 4):
+            four = np.dstack(coverages[first : first + 4])
+            self._save(
+                np.pad(four, ((0, 0), (0, 0), (0, 4 - four.shape[2]))), f"splat_{first // 4 + 1}"
+            )
+
+    def _passes(self) -> list[list[str]]:
+        """The maps that vary over the object. Grey ones go three at a time."""
+        surfaces = self._surfaces
+        values = {role: {s.constant(role) for s in surfaces} for role in PRINCIPLED_INPUTS}
+        roles = [role for role, found in values.items() if None in found or len(found) > 1]
+        roles += ["normal"] * any(surface.has_normals for surface in surfaces)
+        extras = list(dict.fromkeys(role for surface in surfaces for role in surface.extras))
+        if not self._request["splat"]:
+            extras = [role for role in extras if not role.startswith(_COVERAGE)]
+        elif not any(role.startswith(_COVERAGE) for role in extras):
+            raise PatchfieldError("Splat maps come from a terrain, and no face shows one")
+        if not roles and not extras:
+            roles = ["color"]
+        return [[role] for role in _ALONE if role in roles] + [
+            grey[first : first + 3]
+            for grey in ([role for role in roles if role not in _ALONE], extras)
+            for first in range(0, len(grey), 3)
+        ]
+
+    def _baked(self, roles: Sequence[str]) -> np.ndarray:
+        request = self._request
+        image = blender.data.images.new(
+            "Bake", *request["size"], alpha=True, float_buffer=True, is_data=True
+        )
+        for surface in self._surfaces:
+            if "normal" not in roles:
+                surface.emit(roles)
+            _bake_into(surface.tree, image)
+        blender.ops.object.bake(
+            type="NORMAL" if "normal" in roles else "EMIT",
+            margin=request["margin"],
+            normal_g="NEG_Y" if request["directx"] else "POS_Y",
+            use_clear=True,
+        )
+        pixels = np.empty((*request["size"][::-1], 4), np.float32)
+        image.pixels.foreach_get(pixels.ravel())
+        blender.data.images.remove(image)
+        if "normal" not in roles and not pixels[..., 3].any():
+            raise PatchfieldError(
+                "The bake came out empty, as no face covers a pixel. Give the UVs more room, "
+                "or the images more pixels"
+            )
+        return pixels
+
+    def _check_for_black(self, color: np.ndarray) -> None:
+        """Cycles gives black, without a word, for nodes that it cannot run."""
+        textured = [s.material for s in self._surfaces if s.constant("color") is None]
+        if textured and not color.any():
+            names = ", ".join(material.name for material in textured)
+            raise PatchfieldError(f"The bake came out empty: the colour of {names} is all black")
+        rendered, size = self._prepared.rendered, np.array(self._request["size"])
+        mesh = rendered.mesh
+        centres = triangle_uvs(mesh, mesh.uv_layers[self._prepared.uv_map]).mean(axis=1)
+        x, y = np.clip(centres * size, 0, size - 1).astype(int).T
+        lit = np.unique(rendered.slots(mesh.loop_triangles)[color[y, x].any(axis=1)])
+        for material in textured:
+            if material not in [rendered.materials[slot] for slot in lit]:
+                self.warnings.append(f"The faces of {material.name} came out black")
+
+    def _stored(self, values: np.ndarray, role: str) -> np.ndarray:
+        deep = role == "height" or (role == "normal" and self._request["deep_normals"])
+        strips = np.array_split(values, -(-len(values) // 256))
+        depth, color = np.uint16 if deep else np.uint8, role in COLOR_ROLES
+        return np.concatenate([convert(rows, depth, color=color) for rows in strips])
+
+    def _save(self, pixels: np.ndarray, name: str) -> None:
+        self.maps[name] = str(self._folder / f"{name}.png")
+        write_image(pixels, Path(self.maps[name]), color=False)
 
 
-def _led_out(socket: Any, outer: list[Any]) -> Any:
-    """The socket's value in the material's own tree. Each group round it gets an output for it."""
-    for node in reversed(outer):
-        group = node.node_tree
-        item = group.interface.new_socket("Baked", in_out="OUTPUT", socket_type="NodeSocketFloat")
-        ends = [end for end in group.nodes if end.type == "GROUP_OUTPUT"]
-        for end in ends or [group.nodes.new("NodeGroupOutput")]:
-            group.links.new(socket, next(s for s in end.inputs if s.identifier == item.identifier))
-        socket = next(s for s in node.outputs if s.identifier == item.identifier)
-    return socket
+def _bake_into(tree: NodeTree, image: Image) -> None:
+    holder: Any = tree.nodes.new("ShaderNodeTexImage")
+    tree.nodes.active, holder.select, holder.image = holder, True, image
 
 
-def _emit(tree: Any, sockets: list[Any]) -> None:
-    output, emission = tree.get_output_node("CYCLES"), tree.nodes.new("ShaderNodeEmission")
-    for link in output.inputs["Displacement"].links:
-        tree.links.remove(link)
-    if len(sockets) > 1:
-        joined = tree.nodes.new("ShaderNodeCombineColor")
-        for socket, channel in zip(sockets, joined.inputs, strict=False):
-            tree.links.new(socket, channel)
-        sockets = joined.outputs
-    tree.links.new(sockets[0], emission.inputs["Color"])
-    tree.links.new(emission.outputs[0], output.inputs["Surface"])
+def _surfaces(
+    target: Object, prepared: Prepared, paths: dict[str, list[str]]
+) -> tuple[list[Surface], list[Surface]]:
+    """Of the materials that faces show; and of stand-ins for those that have no shader to bake."""
+    shown = sorted(prepared.rendered.shown(), key=prepared.rendered.materials.index)
+    for material in filter(None, shown):
+        light_bare_colors(material)
+    shaded = [material for material in shown if material and shaders_of(material)]
+    if not shaded:
+        raise PatchfieldError(f"No material of {target.name} has a shader linked to its output")
+    for material in shaded:
+        _check_images(tree_of(material), material)
+    plain = {material: _plain(material) for material in shown if material not in shaded}
+    for slot in target.material_slots:
+        if slot.material not in shaded:  # Cycles wants an image even in a slot that no face uses
+            slot.material = plain.get(slot.material, shaded[0])
+    surfaces = [Surface(material, paths.get(material.name_full, ())) for material in shaded]
+    return surfaces, [Surface(m) for m in plain.values()]
 
 
-def _save(values: np.ndarray, role: str, path: str) -> None:
-    """Height gets 16 bits, and the rest 8."""
-    depth, stored = np.uint16 if role == "height" else np.uint8, []
-    for rows in np.array_split(values, -(-len(values) // 256)):
-        stored.append(convert(rows, depth, color=role in COLOR_ROLES))
-    write_image(np.concatenate(stored), Path(path), color=False)
+def _plain(material: Material | None) -> Material:
+    """As Cycles shows an empty slot, or a material without nodes."""
+    plain = blender.data.materials.new("Plain")
+    if bpy.app.version < (5, 0):
+        plain.use_nodes = True
+    if material:
+        shaders_of(plain)[0].inputs["Base Color"].default_value = material.diffuse_color
+    return plain
 
 
-def _load(request: ObjectBakeRequest, folder: Path) -> Any:
+def _check_images(tree: NodeTree, material: Material) -> None:
+    """One that is missing would be baked in pink."""
+    for node in image_nodes(tree):
+        is_read = any(socket.is_linked for socket in tree.nodes[node.name].outputs)
+        if is_read and node.image.source == "FILE" and not node.image.size[0]:
+            raise PatchfieldError(f"{material.name}: the file of {node.image.name} is missing")
+    for group in {node.node_tree for node in group_nodes(tree)}:
+        _check_images(group, material)
+
+
+def _load(request: ObjectBakeRequest, folder: Path) -> Object:
     # Not `read_factory_settings`, which also removes the wheels of every extension that it finds.
     blender.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     with blender.data.libraries.load(str(folder / "object.blend")) as (_, wanted):
@@ -134,69 +226,34 @@ def _load(request: ObjectBakeRequest, folder: Path) -> Any:
     target.hide_render = target.hide_viewport = target.hide_select = False
     target.select_set(True)
     blender.context.view_layer.objects.active = target
-    for index, slot in enumerate(target.material_slots):
-        if index != target.active_material_index:
-            slot.material = blender.data.materials.new("Not baked")
+    blender.context.view_layer.pass_alpha_threshold = 0  # a cut-out has normals all over
     for name, path in request["unsaved"].items():
         pixels, image = np.load(path), blender.data.images[name]
         image.scale(*pixels.shape[1::-1])
         image.pixels.foreach_set(pixels.ravel())
         image.pack()
-    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = (
-        "CYCLES",
-        request["samples"],
-        False,
-    )
-    scene.cycles.shading_system = any(
-        n.type == "SCRIPT" for g in blender.data.node_groups for n in g.nodes
-    )
+    scene.render.engine, scene.cycles.use_denoising = "CYCLES", False
+    scene.cycles.samples = request["samples"]
+    scene.cycles.shading_system = any(n.type == "SCRIPT" for t in _trees() for n in t.nodes)
+    for tree in _trees():
+        for node in group_nodes(tree):
+            if has_key(node.node_tree, MARK) and FADE in node.inputs:  # it follows the camera
+                for link in node.inputs[FADE].links:
+                    tree.links.remove(link)
+                node.inputs[FADE].default_value = 0
     return target
 
 
-def _blend_exactly(target: Any) -> None:
+def _trees() -> list[NodeTree]:
+    return [*(m.node_tree for m in bpy.data.materials if m.node_tree), *bpy.data.node_groups]
+
+
+def _blend_exactly() -> None:
     """No lookup draws one tap. Lookups that no Exact leads to, as in a terrain, are included."""
-    for tree in (target.active_material.node_tree, *blender.data.node_groups):
-        for node in tree.nodes:
-            if node.type == "MATH" and node.label == IN_CYCLES:
-                node.inputs[0].default_value = 0
-
-
-def _pin_uvs(target: Any) -> None:
-    """Make the material name the UV map that it reads, since the bake's own must become the default."""
-    name = next((layer.name for layer in target.data.uv_layers if layer.active_render), "none")
-    for tree in (target.active_material.node_tree, *blender.data.node_groups):
-        for node in list(tree.nodes):
-            readers = (
-                [link.to_socket for link in node.outputs["UV"].links]
-                if node.type == "TEX_COORD"
-                else []
-            )
-            if node.type == "TEX_IMAGE" and not node.inputs[0].is_linked:
-                readers = [node.inputs[0]]
-            for socket in readers:
-                source = tree.nodes.new("ShaderNodeUVMap")
-                source.uv_map = name
-                tree.links.new(source.outputs[0], socket)
-            if node.type in ("NORMAL_MAP", "UVMAP"):
-                node.uv_map = node.uv_map or name
-
-
-def _unwrap(target: Any, gap: float) -> np.ndarray:
-    layers = target.data.uv_layers
-    layers.active = layers.new(name="Bake", do_init=False)
-    blender.ops.object.mode_set(mode="EDIT")
-    blender.ops.mesh.reveal()
-    blender.ops.mesh.select_all(action="SELECT")
-    blender.ops.uv.smart_project(
-        angle_limit=math.radians(66),
-        margin_method="FRACTION",
-        island_margin=min(gap / 2, 0.02),
-        correct_aspect=False,
-    )
-    blender.ops.object.mode_set(mode="OBJECT")
-    uvs = np.empty(2 * len(target.data.loops), np.float32)
-    target.data.uv_layers.active.uv.foreach_get("vector", uvs)
-    return uvs
+    nodes: list[Any] = [node for tree in _trees() for node in tree.nodes]
+    for node in nodes:
+        if node.type == "MATH" and node.label == IN_CYCLES:
+            node.inputs[0].default_value = 0
 
 
 def serve() -> None:

@@ -1,10 +1,12 @@
 """Baking: a piece of the plane through the worker, and an object's surface through a second Blender."""
 
 from contextlib import suppress
+from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, IntVectorProperty, StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, UILayout
 
 from ...core.base.errors import PatchfieldError
 from ...core.base.options import DEFAULT_SIZE
@@ -14,18 +16,17 @@ from ...core.protocol.bakes import BakeRequest, BakeResult, ObjectBakeResult, Ob
 from ...core.protocol.tasks import BAKE, BAKE_OBJECT, Call
 from ...core.storage.summary import period_of
 from ..data import active, stored_recipe
-from ..data.blender_types import Options, Outcome, present
-from ..data.datablocks import Handle, all_or_nothing
-from ..data.meshes import has_uvs, uv_lengths
+from ..data.blender_types import Options, Outcome, mesh_of, present
+from ..data.datablocks import Handle
 from ..jobs import inputs
 from ..jobs.client import Job
-from ..jobs.job_operator import JobOperator, Result, browse
+from ..jobs.job_operator import JobOperator, Result
 from ..jobs.material_jobs import MakesMaterial
-from ..materials.baked import plain_material
-from ..materials.principled import assign, check_target
-from ..materials.projecting import projection_of
-from ..nodes.controls import ROTATION
-from . import object_request
+from ..terrain.building import terrain_of
+from ..ui.sidebar import paragraph
+from . import destination, object_request, object_result
+from .flat_material import FlatMaterial
+from .object_sources import materials_of
 
 _FORMATS = [
     ("AUTO", "Automatic", "EXR for float maps, and PNG for the rest"),
@@ -41,8 +42,16 @@ _NORMALS = [
 
 class _Bakes(JobOperator[Result]):
     bl_options: Options = {"UNDO"}
+    layout: UILayout
+    settings: tuple[str, ...]  # its own, as the dialog lists them
+    _from_dialog = False
 
     directory: StringProperty(name="Folder", subtype="DIR_PATH", options={"SKIP_SAVE"})
+    prefix: StringProperty(
+        name="Name",
+        description="The start of each file's name, as in Name_color.png",
+        options={"SKIP_SAVE"},
+    )
     width: IntProperty(
         name="Width", description="Of the images", subtype="PIXEL", default=2048, min=1
     )
@@ -51,15 +60,76 @@ class _Bakes(JobOperator[Result]):
     )
     normals: EnumProperty(name="Normals", description="Which way green points", items=_NORMALS)
 
+    def suggest(self, context: Context) -> dict[str, object]:
+        """What the dialog starts with, where the caller gave nothing."""
+        raise NotImplementedError
+
+    def maps(self, context: Context) -> list[str]:
+        """Patterns for the names of all that it may write."""
+        raise NotImplementedError
+
+    def invoke(self: Any, context: Context, event: Event) -> Outcome:
+        if self.properties.is_property_set("directory") or bpy.app.background:
+            return self.execute(context)
+        start = {"directory": destination.last_folder(context), "overwrite": False}
+        for name, value in (start | self.suggest(context)).items():
+            if value != "" and not self.properties.is_property_set(name, ghost=False):
+                setattr(self, name, value)
+        self._from_dialog = True
+        present(context.window_manager).fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Context) -> bool:
+        """Only for an operator that has this does the dialog keep `directory` up to date."""
+        return True
+
+    def draw(self: Any, context: Context) -> None:
+        layout = self.layout
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "prefix")
+        layout.prop(self, "overwrite")
+        try:
+            stems = destination.patterns(self.prefix, self.maps(context))
+            found = destination.clashes(self.directory, stems)
+            names = found and found[0].name + f" and {len(found) - 1} more" * (len(found) > 1)
+            if names and self.overwrite:
+                paragraph(layout, context, f"This replaces {names}", "INFO")
+            elif names:
+                raise PatchfieldError(
+                    f"This folder already has {names}. Change the name, or tick Overwrite"
+                )
+        except PatchfieldError as error:
+            box = layout.box()
+            box.alert = True
+            paragraph(box, context, str(error), "ERROR")
+        layout.separator()
+        for name in ("width", "height", *self.settings):
+            layout.prop(self, name)
+
+    def output_folder(self: Any, context: Context, job: Job) -> Path:
+        stems = destination.patterns(self.prefix, self.maps(context))
+        if self._from_dialog and self.directory:
+            destination.remember(present(context.scene), self.directory)
+        return inputs.output_folder(job, self.directory, [] if self.overwrite else stems)
+
 
 class PATCHFIELD_OT_bake(_Bakes[BakeResult], bpy.types.Operator):
-    """Save a piece of the endless texture as one image for each map"""
+    """Save a flat piece of the texture as one image for each map, to use on any object"""
 
     bl_idname = "patchfield.bake"
-    bl_label = "Bake to images"
+    bl_label = "Bake flat texture"
+    settings = (
+        *("seamless", "origin", "file_format", "normals"),
+        *("orm", "split", "udim", "make_material"),
+    )
 
+    seamless: BoolProperty(
+        name="Seamless",
+        description="Make the images a tile, whose opposite edges meet",
+        options={"SKIP_SAVE"},
+    )
     origin: IntVectorProperty(
-        name="Origin", description="The bottom left texel", subtype="XYZ", size=2
+        name="Origin", description="The bottom left pixel", subtype="XYZ", size=2
     )
     file_format: EnumProperty(name="Format", description="Of the images", items=_FORMATS)
     orm: BoolProperty(
@@ -87,92 +157,70 @@ class PATCHFIELD_OT_bake(_Bakes[BakeResult], bpy.types.Operator):
     def check_context(cls, context: Context) -> None:
         active.node(context)
 
-    def invoke(self, context: Context, event: Event) -> Outcome:
-        if not self.directory:
-            self.overwrite = False
-            with suppress(PatchfieldError):  # the job reports a damaged recipe
-                period = period_of(stored_recipe.manifest(active.node(context).node_tree))
-                self.width, self.height = period or (self.width, self.height)
-        return browse(self, context, "directory")
+    def suggest(self, context: Context) -> dict[str, object]:
+        name = destination.file_name(present(active.material(context)).name)
+        found: dict[str, object] = {"prefix": name, "seamless": True}
+        with suppress(PatchfieldError):  # the job reports a damaged recipe
+            if period := period_of(stored_recipe.manifest(active.node(context).node_tree)):
+                found["width"], found["height"] = period
+        return found
+
+    def maps(self, context: Context) -> list[str]:
+        names = (*stored_recipe.map_images(active.node(context)), "orm")
+        return [name + part for name in names for part in ("", "_[0-9]*_[0-9]*")]
 
     def request(self, context: Context, job: Job) -> Call[BakeResult]:
         node, given = active.node(context), self.properties.is_property_set
-        manifest = stored_recipe.manifest(node.node_tree)
+        period = period_of(stored_recipe.manifest(node.node_tree))
         size = (
             (self.width, self.height)
             if given("width") or given("height")
-            else period_of(manifest) or DEFAULT_SIZE
+            else period or DEFAULT_SIZE
         )
+        self._notes = [seed_note(stored_recipe.seed(node))]
         if self.make_material:
-            check_target(context.active_object)
-            target, choice = present(context.active_object), projection_of(active.material(context))
-            if not has_uvs(target):
-                raise PatchfieldError("A plain material needs UVs; Bake object makes them")
             if self.split and not self.udim:
                 raise PatchfieldError("A material can read split images only as UDIMs")
-            side = self.split or min(*size, 4096)
-            spans, unit = (
-                (side, side) if self.udim else size,
-                manifest["unit_width"] * node.inputs["Scale"].default_value,
-            )
-            self._mapping = [
-                (*(unit / s for s in spans), 1),
-                (*(-o / s for o, s in zip(self.origin, spans, strict=True)), 0),
-            ]
-            self._stretch = (choice and uv_lengths(target, scaled=True)) or (1.0, 1.0)
-            self._rotation = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
-            self._projected = choice is not None and choice.projection != "UV"
-            self._target = Handle(target, "objects", "object")
-        names = [
-            f"{name}{more}"
-            for name in (*stored_recipe.map_images(node), "orm")
-            for more in ("", "_[0-9]*_[0-9]*")
-        ]
-        folder = inputs.output_folder(job, self.directory, [] if self.overwrite else names)
+            udim_side = (self.split or min(*size, 4096)) if self.udim else None
+            self._material = FlatMaterial(context, size, self.origin[:], udim_side)
+            self._notes += self._material.notes
+            tiles = period and not any(side % p for side, p in zip(size, period, strict=True))
+            if not (tiles or self.seamless or self.udim):
+                self._notes.append("Seams show where the images repeat; Seamless prevents that")
+        folder = self.output_folder(context, job)
         request: BakeRequest = {
             **inputs.from_node(node, job.folder),
             "directory": folder,
             "size": size,
             "origin": self.origin[:],
             "seed": stored_recipe.seed(node),
+            "seamless": self.seamless,
             "output": {
                 "file_format": None if self.file_format == "AUTO" else self.file_format.lower(),
                 "normals": self.normals.lower(),
                 "orm": self.orm,
                 "split": self.split or None,
                 "udim": self.udim,
+                "prefix": destination.file_prefix(self.prefix),
             },
         }
-        self._note = seed_note(stored_recipe.seed(node))
+        self._size = size
         return BAKE(request)
 
     def finish(self, context: Context, result: BakeResult) -> str:
         if self.make_material:
-            target = self._target.get()
-            with all_or_nothing():
-                name = f"{getattr(target.active_material, 'name', '')} baked"
-                material = plain_material(
-                    name,
-                    result["maps"],
-                    "",
-                    mapping=self._mapping,
-                    stretch=self._stretch,
-                    rotation=self._rotation,
-                    directx=self.normals == "DX",
-                    occlude=True,
-                )
-                assign(target, material)
+            self._material.give(result, directx=self.normals == "DX")
+        self.falls_short = tuple(result["span"]) != self._size
         done = f"Baked {len(result['maps'])} map(s) into {self.directory}"
-        if self.make_material and self._projected:
-            done += ". The plain material follows the UVs; Bake object keeps the projection"
-        return ". ".join(filter(None, [done, self._note]))
+        return ". ".join(filter(None, [done, result["note"], *self._notes]))
 
 
 class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
-    """Bake the material onto the object's UVs, for export. It is unwrapped first if it must be"""
+    """Bake all of the object's materials into images that fit this object alone, for export"""
 
     bl_idname = "patchfield.bake_object"
-    bl_label = "Bake object"
+    bl_label = "Bake onto object"
+    settings = ("normals", "samples", "margin", "splat", "make_material")
 
     samples: IntProperty(
         name="Samples",
@@ -189,9 +237,14 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
         min=0,
         max=256,
     )
+    splat: BoolProperty(
+        name="Splat Maps",
+        description="Also save where each layer of a terrain shows, four layers to an image",
+        options={"SKIP_SAVE"},
+    )
     make_material: BoolProperty(
         name="Make Material",
-        description="Give the object a plain material of the images. Its old one is kept",
+        description="Give the object plain materials of the images. Its old ones are kept",
         default=True,
     )
     overwrite: BoolProperty(
@@ -203,15 +256,24 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
     @classmethod
     def check_context(cls, context: Context) -> None:
         MakesMaterial.check_context(context)
-        if present(context.active_object).type != "MESH":
+        target = present(context.active_object)
+        if target.type != "MESH":
             raise PatchfieldError("Convert the object to a mesh first")
-        object_request.nodes_to_bake(active.material(context))
+        generates = any(modifier.type == "NODES" for modifier in target.modifiers)
+        if not generates and not any(slot.material for slot in target.material_slots):
+            raise PatchfieldError("The active object has no material")
 
-    def invoke(self, context: Context, event: Event) -> Outcome:
-        return browse(self, context, "directory")
+    def suggest(self, context: Context) -> dict[str, object]:
+        target = present(context.active_object)
+        materials = materials_of(target)
+        name = materials[0].name if len(materials) == 1 else target.name
+        return {"prefix": destination.file_name(name), "splat": any(map(terrain_of, materials))}
+
+    def maps(self, context: Context) -> list[str]:
+        return [*ROLES, *["splat_[0-9]*"] * self.splat]
 
     def request(self, context: Context, job: Job) -> Call[ObjectBakeResult]:
-        self._folder = inputs.output_folder(job, self.directory, [] if self.overwrite else ROLES)
+        self._folder = self.output_folder(context, job)
         self._target = Handle(present(context.active_object), "objects", "object")
         job.in_blender = "addon.baking.object_job"
         settings: ObjectBakeSettings = {
@@ -219,26 +281,28 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
             "margin": self.margin,
             "samples": self.samples,
             "directx": self.normals == "DX",
+            "splat": self.splat,
         }
         return BAKE_OBJECT(object_request.prepare(context, settings, self._folder, job.folder))
 
     def finish(self, context: Context, result: ObjectBakeResult) -> str:
         target = self._target.get()
-        object_request.check_unchanged(target, result)
-        files = object_request.deliver(result, self._folder)
-        uv_map = object_request.take_uvs(target, result)
+        object_result.check_unchanged(target, result)
+        files = object_result.deliver(result, self._folder, destination.file_prefix(self.prefix))
+        baked, uv_map = object_result.take_mesh(target, result)
+        notes = [f"Baked {len(files)} map(s) into {self.directory}"]
+        notes[0] += f", on the new UV map {uv_map}" * ("uvs" in result)
+        if baked != target:
+            notes.append(
+                f"They fit the new object {baked.name}, which has the modifiers applied. "
+                f"{target.name} is hidden, so export only what is selected"
+            )
         if self.make_material:
-            with all_or_nothing():
-                old = present(target.active_material)
-                material = plain_material(
-                    f"{old.name} baked", files, uv_map, directx=self.normals == "DX"
-                )
-                object_request.copy_constants(old, material)
-                assign(target, material)
-        return (
-            f"Baked {len(files)} map(s) into {self.directory}"
-            + f", on the new UV map {uv_map}" * ("uvs" in result)
-        )
+            object_result.take_materials(baked, result, files, uv_map, directx=self.normals == "DX")
+            if mesh_of(baked).users > 1:
+                notes.append("The objects that share its mesh share the bake")
+        self.falls_short = bool(result["warnings"])
+        return ". ".join([*notes, *result["warnings"]])
 
 
 CLASSES = (PATCHFIELD_OT_bake, PATCHFIELD_OT_bake_object)

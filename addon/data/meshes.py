@@ -12,7 +12,8 @@ from numpy.typing import DTypeLike
 from .blender_types import mesh_of
 
 _PROBES = 400
-_OVERLAP = 0.01  # of the probes on the mesh
+_OVERLAP = 0.01  # of the surface
+_COLLAPSED = 1e-4  # of the surface: so much may have no room at all in the image
 
 
 def read_array(items: Any, name: str, width: int, dtype: DTypeLike = np.float32) -> np.ndarray:
@@ -21,22 +22,33 @@ def read_array(items: Any, name: str, width: int, dtype: DTypeLike = np.float32)
     return values.reshape(-1, width)
 
 
-def can_hold_a_bake(mesh: Mesh, layer: MeshUVLoopLayer, slot: int) -> bool:
-    """Whether the faces of one material lie inside the image, each in a place of its own."""
-    own = read_array(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0] == slot
-    corners = read_array(layer.uv, "vector", 2)[
-        read_array(mesh.loop_triangles, "loops", 3, np.int32)[own]
-    ]
-    if not len(corners) or not -1e-4 <= corners.min() <= corners.max() <= 1 + 1e-4:
+def triangle_uvs(mesh: Mesh, layer: MeshUVLoopLayer) -> np.ndarray:
+    """(triangles, 3, 2)."""
+    return read_array(layer.uv, "vector", 2)[read_array(mesh.loop_triangles, "loops", 3, np.int32)]
+
+
+def can_hold_a_bake(mesh: Mesh, layer: MeshUVLoopLayer, slot: int | None = None) -> bool:
+    """Whether the faces, or those of one slot, lie inside the image, each in a place of its own."""
+    corners = triangle_uvs(mesh, layer)
+    areas = read_array(mesh.loop_triangles, "area", 1)[:, 0].astype(np.float64)
+    if slot is not None:
+        own = read_array(mesh.loop_triangles, "material_index", 1, np.int32)[:, 0] == slot
+        corners, areas = corners[own], areas[own]
+    if not areas.any() or not -1e-4 <= corners.min() <= corners.max() <= 1 + 1e-4:
         return False
-    low, high, counts = corners.min(axis=1).T.copy(), corners.max(axis=1).T.copy(), []
-    for x, y in np.random.default_rng(0).random((_PROBES, 2), np.float32):
+    areas /= areas.sum()
+    if areas[np.linalg.det(corners[:, 1:] - corners[:, :1]) == 0].sum() > _COLLAPSED:
+        return False
+    rng = np.random.default_rng(0)
+    probed = corners[rng.choice(len(areas), _PROBES, p=areas)]
+    probes = np.einsum("pc,pca->pa", rng.dirichlet((1, 1, 1), _PROBES), probed)
+    low, high, shared = corners.min(axis=1).T.copy(), corners.max(axis=1).T.copy(), 0
+    for x, y in probes.astype(np.float32):
         near = corners[(low[0] <= x) & (x <= high[0]) & (low[1] <= y) & (y <= high[1])] - (x, y)
         after = np.roll(near, 1, axis=1)
         turns = near[..., 0] * after[..., 1] - near[..., 1] * after[..., 0]
-        counts.append(np.count_nonzero((turns > 0).all(axis=1) | (turns < 0).all(axis=1)))
-    covered = np.count_nonzero(counts)
-    return bool(covered and np.count_nonzero(np.array(counts) > 1) <= _OVERLAP * covered)
+        shared += int(np.count_nonzero((turns > 0).all(axis=1) | (turns < 0).all(axis=1)) > 1)
+    return shared <= _OVERLAP * _PROBES
 
 
 @contextmanager
@@ -74,9 +86,7 @@ def uv_lengths(target: Object, *, scaled: bool = False) -> tuple[float, float] |
     with rendered_mesh(target) as mesh:
         if mesh is None or (layer := render_uvs(mesh)) is None:
             return None
-        uvs = read_array(layer.uv, "vector", 2)[
-            read_array(mesh.loop_triangles, "loops", 3, np.int32)
-        ]
+        uvs = triangle_uvs(mesh, layer)
         points = read_array(mesh.vertices, "co", 3)[
             read_array(mesh.loop_triangles, "vertices", 3, np.int32)
         ]

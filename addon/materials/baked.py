@@ -1,17 +1,60 @@
 """A material of baked image files, wired as exporters expect."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.types import Image, Material
 
 from ...core.base.roles import COLOR_ROLES
-from ..data.blender_types import tree_of
+from ..data.blender_types import has_key, tree_of
 from ..data.datablocks import new_material
 from ..data.images import mark_as_data
 from ..nodes.graph import Graph, Operand, Value, multiply_add
+from . import wiring
 from .wiring import PRINCIPLED_INPUTS, occluded
+
+_BUMPS = "patchfield_baked_bump"  # on a material with a height: whether that gives bump
+
+
+class Relief(NamedTuple):
+    """How a material uses its height."""
+
+    depth: float
+    midlevel: float
+    space: str
+    bumps: bool
+    displaced: bool
+
+
+def relief_of(material: Material, scale: float) -> Relief:
+    """Of a Patchfield material whose node has this Scale."""
+    width = 1 / (scale or 1)
+    if (node := wiring.displacement_node(material)) is None:
+        return Relief(wiring.RELIEF * width, 0.5, "OBJECT", False, False)
+    depth, linked = wiring.relief_socket(material).default_value * width, node.outputs[0].is_linked
+    displaced = linked and wiring.is_displaced(material)
+    bumps = linked and material.displacement_method != "DISPLACEMENT"
+    return Relief(depth, node.inputs["Midlevel"].default_value, node.space, bumps, displaced)
+
+
+def has_baked_height(material: Material | None) -> bool:
+    return bool(material and has_key(material, _BUMPS) and wiring.displacement_node(material))
+
+
+def set_displaced(material: Material, displaced: bool) -> None:
+    """Of one with a baked height. That gives no bump where a normal map has the slopes already."""
+    tree: Any = tree_of(material)
+    bumps, socket = material[_BUMPS], wiring.displacement_node(material).outputs[0]
+    material.displacement_method = ("BOTH" if bumps else "DISPLACEMENT") if displaced else "BUMP"
+    if (output := tree.get_output_node("CYCLES")) is None:
+        return
+    if not displaced and not bumps:
+        for link in socket.links:
+            tree.links.remove(link)
+    elif not output.inputs["Displacement"].is_linked:
+        tree.links.new(socket, output.inputs["Displacement"])
 
 
 def plain_material(
@@ -24,10 +67,14 @@ def plain_material(
     rotation: float = 0.0,
     directx: bool = False,
     occlude: bool = False,
+    relief: Relief | None = None,
+    values: Mapping[str, float | Sequence[float]] | None = None,
+    images: dict[str, Image] | None = None,
 ) -> Material:
     """Several files for a map are UDIMs.
 
     The UVs take `stretch`, then `rotation`, then the scale and the offset in `mapping`.
+    `values` are for the shader's inputs, by name. Materials that are given one `images` share them.
     """
     material = new_material(name)
     graph = Graph(tree_of(material))
@@ -46,8 +93,10 @@ def plain_material(
             )
         )
     maps: dict[str, Value] = {}
+    images = {} if images is None else images
     for role, paths in files.items():
-        node = graph.node("ShaderNodeTexImage", {0: place}, image=_image(role, paths), label=role)
+        images[role] = images.get(role) or _image(role, paths)
+        node = graph.node("ShaderNodeTexImage", {0: place}, image=images[role], label=role)
         maps[role] = graph.result(node, "Color")
     if "orm" in maps:
         node = graph.node("ShaderNodeSeparateColor", {0: maps["orm"]})
@@ -69,7 +118,21 @@ def plain_material(
     shader = graph.node(
         "ShaderNodeBsdfPrincipled", {**surface, "Emission Strength": float("emission" in maps)}
     )
+    for label, value in (values or {}).items():
+        shader.inputs[label].default_value = value
     graph.node("ShaderNodeOutputMaterial", {"Surface": graph.result(shader)})
+    if relief and "height" in maps:
+        depth = graph.node(
+            "ShaderNodeMath", {0: 1.0, 1: relief.depth}, operation="MULTIPLY", label="Relief"
+        )
+        inputs = {
+            "Height": maps["height"],
+            "Midlevel": relief.midlevel,
+            "Scale": graph.result(depth),
+        }
+        graph.node("ShaderNodeDisplacement", inputs, space=relief.space)
+        material[_BUMPS] = relief.bumps
+        set_displaced(material, relief.displaced)
     graph.finish()
     return material
 

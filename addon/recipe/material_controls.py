@@ -31,10 +31,11 @@ def draw(layout: UILayout, context: Context, material: Material, node: GroupNode
         _draw_input(column, node, VARIATION)
         if VARIATION in node.inputs and node.inputs[VARIATION].default_value:
             _draw_input(column, node, VARIATION_SIZE)
-    _draw_input(layout, node, COPIES)
+    row = layout.row()
+    _draw_input(row, node, COPIES)
     if can_draw(node.node_tree) or is_triplanar(node.node_tree):
-        _draw_input(layout, node, EXACT)
-    _draw_relief(layout, context, material)
+        _draw_input(row, node, EXACT)
+    draw_relief(layout, context, material)
 
 
 def _draw_input(layout: UILayout, node: GroupNode, name: str) -> None:
@@ -51,7 +52,7 @@ def _draw_choices(
         set_properties(button, **{setting: name})
 
 
-def _draw_relief(layout: UILayout, context: Context, material: Material) -> None:
+def draw_relief(layout: UILayout, context: Context, material: Material) -> None:
     if (node := wiring.displacement_node(material)) is None:
         return
     displaced, column = wiring.is_displaced(material), layout.column(align=True)

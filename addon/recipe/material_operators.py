@@ -9,7 +9,7 @@ from bpy.types import Context, Material, Object
 from ...core.base.errors import PatchfieldError
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
-from ..materials import wiring
+from ..materials import baked, wiring
 from ..materials.control_stage import add_controls
 from ..materials.first_choice import first_choice
 from ..materials.projecting import projection_of, set_projection
@@ -31,11 +31,15 @@ class _ChangesMaterial(bpy.types.Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         try:
-            active.check_editable(context, active.node(context))
+            cls.check_context(context)
         except PatchfieldError as error:
             cls.poll_message_set(str(error))
             return False
         return True
+
+    @classmethod
+    def check_context(cls, context: Context) -> None:
+        active.check_editable(context, active.node(context))
 
     def change(self, material: Material, target: Object) -> str:
         """Returns what the artist still has to do."""
@@ -95,8 +99,16 @@ class PATCHFIELD_OT_set_displacement(_ChangesMaterial):
 
     enable: BoolProperty(name="Enable", default=True, options={"SKIP_SAVE"})
 
+    @classmethod
+    def check_context(cls, context: Context) -> None:
+        material = active.material(context)
+        if not (material and baked.has_baked_height(material) and not material.library):
+            super().check_context(context)
+        elif context.mode != "OBJECT":
+            raise PatchfieldError("Switch to Object Mode")
+
     def change(self, material: Material, target: Object) -> str:
-        wiring.set_displaced(material, self.enable)
+        (baked if baked.has_baked_height(material) else wiring).set_displaced(material, self.enable)
         if self.enable and not wiring.displacement_node(material).outputs[0].is_linked:
             return "The material's Displacement comes from other nodes, which were left as they are"
         return ""

@@ -13,6 +13,7 @@ from ..data.blender_types import present
 from ..data.datablocks import set_aside_names
 from ..data.settings_types import settings_of
 from ..data.terrain_types import terrain_settings
+from ..materials.baked import has_baked_height
 from ..ui import unit_settings
 from ..ui.properties import SHADER_ITEMS
 from ..ui.sidebar import Sidebar, paragraph, set_properties
@@ -40,6 +41,8 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
                     f"{obstacle}. Click OSL, under Recipe, to set the scene up",
                     "ERROR",
                 )
+        elif material and has_baked_height(material):
+            material_controls.draw_relief(layout, context, material)
         if material and active.kind(context) != "units":
             _draw_notes(layout, context, material)
         if names := set_aside_names():
@@ -56,8 +59,9 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
             )
             set_properties(button, data_path="space_data.shading.type", value="MATERIAL")
         column = layout.column(align=True)
-        column.operator("patchfield.bake", icon="RENDER_STILL")
         column.operator("patchfield.bake_object", icon="UV")
+        if stored_recipe.group_node(material):
+            column.operator("patchfield.bake", icon="RENDER_STILL")
 
 
 class PATCHFIELD_PT_units(Sidebar, bpy.types.Panel):
@@ -123,13 +127,21 @@ def _draw_recipe(layout: UILayout, context: Context, group: NodeTree) -> None:
         set_properties(button, shader=name)
     if shader == "OSL":
         paragraph(layout, context, "OSL does not run in EEVEE or Material Preview", "INFO")
-    text = "{:,} bytes, or {:.3g} bits a pixel of a {} x {} bake, which has {}".format(
-        facts["recipe_bytes"],
-        facts["bits_per_pixel"],
-        *facts["bake_size"],
-        facts["bake_bits_per_pixel"],
+    paragraph(layout, context, size_in_words(facts), "NONE")
+
+
+def size_in_words(facts: dict[str, Any]) -> str:
+    width, height = facts["bake_size"]
+    own, baked = facts["recipe_bytes"], width * height * facts["bake_bits_per_pixel"] // 8
+    return (
+        f"The sample and its layout take {_bytes_in_words(own)}. As images of {width} x {height} "
+        f"pixels, the texture would take {_bytes_in_words(baked)}. Both are before compression"
     )
-    paragraph(layout, context, text, "NONE")
+
+
+def _bytes_in_words(count: int) -> str:
+    value, unit = (count / 1e6, "MB") if count >= 1e6 else (count / 1e3, "kB")
+    return f"{value:,.{int(value < 10)}f} {unit}"
 
 
 CLASSES = (PATCHFIELD_PT_material, PATCHFIELD_PT_units, PATCHFIELD_PT_recipe)

@@ -33,6 +33,7 @@ class Output:
     orm: bool = False
     split: int | None = None  # the side of each image, if there are to be several
     udim: bool = False
+    prefix: str = ""  # of each file's name
 
 
 def bake_files(
@@ -54,7 +55,10 @@ def bake_files(
     parts, seed = _parts(width, height, output), checked_seed(seed)
     kinds = _finished({role: pixels[:1, :1] for role, pixels in recipe.sample.maps.items()}, output)
     paths = {
-        name: [folder / (name + label + suffix_for(pixels, output.file_format)) for label in parts]
+        name: [
+            folder / (output.prefix + name + label + suffix_for(pixels, output.file_format))
+            for label in parts
+        ]
         for name, pixels in kinds.items()
     }
     baker, done = Baker(recipe), 0

@@ -13,6 +13,7 @@ class BakeOutput(TypedDict):
     orm: bool
     split: int | None
     udim: bool
+    prefix: str
 
 
 class BakeRequest(StoredRecipe):
@@ -20,11 +21,14 @@ class BakeRequest(StoredRecipe):
     size: Pair
     origin: Pair
     seed: int
+    seamless: bool
     output: BakeOutput
 
 
 class BakeResult(TypedDict):
     maps: dict[str, list[str]]
+    span: Pair  # texels of the recipe that the images show: their size, unless they were stretched
+    note: str
 
 
 class ObjectBakeSettings(TypedDict):
@@ -32,21 +36,37 @@ class ObjectBakeSettings(TypedDict):
     margin: int
     samples: int
     directx: bool
+    splat: bool
 
 
 class ObjectBakeRequest(ObjectBakeSettings):
     object: str  # in `object.blend`, in the job's folder
     frame: int
-    nodes: list[str]  # the group nodes to enter, and last Patchfield's own
-    shader: str  # the Principled BSDF
-    inputs: dict[str, str]  # its input for each role
-    fade: str  # the input of a terrain that must be 0
-    uv_map: str | None  # None unwraps it
+    # For each material's full name: the group nodes to enter, and last Patchfield's own.
+    nodes: dict[str, list[str]]
+    deep_normals: bool  # 16 bits
     unsaved: dict[str, File]  # the pixels of images that were painted on
 
 
+class BakedSurface(TypedDict):
+    """What a Principled BSDF needs to stand for one material."""
+
+    roles: list[str]  # the maps that it reads
+    values: dict[str, float | list[float]]  # for its other inputs, by name
+
+
+class BakedMesh(TypedDict):
+    """The rendered mesh, where the object's own cannot carry the bake."""
+
+    file: str  # a .blend that holds only it
+    materials: list[str | None]  # the full name for each slot
+
+
 class ObjectBakeResult(TypedDict):
-    corners: int
-    uv_map: str | None
+    corners: int  # of the object's own mesh
+    uv_map: str
     maps: dict[str, str]
-    uvs: NotRequired[str]  # if it was unwrapped
+    surfaces: dict[str, BakedSurface]  # by the material's full name
+    warnings: list[str]
+    uvs: NotRequired[str]  # if the object's own mesh was unwrapped
+    mesh: NotRequired[BakedMesh]

@@ -11,6 +11,7 @@ from ..base.masks import marked, stretched
 from ..base.progress import Progress, part
 from ..demo import samples
 from ..editing.repairing import fill, make_seamless
+from ..editing.seamless_tile import Window, seamless_tile
 from ..images.writing import write_image
 from ..model.recipe import Recipe
 from ..model.trimming import trimmed
@@ -87,9 +88,15 @@ def run_export(request: ExportRequest, folder: Path, progress: Progress) -> Expo
 
 def run_bake(request: BakeRequest, folder: Path, progress: Progress) -> BakeResult:
     recipe = stored_recipe(request["sample"], folder, part(progress, 0, 0.1))
-    window = (request["size"], request["origin"], request["seed"], Output(**request["output"]))
-    paths = bake_files(recipe, Path(request["directory"]), *window, part(progress, 0.1, 1))
-    return {"maps": {name: [str(path) for path in parts] for name, parts in paths.items()}}
+    size, done = request["size"], 0.1
+    window = Window(recipe, request["origin"], request["seed"], size)
+    if request["seamless"]:
+        done = 0.7
+        window = seamless_tile(window, part(progress, 0.1, done))
+    place = (size, window.origin, window.seed, Output(**request["output"]))
+    paths = bake_files(window.recipe, Path(request["directory"]), *place, part(progress, done, 1))
+    maps = {name: [str(path) for path in parts] for name, parts in paths.items()}
+    return {"maps": maps, "span": window.span, "note": window.note}
 
 
 def run_repair(request: RepairRequest, folder: Path, progress: Progress) -> RepairResult:

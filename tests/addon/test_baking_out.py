@@ -1,32 +1,21 @@
 """Baking for other programs."""
 
 import bpy
-import numpy as np
 import pytest
 
+from patchfield.addon.baking import destination
 from patchfield.addon.data.meshes import can_hold_a_bake
+from patchfield.addon.materials import wiring
+from patchfield.addon.recipe.panels import size_in_words
 from patchfield.core import bake
 from patchfield.core.images.reading import read_image
 from support import slow
 from support.comparing import data_names
-from support.rendering import render
+from support.floors import units_recipe
+from support.lighting import likeness, lit
 from support.terrains import add_layers, tinted
 
 ops = bpy.ops.patchfield
-
-
-def lit(side=64):
-    if "Sun" not in bpy.data.objects:
-        bpy.ops.object.light_add(type="SUN", rotation=(0.7, 0.4, 0))
-        bpy.context.active_object.data.energy = 3
-    scene = bpy.context.scene
-    scene.cycles.max_bounces = 0
-    return render(side, samples=16, filtered=True)
-
-
-def likeness(one, other):
-    """Of two renders: their correlation, and the ratio of their brightness."""
-    return np.corrcoef(one.ravel(), other.ravel())[0, 1], one.mean() / other.mean()
 
 
 @pytest.mark.parametrize(
@@ -55,7 +44,7 @@ def test_the_plain_material_of_a_bake_looks_like_the_original(
     assert ratio == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("kind", ["terrain", "no uvs", *slow("uvs")])
+@pytest.mark.parametrize("kind", ["terrain", *slow("no uvs", "uvs")])
 def test_a_baked_object_renders_alike_after_gltf(plane, imported, recipe, kind, tmp_path):
     bpy.data.objects.remove(plane)
     bpy.ops.mesh.primitive_uv_sphere_add(
@@ -121,9 +110,60 @@ def test_uvs_that_overlap_or_spill_cannot_hold_a_bake(plane):
     bpy.ops.mesh.primitive_cube_add()
     mesh = bpy.context.active_object.data
     layer = mesh.uv_layers[0]
-    assert can_hold_a_bake(mesh, layer, 0)
+    assert can_hold_a_bake(mesh, layer)
     for index in range(4):
         layer.uv[index].vector = layer.uv[index + 4].vector
-    assert not can_hold_a_bake(mesh, layer, 0)
+    assert not can_hold_a_bake(mesh, layer)
     plane.data.uv_layers[0].uv[0].vector.x = -0.2
-    assert not can_hold_a_bake(plane.data, plane.data.uv_layers[0], 0)
+    assert not can_hold_a_bake(plane.data, plane.data.uv_layers[0])
+    plane.data.uv_layers[0].uv.foreach_set("vector", [0.5] * 8)
+    assert not can_hold_a_bake(plane.data, plane.data.uv_layers[0])
+
+
+def test_the_plain_material_uses_its_height_as_the_original_did(plane, imported, recipe, tmp_path):
+    imported(recipe).inputs["Scale"].default_value = 1.5
+    wiring.relief_socket(plane.active_material).default_value = 0.2
+    before = lit()
+    ops.bake(directory=str(tmp_path), width=256, height=256, make_material=True)
+    correlation = likeness(lit(), before)[0]
+    assert correlation > 0.97
+    ops.set_displacement(enable=True)
+    assert plane.active_material.displacement_method == "BOTH"
+    ops.set_displacement(enable=False)
+    wiring.relief_socket(plane.active_material).default_value = 0
+    assert 1 - likeness(lit(), before)[0] > 3 * (1 - correlation)
+
+
+def test_a_stretched_floor_says_so_and_keeps_its_size_on_the_object(
+    plane, imported, tmp_path, capfd
+):
+    floor = units_recipe("slabs")
+    imported(floor)
+    ops.bake(directory=str(tmp_path), width=300, height=340, seamless=True, make_material=True)
+    assert "does not divide 300 x 340, so a tile of 320 x 320" in capfd.readouterr().out
+    assert read_image(tmp_path / "color.png", color=True).shape[:2] == (340, 300)
+    mapping = next(n for n in plane.active_material.node_tree.nodes if n.type == "MAPPING")
+    assert mapping.inputs["Scale"].default_value[:2] == pytest.approx([floor.unit_width / 320] * 2)
+
+
+def test_named_files_clash_only_with_their_own_name(imported, recipe, tmp_path):
+    imported(recipe)
+    name, out = destination.file_name("Mur [é]: 1/2.001"), tmp_path / "out"
+    assert name == "Mur_[é]_1_2_001"
+    options = {"directory": str(out), "width": 16, "height": 16, "overwrite": False}
+    for prefix in (name, "Other", ""):
+        ops.bake(prefix=prefix, **options)
+    found = destination.clashes(str(out), destination.patterns(name, recipe.sample.maps))
+    assert {path.name for path in found} == {f"{name}_{role}.png" for role in recipe.sample.maps}
+    for prefix, message in ((name, "exists"), ("../up", "cannot have '/'")):
+        with pytest.raises(RuntimeError, match=message):
+            ops.bake(prefix=prefix, **options)
+    assert len(list(out.iterdir())) == 3 * len(recipe.sample.maps)
+
+
+def test_the_recipe_panel_compares_sizes_in_bytes():
+    facts = {"recipe_bytes": 5_350_000, "bake_size": [2048, 2048], "bake_bits_per_pixel": 72}
+    assert (
+        "take 5.3 MB. As images of 2048 x 2048 pixels, the texture would take 38 MB"
+        in size_in_words(facts)
+    )

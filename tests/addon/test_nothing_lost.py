@@ -27,7 +27,7 @@ ops = bpy.ops.patchfield
 
 def clicked(kind, **properties):
     """An operator whose job is under way, as after a click. Without a window, none can be modal."""
-    methods = {name: value for name, value in vars(kind).items() if name in ("request", "finish")}
+    methods = {name: value for name, value in vars(kind).items() if name in ("request", "finish", "maps")}
     operator = type("Clicked", kind.__bases__[:1], methods | properties)()
     operator.messages, operator.properties = [], SimpleNamespace(is_property_set=lambda name: False)
     operator.report = lambda level, text: operator.messages.append(text)
@@ -84,6 +84,8 @@ def test_cancelling_an_object_bake_ends_its_process_and_writes_nothing(
         "samples": 64,
         "normals": "GL",
         "overwrite": False,
+        "prefix": "",
+        "splat": False,
     }
     before, operator = (
         data_names(),

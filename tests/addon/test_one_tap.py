@@ -33,7 +33,7 @@ def test_drawn_taps_average_to_the_bake_and_height_is_never_drawn(plane, importe
     assert mean[once > 0.05].mean() < once[once > 0.05].mean() / 3
     assert (once[unmixed(recipe, (SIDE, SIDE), origin=ORIGIN)[1]] <= 2 / 255).all()
     assert (np.abs(shown(node, "Height") - baked) <= 2 / 255).mean() >= 0.999
-    _blend_exactly(plane)  # Bake object does what a Blender would that ignored the engine switch
+    _blend_exactly()  # Bake object does what a Blender would that ignored the engine switch
     assert (np.abs(shown(node, "Roughness") - baked) <= 2 / 255).mean() >= 0.999
 
 

@@ -111,6 +111,13 @@ def thick_ground():
     return ground
 
 
+def arrayed():
+    """An Array stacks three copies on one set of UVs. Each keeps its own stones in a bake."""
+    slab = _start(bpy.ops.mesh.primitive_plane_add)
+    slab.modifiers.new("Array", "ARRAY").count = 3
+    return slab
+
+
 def painted_ground():
     """Its vertex group "Path" is a band along x. A layer masked by it lies on that band."""
     ground = _start(bpy.ops.mesh.primitive_grid_add, size=20, x_subdivisions=40, y_subdivisions=40)

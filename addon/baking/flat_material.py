@@ -1,0 +1,59 @@
+"""The plain material of a flat bake, which lies on the object as the Patchfield material did."""
+
+from bpy.types import Context
+
+from ...core.base.errors import PatchfieldError
+from ...core.protocol.bakes import BakeResult
+from ...core.protocol.samples import Pair
+from ..data import active, stored_recipe
+from ..data.blender_types import present
+from ..data.datablocks import Handle, all_or_nothing
+from ..data.meshes import has_uvs, uv_lengths
+from ..materials.baked import plain_material, relief_of
+from ..materials.principled import assign, check_target
+from ..materials.projecting import projection_of
+from ..nodes.controls import ROTATION
+
+
+class FlatMaterial:
+    """It reads the active material before the bake, and is given to the object after it."""
+
+    def __init__(self, context: Context, size: Pair, origin: Pair, udim_side: int | None) -> None:
+        check_target(context.active_object)
+        target, node = present(context.active_object), active.node(context)
+        if not has_uvs(target):
+            raise PatchfieldError("A plain material needs UVs; Bake onto object makes them")
+        material = present(active.material(context))
+        choice, scale = projection_of(material), node.inputs["Scale"].default_value
+        self._target, self._name = Handle(target, "objects", "object"), f"{material.name} baked"
+        self._origin = origin
+        self._images = [side / udim_side for side in size] if udim_side else [1, 1]  # along u and v
+        self._unit = stored_recipe.manifest(node.node_tree)["unit_width"] * scale
+        self._stretch = (choice and uv_lengths(target, scaled=True)) or (1.0, 1.0)
+        self._rotation = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
+        self._relief = relief_of(material, scale)
+        self.notes = [
+            "The plain material follows the UVs; Bake onto object keeps the projection"
+        ] * (choice is not None and choice.projection != "UV")
+
+    def give(self, result: BakeResult, *, directx: bool) -> None:
+        """A tile that was stretched to its size is laid at the size that it had."""
+        target = self._target.get()
+        spans = [span / count for span, count in zip(result["span"], self._images, strict=True)]
+        mapping = [
+            (*(self._unit / span for span in spans), 1),
+            (*(-start / span for start, span in zip(self._origin, spans, strict=True)), 0),
+        ]
+        with all_or_nothing():
+            material = plain_material(
+                self._name,
+                result["maps"],
+                "",
+                mapping=mapping,
+                stretch=self._stretch,
+                rotation=self._rotation,
+                directx=directx,
+                occlude=True,
+                relief=self._relief,
+            )
+            assign(target, material)

@@ -1,0 +1,265 @@
+"""In a second Blender: making any material give off one of its maps as light, which Cycles can bake.
+
+Each shader node gives way to an Emission node, so the material's own Mix Shaders blend the maps.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
+from typing import Any
+
+import bpy
+from bpy.types import Material, NodeSocket
+
+from ...core.protocol.bakes import BakedSurface
+from ..data.blender_types import tree_of
+from ..materials.wiring import PRINCIPLED_INPUTS
+from ..nodes.rewiring import readers
+
+Source = NodeSocket | float | tuple[float, ...]
+
+_STRENGTH = "Emission Strength"
+_MATTE: dict[str, Source] = {
+    **{"color": 0.0, "roughness": 1.0, "metallic": 0.0},
+    **{"specular": 0.0, "emission": 0.0, "alpha": 1.0},
+}
+# How the other shaders differ from that. A name is one of the node's inputs.
+_SHADERS: dict[str, dict[str, str | float]] = {
+    "BSDF_DIFFUSE": {"color": "Color"},
+    "BSDF_GLOSSY": {"color": "Color", "roughness": "Roughness", "metallic": 1.0},
+    "BSDF_TRANSPARENT": {"alpha": 0.0},
+    "EMISSION": {"emission": "Color", "roughness": 0.0},  # added to another, it changes no more
+}
+_ANY_OTHER: dict[str, str | float] = {"color": "Color", "roughness": "Roughness", "specular": 0.5}
+_FLAT = {"height": 0.5, "ao": 1.0}  # for a material without that map; a layer's coverage is 0
+
+
+class Surface:
+    """One material of the object. Its maps are read before anything is changed."""
+
+    def __init__(self, material: Material, path: Sequence[str] = ()) -> None:
+        """`path` names the group nodes that lead to its terrain or Patchfield node, and that node."""
+        self.material = material
+        self.tree: Any = tree_of(material)
+        self._output = self.tree.get_output_node("CYCLES")
+        self._shaders = shaders_of(material)
+        self._strength = max(map(_own_strength, self._shaders))
+        self._sources = [self._sources_of(node) for node in self._shaders]
+        self._extras = _extras(self._output, path)
+        self._emitters: list[Any] = []
+        self.has_normals = any(
+            _source(socket)
+            for node in (*self._shaders, self._output)
+            for socket in node.inputs
+            if socket.name in ("Normal", "Displacement")
+        )
+
+    @property
+    def extras(self) -> list[str]:
+        """Its maps that no shader reads: the height, the occlusion and a terrain's coverages."""
+        return list(self._extras)
+
+    def constant(self, role: str) -> tuple[float, ...] | None:
+        """The value of a shader's map, if that is the same everywhere."""
+        found = [
+            sources[role]
+            for node, sources in zip(self._shaders, self._sources, strict=True)
+            if role == "alpha" or node.type != "BSDF_TRANSPARENT" or len(self._shaders) == 1
+        ]
+        if any(isinstance(source, NodeSocket) for source in found):
+            return None
+        values = {value if isinstance(value, tuple) else (value,) * 3 for value in found}
+        return values.pop() if len(values) == 1 else None  # type: ignore[return-value]
+
+    def summary(self, brightest: float) -> BakedSurface:
+        """`brightest` is what the emission map was divided by."""
+        values: dict[str, float | list[float]] = {}
+        if main := next((n for n in self._shaders if n.type == "BSDF_PRINCIPLED"), None):
+            values = {
+                s.name: list(s.default_value) if s.type in ("RGBA", "VECTOR") else s.default_value
+                for s in main.inputs
+                if s.enabled and not _source(s)
+            }
+        roles = ["normal"] * self.has_normals
+        for role, name in PRINCIPLED_INPUTS.items():
+            if (value := self.constant(role)) is None:
+                roles.append(role)
+            elif role != "emission" or self._strength:
+                values[name] = [*value, 1.0] if name.endswith("Color") else value[0]
+        values[_STRENGTH] = self._strength * (brightest if "emission" in roles else 1)
+        return {"roles": roles, "values": values}
+
+    def losses(self) -> list[str]:
+        """What a Principled BSDF of the maps will not show."""
+        known, lost = {*PRINCIPLED_INPUTS.values(), "Normal", _STRENGTH}, []
+        for node in self._shaders:
+            if node.type == "BSDF_PRINCIPLED":
+                lost += [s.name for s in node.inputs if s.name not in known and _source(s)]
+            elif node.type not in _SHADERS:
+                lost.append(node.bl_label)
+        if _source(self._output.inputs["Volume"]):
+            lost.append("Volume")
+        return list(dict.fromkeys(lost))
+
+    def emit(self, roles: Sequence[str]) -> None:
+        """One map, or up to three grey ones. Normals cannot be baked after this, nor alpha after another."""
+        if roles[0] not in PRINCIPLED_INPUTS:  # from here on the shaders are not needed
+            emitter = self.tree.nodes.new("ShaderNodeEmission")
+            self.tree.links.new(emitter.outputs[0], self._output.inputs["Surface"])
+            _feed(emitter, [self._extras.get(role, _FLAT.get(role, 0.0)) for role in roles])
+        else:
+            self._emitters = self._emitters or [_stand_in(node) for node in self._shaders]
+            for node, emitter, own in zip(
+                self._shaders, self._emitters, self._sources, strict=True
+            ):
+                _feed(emitter, [own[role] for role in roles])
+                if node.type == "BSDF_TRANSPARENT" and "alpha" not in roles:
+                    _bypass(emitter)
+        for link in self._output.inputs["Displacement"].links:
+            self.tree.links.remove(link)
+
+    def _sources_of(self, node: Any) -> dict[str, Source]:
+        names = PRINCIPLED_INPUTS if node.type == "BSDF_PRINCIPLED" else _SHADERS.get(node.type)
+        sources = dict(_MATTE)
+        for role, name in (names or _ANY_OTHER).items():
+            if not isinstance(name, str):
+                sources[role] = name
+            elif name in node.inputs:
+                sources[role] = _value(node.inputs[name])
+        if strength := _strength_socket(node):
+            sources["emission"] = self._glow(node, sources["emission"], _value(strength))
+        return sources
+
+    def _glow(self, node: Any, color: Source, strength: Source) -> Source:
+        """As a share of the material's strongest."""
+        if isinstance(strength, float):
+            if not strength:
+                return color if isinstance(color, NodeSocket) and not self._strength else 0.0
+            if strength == self._strength:
+                return color
+        product = node.id_data.nodes.new("ShaderNodeVectorMath")
+        shared = node.id_data.nodes.new("ShaderNodeMath")
+        product.operation, shared.operation = "MULTIPLY", "DIVIDE"
+        _connect(strength, shared.inputs[0])
+        _connect(self._strength, shared.inputs[1])
+        _connect(color, product.inputs[0])
+        _connect(shared.outputs[0], product.inputs[1])
+        return product.outputs[0]
+
+
+def shaders_of(material: Material | None) -> list[Any]:
+    """The shader nodes that its surface is mixed from, at any depth. None if it has no nodes."""
+    if not material or not material.node_tree:
+        return []
+    if bpy.app.version < (5, 0) and not material.use_nodes:
+        return []
+    output = material.node_tree.get_output_node("CYCLES")
+    return list(dict.fromkeys(_shaders(output.inputs["Surface"]))) if output else []
+
+
+def light_bare_colors(material: Material) -> None:
+    """Cycles shows a colour that is linked straight to the surface as light. Say so with a node."""
+    tree = material.node_tree
+    output = tree and tree.get_output_node("CYCLES")
+    if tree and output and (bare := _source(output.inputs["Surface"])) and bare.type != "SHADER":
+        emitter = tree.nodes.new("ShaderNodeEmission")
+        tree.links.new(bare, emitter.inputs["Color"])
+        tree.links.new(emitter.outputs[0], output.inputs["Surface"])
+
+
+def _shaders(socket: Any) -> Iterator[Any]:
+    if (source := _source(socket)) is None or source.type != "SHADER":
+        return
+    node = source.node
+    before = [s for s in node.inputs if s.type == "SHADER"]
+    if node.type == "GROUP" and node.node_tree and not node.mute:
+        ends = [n for n in node.node_tree.nodes if n.type == "GROUP_OUTPUT" and n.is_active_output]
+        before += [s for end in ends for s in end.inputs if s.identifier == source.identifier]
+    elif not (before or node.mute or node.type in ("GROUP", "GROUP_INPUT")):
+        yield node
+    for earlier in before:
+        yield from _shaders(earlier)
+
+
+def _source(socket: Any) -> Any:
+    """What feeds an input, or None."""
+    return next((link.from_socket for link in socket.links if not link.is_muted), None)
+
+
+def _value(socket: Any) -> Source:
+    own = socket.default_value
+    return _source(socket) or (own[:3] if socket.type == "RGBA" else own)
+
+
+def _strength_socket(node: Any) -> Any:
+    return node.inputs.get("Strength" if node.type == "EMISSION" else _STRENGTH)
+
+
+def _own_strength(node: Any) -> float:
+    socket = _strength_socket(node)
+    return 0.0 if socket is None else 1.0 if _source(socket) else socket.default_value
+
+
+def _stand_in(node: Any) -> Any:
+    if name := node.get("emitter"):  # another material shares its group
+        return node.id_data.nodes[name]
+    emitter = node.id_data.nodes.new("ShaderNodeEmission")
+    node["emitter"] = emitter.name
+    for socket in readers(next(s for s in node.outputs if s.type == "SHADER")):
+        node.id_data.links.new(emitter.outputs[0], socket)
+    return emitter
+
+
+def _bypass(emitter: Any) -> None:
+    """A Mix Shader then gives its other side alone, so that a cut-out's edge is not darkened."""
+    for socket in readers(emitter.outputs[0]):
+        mix: Any = socket.node
+        if mix.type == "MIX_SHADER":
+            _connect(float(socket == mix.inputs[1]), mix.inputs[0])
+
+
+def _feed(emitter: Any, sources: Sequence[Source]) -> None:
+    if len(sources) > 1:
+        joined = emitter.id_data.nodes.new("ShaderNodeCombineColor")
+        for source, channel in zip(sources, joined.inputs, strict=False):
+            _connect(source, channel)
+        sources = joined.outputs
+    _connect(sources[0], emitter.inputs["Color"])
+
+
+def _connect(source: Source, socket: Any) -> None:
+    for link in socket.links:
+        socket.id_data.links.remove(link)
+    if isinstance(source, NodeSocket):
+        socket.id_data.links.new(source, socket)
+    elif socket.type == "VALUE":
+        socket.default_value = source
+    else:
+        socket.default_value[:3] = source if isinstance(source, tuple) else (source,) * 3
+
+
+def _extras(output: Any, path: Sequence[str]) -> dict[str, NodeSocket]:
+    found = {}
+    if (relief := _source(output.inputs["Displacement"])) and relief.node.type == "DISPLACEMENT":
+        found = {"height": height} if (height := _source(relief.node.inputs["Height"])) else {}
+    if path:
+        outer, node = [], output.id_data.nodes[path[0]]
+        for name in path[1:]:
+            outer.append(node)
+            node = node.node_tree.nodes[name]
+        outputs = node.outputs
+        layers = takewhile(outputs.__contains__, (f"Coverage {n}" for n in count(1)))
+        for name in (name for name in ("Height", "AO", *layers) if name in outputs):
+            found[name.lower()] = _led_out(outputs[name], outer)
+    return found
+
+
+def _led_out(socket: Any, outer: Sequence[Any]) -> Any:
+    """The socket's value in the material's own tree. Each group round it gets an output for it."""
+    for node in reversed(outer):
+        group = node.node_tree
+        item = group.interface.new_socket("Baked", in_out="OUTPUT", socket_type="NodeSocketFloat")
+        ends = [end for end in group.nodes if end.type == "GROUP_OUTPUT"]
+        for end in ends or [group.nodes.new("NodeGroupOutput")]:
+            group.links.new(socket, next(s for s in end.inputs if s.identifier == item.identifier))
+        socket = next(s for s in node.outputs if s.identifier == item.identifier)
+    return socket
