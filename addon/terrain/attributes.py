@@ -13,6 +13,7 @@ from ..data.terrain_types import AttributeKind, Layer, copy_name, terrain_settin
 
 MODIFIER = "Patchfield Mask"
 _COPIES = "patchfield_copies"  # on its node group: the name of the weights
+_BLENDERS = ("material_index", "sharp_edge", "sharp_face", "uv_seam")
 _KINDS: dict[str, AttributeKind] = {
     "FLOAT_COLOR": "COLOR",
     "BYTE_COLOR": "COLOR",
@@ -48,9 +49,9 @@ def masks_of(target: Object) -> dict[str, AttributeKind]:
 
 
 def choices(target: Object) -> list[str]:
-    """Without those that are Patchfield's own."""
+    """Without those that are Blender's or Patchfield's own."""
     found = masks_of(target)
-    own = set(map(copy_name, found))
+    own = {*map(copy_name, found), *_BLENDERS}
     own.update(x.paint_attribute for m in bpy.data.materials for x in terrain_settings(m).layers)
     return sorted(found.keys() - own)
 

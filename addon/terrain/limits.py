@@ -9,12 +9,14 @@ from bpy.types import Image, NodeTree
 from ..data.blender_types import group_nodes, has_key, image_nodes, is_group
 from ..data.terrain_types import Layer, Terrain
 from ..nodes.graph import MAPPINGS_SKIPPED, skip_mapping
+from ..nodes.terrain_surface import adjustments
 
 MAX_SAMPLERS = 14  # some Macs have 16, and EEVEE takes two
 MAX_UNIFORM_BYTES = 2**16
 
 # Upper bounds on the terrain's own nodes: for all layers and the shader, a layer, and a lookup.
 _BASE_BYTES, _LAYER_BYTES, _LOOKUP_BYTES = 1600, 750, 250
+_DIRECTED_BYTES = 450  # more, for a layer with paint or adjustments
 
 
 def shown_layers(terrain: Terrain) -> list[Layer]:
@@ -40,6 +42,8 @@ def fit_layers(terrain: Terrain) -> tuple[list[Layer], list[Layer]]:
             continue
         lookups = 3 if layer.projection == "TRIPLANAR" else 1
         more = _LAYER_BYTES + lookups * (_LOOKUP_BYTES + uniform_bytes(layer.reader))
+        if layer.paint_image or layer.paint_attribute or adjustments(layer):
+            more += _DIRECTED_BYTES
         if shown and size + more > MAX_UNIFORM_BYTES:
             bulky.append(layer)
         else:

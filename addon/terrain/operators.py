@@ -134,12 +134,24 @@ class PATCHFIELD_OT_add_layer(_TakesSample, bpy.types.Operator):
     bl_idname = "patchfield.add_layer"
     bl_label = "Add layer"
 
+    use_slope: BoolProperty(
+        name="Slope",
+        description="Begin on steep ground only. Otherwise it covers all until you place it",
+        default=True,
+        options={"SKIP_SAVE", "HIDDEN"},
+    )
+
     def request(self, context: Context, job: Job) -> Call[LayersResult]:
         if terrain := terrain_of(active.material(context)):
             if len(terrain.layers) >= MAX_LAYERS:
                 raise PatchfieldError(f"A terrain has at most {MAX_LAYERS} layers")
             self._terrain = Handle(active_terrain(context), "materials", "terrain")
         return self.ask(context, job, [self.source()])
+
+    def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
+        done = super().place(terrain, target, made)
+        terrain.layers[-1].use_slope &= self.use_slope
+        return done
 
 
 class PATCHFIELD_OT_swap_layer(_TakesSample, bpy.types.Operator):

@@ -133,7 +133,9 @@ def _attribute(layer: Layer, target: Object) -> str:
     mesh = mesh_of(target)
     taken = {*mesh.attributes.keys(), *target.vertex_groups.keys()}
     taken.update(other.paint_attribute for other in _all_layers())
-    name = layer.paint_attribute or next(n for i in count(1) if (n := f"Paint {i}") not in taken)
+    name = layer.paint_attribute or next(
+        n for i in count(1) if (n := f"Patchfield Paint {i}") not in taken
+    )
     if is_new := name not in mesh.color_attributes:
         colors: Any = mesh.color_attributes.new(name, "FLOAT_COLOR", "POINT")
         colors.data.foreach_set("color", np.tile((*COLORS["RESTORE"], 1), len(colors.data)))

@@ -42,12 +42,13 @@ def limit_message(terrain: Terrain) -> str | None:
     return ". ".join(messages) or None
 
 
-def _draw_sources(layout: UILayout, operator: str) -> None:
+def _draw_sources(layout: UILayout, operator: str, **options: bool) -> None:
     layout.operator_context = "INVOKE_DEFAULT"
-    layout.operator(operator, text="From a sample file…", icon="FILE_IMAGE")
+    button = layout.operator(operator, text="From a sample file…", icon="FILE_IMAGE")
+    set_properties(button, **options)
     for material in filter(can_be_a_layer, bpy.data.materials):
         button = layout.operator(operator, text=material.name, icon="MATERIAL", translate=False)
-        set_properties(button, material=material.name, keep_look=True)
+        set_properties(button, material=material.name, keep_look=True, **options)
 
 
 def _thumbnail(layer: Layer) -> int:
@@ -61,7 +62,7 @@ class PATCHFIELD_MT_add_layer(bpy.types.Menu):
     bl_label = "Add layer"
 
     def draw(self, context: Context) -> None:
-        _draw_sources(present(self.layout), "patchfield.add_layer")
+        _draw_sources(present(self.layout), "patchfield.add_layer", use_slope=False)
 
 
 class PATCHFIELD_MT_swap_layer(bpy.types.Menu):
@@ -125,6 +126,8 @@ class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
         if is_stale(terrain):
             layout.operator("patchfield.update_terrain", text="Apply the changes", icon="ERROR")
         _draw_paint(layout, context, terrain)
+        if context.mode == "OBJECT":
+            layout.operator("patchfield.bake_object", icon="RENDER_STILL")
 
 
 def _draw_paint(layout: UILayout, context: Context, terrain: Terrain) -> None:
@@ -143,9 +146,16 @@ def _draw_paint(layout: UILayout, context: Context, terrain: Terrain) -> None:
     for other in terrain.layers:
         if paint.is_under_brush(context, other, target):
             layout.operator("patchfield.finish_painting", icon="CHECKMARK")
-            hint = f"The brush paints {other.name}. F sets its size"
-            later = ". Strokes show when you click Done" if terrain.shared else ""
-            paragraph(layout, context, hint + later, "INFO")
+            paragraph(layout, context, _paint_hint(terrain, other), "INFO")
+
+
+def _paint_hint(terrain: Terrain, layer: Layer) -> str:
+    hints = [f"The brush paints {layer.name}", "F sets its size"]
+    if not (layer.use_slope or layer.use_altitude or layer.mask != "NONE"):
+        hints.append("Without rules, it shows only where you paint")
+    if terrain.shared:
+        hints.append("Strokes show when you click Done")
+    return ". ".join(hints)
 
 
 class _Part(Sidebar):

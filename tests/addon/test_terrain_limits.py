@@ -45,6 +45,10 @@ def test_four_triplanar_interchange_layers_fit_and_a_fifth_is_named(plane, impor
 @pytest.mark.parametrize("engine", ["CYCLES", *slow(EEVEE)])
 def test_four_triplanar_layers_of_units_fit(plane, imported, engine):
     terrain = heavy(plane, imported, tinted(units_recipe("slabs"), 1), 4)
+    with changing(plane.active_material):
+        for layer in terrain.layers:
+            layer.tint, layer.roughness, layer.normal_strength = (0.5, 1, 1), 0.9, 2
+            layer.rotation, layer.mask_mode, layer.paint_image = 1, "ADD", layer.splat
     assert limit_message(terrain) is None
     bpy.ops.object.light_add(type="SUN")
     mean = render(8, engine).mean(axis=(0, 1))

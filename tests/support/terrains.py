@@ -3,10 +3,11 @@
 import bpy
 import numpy as np
 
-from patchfield.addon.terrain.building import terrain_node, terrain_of
+from patchfield.addon.terrain.building import changing, terrain_node, terrain_of
+from patchfield.core import save_recipe
 from patchfield.core.base.depth import srgb_to_linear
 from support import with_maps
-from support.rendering import emit
+from support.rendering import emit, new_scene
 
 PALE, DARK = 200, 60
 
@@ -50,3 +51,23 @@ def show_coverage(target):
         if f"Coverage {number}" in outputs:
             tree.links.new(outputs[f"Coverage {number}"], socket)
     emit(material, joined.outputs[0])
+
+
+def save_red_green_blue(recipe, folder):
+    """A file with a terrain of three `flat` layers, to open for each test. Only the last has a rule."""
+    plane = new_scene()
+    for channel, name in enumerate(("Red", "Green", "Blue")):
+        path, earlier = folder / f"{name}.patchfield", plane.active_material
+        save_recipe(tinted(recipe, channel, flat=True), path)
+        bpy.ops.patchfield.import_recipe(filepath=str(path))
+        source = plane.active_material
+        source.name, plane.active_material = name, earlier
+        bpy.ops.patchfield.add_layer(material=name)
+    with changing(plane.active_material) as terrain:
+        terrain.scale, terrain.active, terrain.layers[1].use_slope = 0.05, 1, False
+        for layer in terrain.layers:
+            layer.noise = 0
+    terrain_node(plane.active_material).inputs["Distance Fade"].default_value = 0
+    show(plane, "Color")
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "terrain.blend"))
+    return folder / "terrain.blend"
