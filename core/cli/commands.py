@@ -68,7 +68,7 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     summary = f"{recipe.method}, {_extent(recipe.period)}, with {', '.join(recipe.sample.maps)}"
     found = recipe.settings.get("found")
     return [
-        *(f"Note: {note}" for one in samples for note in one.notes),
+        *_notes(*samples),
         *(f"Note: {note}" for note in recipe.notes),
         *[f"Found {found}"] * bool(found),
         f"Wrote {output}: {summary}",
@@ -102,6 +102,10 @@ def run_export(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     return _seed_notes(arguments.seed) + [f"Wrote {path}" for path in paths]
 
 
+def _notes(*samples: Sample) -> list[str]:
+    return [f"Note: {note}" for sample in samples for note in sample.notes]
+
+
 def _seed_notes(seed: int) -> list[str]:
     return [f"Note: {note}"] if (note := seed_note(seed)) else []
 
@@ -120,7 +124,7 @@ def run_fill(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     maps = fill(
         sample, mask, radius=arguments.radius, seed=arguments.seed, progress=part(meter, 0, 0.8)
     )
-    return _written(maps, arguments, part(meter, 0.8, 1))
+    return _notes(sample) + _written(maps, arguments, part(meter, 0.8, 1))
 
 
 def run_seamless(arguments: argparse.Namespace, meter: Progress) -> list[str]:
@@ -132,7 +136,7 @@ def run_seamless(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     )
     same = all(np.array_equal(pixels, sample.maps[role]) for role, pixels in maps.items())
     notes = [f"Note: {sample.name} tiles already, and was left as it is"] if same else []
-    return notes + _written(maps, arguments, part(meter, 0.8, 1))
+    return _notes(sample) + notes + _written(maps, arguments, part(meter, 0.8, 1))
 
 
 def _sample_to_repair(arguments: argparse.Namespace, skip: list[Path]) -> Sample:

@@ -22,7 +22,7 @@ from ..base.options import (
 from ..model.hashing import SEED_RANGE
 from . import commands
 
-_SAMPLE_HELP = "an image, a material's maps, or their folder"
+_SAMPLE_HELP = "an image, a material's maps, or their folder or zip"
 _FORMAT_HELP = "default: exr for float maps, png for the rest"
 
 

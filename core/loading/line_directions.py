@@ -12,6 +12,7 @@ from ..base.masks import stretched
 MIN_SIDE = 32  # of the working picture
 _TILE = 64  # working pixels: short enough that converging lines are parallel inside it
 _FANS = np.linspace(-0.6, 0.6, 21, dtype=np.float32)
+_WIDEST = 0.35  # the picture's reach, over the distance to where lines meet
 _SHOULDER = 6  # degrees. Grain and strata spread wider than this, and straight lines do not
 _APART = 20  # degrees between two directions that count as different
 
@@ -78,6 +79,8 @@ def find_directions(edges: Edges) -> list[Direction]:
     totals = np.tile(strengths, 3).take(seen + 540 * np.arange(len(x))).mean(axis=2)
     beside = np.maximum(np.roll(totals, _SHOULDER, axis=1), np.roll(totals, -_SHOULDER, axis=1))
     excess, found = totals - beside, []
+    # At the far end of a long picture, a wide fan would run along lines of another direction.
+    excess[np.abs(_FANS) * max(edges.centre) / edges.unit > _WIDEST] = -np.inf
     for _ in range(3):
         fan, angle = np.unravel_index(excess.argmax(), excess.shape)
         prominence = totals[fan, angle] / (beside[fan, angle] + 1e-9)

@@ -16,6 +16,7 @@ _BANDS = 10  # across them, in the mean side
 _SLOPES = np.linspace(-1, 1, 25)
 _RISE = 1 / 32  # of the mean side: how far a line may climb along its length, and still be found
 _MAX_SLOPE = 0.2
+_NARROW = 0.05  # of the mean side. Lines that spread less than this are as good as one
 _DRIFTS = np.linspace(-0.5, 0.5, 51)
 _REPEATS = 0.5  # the correlation of evenly spaced lines with their own shifted copy
 _UNEVEN = 0.006  # how far the spacing of real courses and threads drifts by itself
@@ -89,7 +90,10 @@ def fit_slopes(lines: Levelled, pieces: int) -> tuple[Fit | None, float]:
     sums = cells @ (np.cos(turns) + 1j * np.sin(turns))
     # Fine detail tells a slope best.
     curves = np.einsum("fcs,f->cs", sums.real**2 + sums.imag**2, frequencies)
-    heights = np.repeat(starts + (band - rows) / 2, pieces) * lines.row_height
+    # Two bands may hold the same line, and must then not seem to be two parallel ones.
+    mass = np.maximum(bands.reshape(len(starts), band, pieces, count).sum(axis=3), 0) ** 4 + 1e-12
+    within = np.einsum("byp,y->bp", mass, np.arange(band) + 0.5) / mass.sum(axis=1)
+    heights = (starts[:, None] + within - rows / 2).ravel() * lines.row_height
     peaks, weights = _peaks(curves)
     step = slopes[1] - slopes[0]
     # Bands overlap by half, so each line is counted twice.
@@ -101,7 +105,7 @@ def fit_slopes(lines: Levelled, pieces: int) -> tuple[Fit | None, float]:
     return fit, float(along.sum() / (np.quantile(curves, 0.25, axis=1).sum() + 1e-12))
 
 
-def fit_spacing(lines: Levelled) -> tuple[float, float] | None:
+def fit_spacing(lines: Levelled, slope: Fit) -> tuple[float, float] | None:
     """If the lines are evenly spaced but for perspective: how their scale grows with height.
 
     The second number is the standard error.
@@ -109,10 +113,13 @@ def fit_spacing(lines: Levelled) -> tuple[float, float] | None:
     rows = np.flatnonzero(lines.cover > 0.4)
     if len(rows) < 32:
         return None
-    profile = lines.strips[rows].sum(axis=1) / lines.cover[rows]
+    heights = (rows + 0.5 - len(lines.strips) / 2) * lines.row_height
+    along = (np.arange(_STRIPS) - (_STRIPS - 1) / 2) * lines.strip_width / lines.row_height
+    followed = np.rint(rows[:, None] + np.outer(slope.middle + slope.change * heights, along))
+    followed = np.clip(followed, 0, len(lines.strips) - 1).astype(np.intp)
+    profile = np.take_along_axis(lines.strips, followed, 0).sum(axis=1) / lines.cover[rows]
     smooth = np.hanning(len(rows) // 8 | 1)
     profile = profile - np.convolve(profile, smooth / smooth.sum(), "same")
-    heights = (rows + 0.5 - len(lines.strips) / 2) * lines.row_height
     drifts = _DRIFTS[:, None] / max(1, 2 * np.abs(heights).max())
     evened = np.interp(heights / (1 - drifts * heights), heights, profile, left=0, right=0)
     size = 1 << (len(rows) * 3 // 2).bit_length()
@@ -123,7 +130,8 @@ def fit_spacing(lines: Levelled) -> tuple[float, float] | None:
     shifts = np.arange(len(rows) // 10, len(rows) // 3)
     twice = np.max([likeness[:, 2 * shifts + step] for step in (-1, 0, 1)], axis=0)
     both = np.minimum(likeness[:, shifts], twice)
-    best, index = np.unravel_index(both.argmax(), both.shape)
+    # Of shifts that match about as well, the longest measures best.
+    best, index = np.unravel_index((both * shifts**0.25).argmax(), both.shape)
     shift = int(shifts[index])
     if both[best, index] < _REPEATS or not (fit := _fit_shifts(evened[best], shift, heights)):
         return None
@@ -167,7 +175,9 @@ def _robust_fit(
         shares = weights / (1 + (misses / (2.4 * scatter)) ** 2) ** 2
         shares /= shares.sum()
         centre, mean = shares @ places, shares @ values
-        spread = shares @ (places - centre) ** 2 + 1e-9
+        spread = shares @ (places - centre) ** 2
+        if spread < _NARROW**2:
+            return None
         change = shares @ ((places - centre) * values) / spread
         misses = values - mean - change * (places - centre)
     free = 1 / (shares @ shares) / repeats - 2

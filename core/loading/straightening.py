@@ -1,19 +1,23 @@
 """Making a photograph square on, and saying when it needs that."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..base.depth import full_scale
-from ..base.errors import about
+from ..base.errors import PatchfieldError, about
 from ..base.masks import is_hole
 from ..model.sample import Sample
 from .borders import runs_on
-from .perspective import framed, square_onto
+from .perspective import framed, projected, square_onto
 from .tilt import Slant, find_slant, glance_at_slant
 
 _ROLES = ("color", "height", "normal", "ao", "roughness", "alpha")  # in which to look for lines
 # Degrees of tilt, and shares of keystone. Less than the first pair is not worth resampling for.
-_TO_MEND, _TO_MENTION = (0.4, 0.012), (0.8, 0.025)
+_TO_MEND, _TO_MENTION = (0.3, 0.012), (0.8, 0.025)
+_WANDER = 4.5  # pixels by which threads and courses stray from level by themselves
 _MEANT = 15  # degrees. A pattern that slants more, with no perspective, was probably laid so
+_INSET = np.array([(0.1, 0.1), (0.9, 0.1), (0.9, 0.9), (0.1, 0.9)])
 _BY_HAND = "Corners (--corners)"
 
 
@@ -24,26 +28,29 @@ def by_corners(sample: Sample, corners: np.ndarray) -> Sample:
 
 def by_lines(sample: Sample) -> Sample:
     """A sample that needs nothing, or shows nothing to go by, keeps its pixels and gets a note."""
-    pictures = _pictures(sample)
-    if runs_on(pictures[0]):
+    if runs_on(_pictures(sample)[0]):
         return _noted(sample, "It tiles, so it is square on already and was left as it is")
-    unseen = _unseen(sample)
-    slant = next(filter(None, (find_slant(pixels, unseen) for pixels in pictures)), None)
-    if slant is None:
+    if (slant := _slant(sample)) is None:
         return _noted(
             sample,
             f"Straighten found no straight lines, and left it as it is; {_BY_HAND} works by hand",
         )
     doubt = f". Its lines tell the perspective only one way; if some is left, use {_BY_HAND}"
     doubt *= not slant.is_whole
-    if not _exceeds(slant, *_TO_MEND):
+    wander = np.degrees(_WANDER / np.prod(sample.size, dtype=np.float64) ** 0.5)
+    if not _exceeds(slant, np.clip(wander, _TO_MEND[0], _TO_MENTION[0]), _TO_MEND[1]):
         return _noted(sample, f"It looks square on already, and was left as it is{doubt}")
-    width, height = sample.size
-    unit = (width * height) ** 0.5
-    view = np.eye(3)
-    view[:2, :2], view[2, :2] = slant.axes, slant.horizon @ slant.axes
-    view = np.array([[unit, 0, width / 2], [0, unit, height / 2], [0, 0, 1]]) @ view
+    view = _view(slant, sample.size)
     return _seen(sample, view, f"Straightened {_described(slant)}", doubt, unit_square=False)
+
+
+def likely_corners(sample: Sample) -> np.ndarray:
+    """To start placing from: a rectangle of the surface, as far as its lines tell."""
+    if slant := _slant(sample):
+        with suppress(PatchfieldError):  # too little would be left
+            view, size = framed(_view(slant, sample.size), sample.size, unit_square=False)
+            return projected(view, _INSET * size)
+    return _INSET * sample.size
 
 
 def suggestion(sample: Sample) -> list[str]:
@@ -58,6 +65,17 @@ def suggestion(sample: Sample) -> list[str]:
         f"The pattern seems to have {_described(slant)}; "
         "Straighten (--straighten) would make it square on, so that its lines meet"
     ]
+
+
+def _slant(sample: Sample) -> Slant | None:
+    unseen = _unseen(sample)
+    return next(filter(None, (find_slant(pixels, unseen) for pixels in _pictures(sample))), None)
+
+
+def _view(slant: Slant, size: tuple[int, int]) -> np.ndarray:
+    unit, view = (size[0] * size[1]) ** 0.5, np.eye(3)
+    view[:2, :2], view[2, :2] = slant.axes, slant.horizon @ slant.axes
+    return np.array([[unit, 0, size[0] / 2], [0, unit, size[1] / 2], [0, 0, 1]]) @ view
 
 
 def _seen(

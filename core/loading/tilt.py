@@ -21,8 +21,10 @@ _PIECES = (1, 3, 8)  # that lines are cut into, to suit long ones and short ones
 _ROUNDS = 3
 _SURE = 3.5  # standard errors
 _ROUGH_ANGLE, _ROUGH_KEYSTONE = np.radians(0.2), 0.015  # errors that true joints stay well below
+_VAGUE = np.radians(0.5)  # lines with a larger error are chance
+_USUAL_SKEW = np.radians(0.8)  # of a weave or a bond that is seen square on
 _DIAGONAL = np.radians(30)  # lines further from level and upright are meant to slant
-_USUAL_SHEAR = np.radians(1.5)
+_USUAL_SHEAR = np.radians(1.5)  # that perspective adds
 _USUAL_KEYSTONE = 0.2
 
 
@@ -104,7 +106,7 @@ def _first_look(
         _measure(edges, one.angle, one.fan * _way(one.angle), pieces, _STRAIGHT, spacing=spacing)
         for one in directions
     )
-    return [lines for lines in found if lines]
+    return [lines for lines in found if lines and lines.error < _VAGUE]
 
 
 def _best_measure(pictures: tuple[Edges, ...], angle: float, horizon: np.ndarray) -> _Lines | None:
@@ -135,7 +137,7 @@ def _measure(
     fit, straightness = min(fits, key=lambda pair: pair[0].change_error)
     along, across = _way(angle), _way(angle + np.pi / 2)
     equations = [(along, horizon @ along - fit.change, fit.change_error)]
-    if spacing and straightness > _STRAIGHT and (drift := fit_spacing(lines)):
+    if spacing and straightness > _STRAIGHT and (drift := fit_spacing(lines, fit)):
         equations.append((across, horizon @ across - drift[0], _wary(drift[1], _ROUGH_KEYSTONE)))
     return _Lines(
         angle + fit.middle, _wary(fit.middle_error, _ROUGH_ANGLE), straightness, equations
@@ -167,11 +169,9 @@ def _horizon(found: list[_Lines]) -> tuple[np.ndarray, float, bool]:
         weights = 1 / (errors**2 + ((ways @ horizon - values) / _SURE) ** 2)
     certainties, axes = np.linalg.eigh(normal)
     parts, doubts = horizon @ axes, certainties**-0.5
-    sure = [
-        part * (abs(part) > _SURE * _wary(doubt, _ROUGH_KEYSTONE))
-        for part, doubt in zip(parts, doubts, strict=True)
-    ]
-    kept = parts * ((np.abs(parts) > 2 * doubts) | (doubts < _ROUGH_KEYSTONE / 2))
+    sureness = np.abs(parts) / [_wary(doubt, _ROUGH_KEYSTONE) for doubt in doubts]
+    sure = parts * (sureness > _SURE)
+    kept = parts * ((sureness > 2) | (doubts < _ROUGH_KEYSTONE / 2))
     return axes @ kept, float(np.hypot(*sure)), bool(doubts.max() < _ROUGH_KEYSTONE)
 
 
@@ -186,8 +186,11 @@ def _slant(found: list[_Lines]) -> Slant:
     turns = _turns(found, np.radians(4) + 0.6 * np.hypot(*horizon))
     (level, _), (upright, _) = turns
     axes = np.stack([_way(level), _way(upright + np.pi / 2)], axis=1)
-    sure = max(abs(turn) * (abs(turn) > _SURE * error) for turn, error in turns)
-    tilt = min(turns, key=lambda pair: pair[1])[0]
+    (tilt, error), (other, other_error) = sorted(turns, key=lambda pair: pair[1])
+    sure = max(
+        abs(tilt) * (abs(tilt) > _SURE * error),
+        abs(other) * (abs(other) > _SURE * other_error + _USUAL_SKEW),
+    )
     return Slant(axes, horizon, degrees(tilt), degrees(sure), sure_keystone, is_whole)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ..base.progress import Progress
-from . import bakes, edits, recipes, terrains
+from . import bakes, edits, photographs, recipes, terrains
 
 _Request = TypeVar("_Request", bound=Mapping[str, object])
 _Result = TypeVar("_Result")
@@ -30,6 +30,7 @@ class Task(Generic[_Request, _Result]):
 
 
 SYNTHESIZE = Task[recipes.SynthesizeRequest, recipes.MaterialParts]("synthesize")
+PICTURE = Task[photographs.PictureRequest, photographs.PictureResult]("picture")
 IMPORT = Task[recipes.ImportRequest, recipes.MaterialParts]("import")
 EXPORT = Task[recipes.ExportRequest, recipes.ExportResult]("export")
 EXPORT_SHADER = Task[recipes.ExportShaderRequest, recipes.ExportResult]("export_shader")

@@ -4,10 +4,11 @@ import threading
 
 from ..protocol import tasks
 from ..protocol.channel import answer, requests
-from . import curating, editing, endless, recipes, terrain
+from . import curating, editing, endless, photographs, recipes, terrain
 
 _HANDLERS = {
     **tasks.SYNTHESIZE.served_by(recipes.run_synthesize),
+    **tasks.PICTURE.served_by(photographs.run_picture),
     **tasks.IMPORT.served_by(recipes.run_import),
     **tasks.EXPORT.served_by(recipes.run_export),
     **tasks.EXPORT_SHADER.served_by(recipes.run_export_shader),

@@ -12,7 +12,15 @@ sys.path.insert(0, str(Path(__file__).parent))
 
 from driver import CHOSEN, FOLDER, call, click_at, key, module, move, place, shot
 
-FEATURES = ("synthesis", "patches", "terrain")  # each has a steps_FEATURE.py
+FEATURES = (
+    "synthesis",
+    "sets",
+    "photographs",
+    "endless",
+    "patches",
+    "terrain",
+    "baking",
+)  # each has a steps_FEATURE.py
 
 
 def start():
