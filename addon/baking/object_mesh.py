@@ -50,7 +50,7 @@ class Prepared(NamedTuple):
     rendered: Rendered
     uv_map: str
     unwrapped: bool
-    frozen: bool  # the object has the rendered mesh now, and no modifiers
+    frozen: bool  # the object has the rendered mesh now, in place of its modifiers
     warnings: list[str]
 
 
@@ -189,6 +189,9 @@ def _freeze(target: Object, rendered: Rendered) -> None:
     slots = rendered.slots(mesh.polygons)
     target.modifiers.clear()
     target.data = mesh
+    # It moves nothing. Blender reads `texco_mesh` only for a mesh that has a modifier.
+    inert: Any = target.modifiers.new("Inert", "DISPLACE")
+    inert.mid_level, inert.direction = 1.0, "Z"
     give_materials(target, rendered.materials)
     mesh.polygons.foreach_set("material_index", slots)
 

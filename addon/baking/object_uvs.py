@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 from bpy.types import Mesh, NodeTree, Object
+from mathutils import Matrix
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import mesh_of, present
@@ -27,6 +28,9 @@ def unwrap(target: Object, gap: float) -> str:
         raise PatchfieldError("The object needs a new UV map, and has no room for one")
     layers.active = layer = layers.new(name=UV_MAP, do_init=False)
     name = layer.name
+    # Smart UV Project ignores the object's scale, and would give a long wall the pixels of a short one.
+    scale = Matrix.Diagonal([abs(side) or 1.0 for side in target.matrix_world.to_scale()]).to_4x4()
+    mesh_of(target).transform(scale, shape_keys=True)
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.mesh.reveal()
     bpy.ops.mesh.select_all(action="SELECT")
@@ -37,6 +41,8 @@ def unwrap(target: Object, gap: float) -> str:
         correct_aspect=False,
     )
     bpy.ops.object.mode_set(mode="OBJECT")
+    mesh_of(target).transform(scale.inverted(), shape_keys=True)
+    mesh_of(target).update()
     return name
 
 

@@ -18,6 +18,7 @@ from ...core.storage.summary import period_of
 from ..data import active, stored_recipe
 from ..data.blender_types import Options, Outcome, mesh_of, present
 from ..data.datablocks import Handle
+from ..data.terrain_types import terrain_settings
 from ..jobs import inputs
 from ..jobs.client import Job
 from ..jobs.job_operator import JobOperator, Result
@@ -275,6 +276,12 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
     def request(self, context: Context, job: Job) -> Call[ObjectBakeResult]:
         self._folder = self.output_folder(context, job)
         self._target = Handle(present(context.active_object), "objects", "object")
+        self._warnings = [
+            f"Solo is on, so {material.name} was baked with only {layer.name}"
+            for material in materials_of(present(context.active_object))
+            for layer in terrain_settings(material).layers
+            if layer.solo
+        ]
         job.in_blender = "addon.baking.object_job"
         settings: ObjectBakeSettings = {
             "size": (self.width, self.height),
@@ -301,8 +308,8 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
             object_result.take_materials(baked, result, files, uv_map, directx=self.normals == "DX")
             if mesh_of(baked).users > 1:
                 notes.append("The objects that share its mesh share the bake")
-        self.falls_short = bool(result["warnings"])
-        return ". ".join([*notes, *result["warnings"]])
+        self.falls_short = bool(warnings := self._warnings + result["warnings"])
+        return ". ".join([*notes, *warnings])
 
 
 CLASSES = (PATCHFIELD_OT_bake, PATCHFIELD_OT_bake_object)

@@ -150,6 +150,9 @@ def test_the_copies_of_an_array_keep_their_own_stones(give, recipe, tmp_path):
     look_at((2, 0, 0), 4)
     assert_bakes_alike(tmp_path, side=384)
     assert read_image(tmp_path / "normal.png", color=False).dtype == np.uint8
+    mesh = bpy.data.objects["Plane baked"].data
+    sides = np.ptp([corner.vector for corner in mesh.uv_layers[0].uv[:4]], axis=0)
+    assert sides.max() / sides.min() == pytest.approx(2, abs=0.01)  # pixels are square on it
 
 
 def material_of(*kinds):

@@ -52,8 +52,8 @@ def test_a_floor_that_does_not_is_stretched_and_keeps_its_joints(kind):
     tile, maps = tiled(floor, size)
     assert "does not divide 401 x 233, so a tile of {} x {}".format(*tile.span) in tile.note
     assert (np.abs(np.subtract(tile.span, size)) <= np.divide(floor.tables.tile, 2)).all()
-    if kind == "planks":  # they are laid to the length
-        assert tile.span[0] == size[0]
+    if kind == "planks":  # its own joints repeat only far beyond the size, so they are laid anew
+        assert max(floor.tables.tile) > 2 * max(tile.span)
     whole = bake(tiled(floor, tile.span)[0].recipe, tile.span, (5, -7))["color"]
     y, x = (
         ((np.arange(n) + 0.5) * m / n).astype(int) for n, m in zip(size, tile.span, strict=True)
