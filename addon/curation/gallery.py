@@ -8,7 +8,6 @@ import numpy as np
 from bpy.types import Context, NodeTree
 from bpy.utils.previews import ImagePreviewCollection
 
-from ...core.base.errors import PatchfieldError
 from ...core.model.interchange import Interchange
 from ...core.protocol.edits import Thumbnails
 from ..data import active, stored_recipe
@@ -64,11 +63,7 @@ gallery = Gallery()
 
 def curated_node(context: Context) -> GroupNode:
     """The active object's Patchfield node, if its patches can be chosen."""
-    node = active.node(context)
-    if stored_recipe.manifest(node.node_tree)["kind"] != "interchange":
-        raise PatchfieldError("The material was not made by the Interchange method")
-    active.check_editable(context, node)
-    return node
+    return active.editable_node(context, "interchange", "Interchange")
 
 
 def interchange_of(group: NodeTree) -> Interchange:

@@ -17,7 +17,7 @@ from ..data.datablocks import all_or_nothing
 from ..data.spots import first_spot, ray_through
 from ..jobs import inputs, viewport
 from ..jobs.client import Job
-from ..jobs.turns import TakesTurns, in_context
+from ..jobs.turns import TakesTurns, in_context, is_busy
 from ..materials.group import replace_parts
 from ..materials.principled import short_name
 from ..materials.texels import reading_at
@@ -121,15 +121,18 @@ class PATCHFIELD_OT_reject_at(_Curates, bpy.types.Operator):
 
     def note(self, context: Context) -> None:
         super().note(context)
-        tool.answer(context, "")
+        if not is_busy():
+            tool.answers.clear()
         group, wanted = active.node(context).node_tree, present(active.material(context)).name
         spot = first_spot(context, (Vector(self.origin), Vector(self.direction)))
         if spot is None:
-            raise PatchfieldError(f"There is no surface there. Click one that shows {wanted}")
+            raise PatchfieldError(
+                f"There is no surface there. Click one with the material {wanted}"
+            )
         node = stored_recipe.group_node(spot.material)
         if node is None or node.node_tree != group:
             shown = f"another material, {spot.material.name}" if spot.material else "no material"
-            raise PatchfieldError(f"{spot.name} has {shown}. Click a surface that shows {wanted}")
+            raise PatchfieldError(f"{spot.name} has {shown}. Click a surface with {wanted}")
         self._reading, self._seen = reading_at(spot, node), stored_recipe.tables(group)
 
     def change(self, job: Job) -> Curation:
@@ -154,8 +157,8 @@ class PATCHFIELD_OT_reject_at(_Curates, bpy.types.Operator):
         if "parts" not in result:
             raise PatchfieldError(f"Patch {index} is rejected already")
         super().finish(context, result)
-        tool.answer(context, f"Rejected patch {index}. Undo brings it back")
-        return f"Rejected patch {index}"
+        tool.answer(context, done := f"Rejected patch {index}")
+        return done
 
     def failed(self, context: Context, message: str) -> None:
         """An error's pop-up would swallow the next click."""
@@ -176,7 +179,8 @@ class PATCHFIELD_OT_start_rejecting(bpy.types.Operator):
         return in_view and in_context(cls, curated_node, context)
 
     def execute(self, context: Context) -> Outcome:
-        tool.answer(context, ". ".join(viewport.show_materials(context)))
+        tool.answers.clear()
+        tool.answers.extend(viewport.show_materials(context))
         held_tools.take_up(context, present(context.area), tool.NAME)
         return {"FINISHED"}
 

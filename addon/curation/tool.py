@@ -1,5 +1,7 @@
 """The toolbar's tool that rejects the patch under a click."""
 
+from collections import deque
+
 import bpy
 from bpy.types import Context
 
@@ -8,13 +10,12 @@ from .gallery import curated_node
 
 NAME = "patchfield.reject_tool"
 
-_answer = ""  # to the last click
+answers: deque[str] = deque(maxlen=4)  # to the last run of clicks
 
 
 def answer(context: Context, text: str) -> None:
     """Show it in the view, where the artist is looking, as well as in the status bar."""
-    global _answer
-    _answer = text
+    answers.append(text)
     if context.area:
         context.area.tag_redraw()
 
@@ -31,10 +32,7 @@ class _Reject(bpy.types.WorkSpaceTool):
     @staticmethod
     def advice(context: Context) -> list[str]:
         curated_node(context)
-        return [
-            *([f"{_answer}."] if _answer else []),
-            "Click a patch that looks wrong to reject it.",
-        ]
+        return [*(f"{text}." for text in answers), "Click a patch that looks wrong to reject it."]
 
 
 TOOLS = (_Reject,)

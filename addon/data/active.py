@@ -34,6 +34,15 @@ def kind(context: Context) -> str | None:
         return None
 
 
+def editable_node(context: Context, kind: str, method: str) -> GroupNode:
+    """The active object's Patchfield node, if it can be edited as the `kind` that `method` makes."""
+    found = node(context)
+    if stored_recipe.manifest(found.node_tree)["kind"] != kind:
+        raise PatchfieldError(f"The material was not made by the {method} method")
+    check_editable(context, found)
+    return found
+
+
 def check_editable(context: Context, node: GroupNode) -> None:
     if node.node_tree.library:
         raise PatchfieldError("The material is linked from another file; make it local first")

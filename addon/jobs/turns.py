@@ -11,6 +11,7 @@ from bpy.types import Context, Event
 from ...core.base.errors import PatchfieldError
 from ..data import active, held_tools, stored_recipe
 from ..data.blender_types import GroupNode, Handlers, Outcome
+from . import viewport
 from .client import current_job
 from .job_operator import JobOperator, Result
 
@@ -77,6 +78,9 @@ class TakesTurns(JobOperator[Result]):
         self.note(context)
         self._turn = _Turn(begun=not waits)
         _line.append(self._turn)
+        if context.area:  # it shows what waits
+            context.area.tag_redraw()
+            viewport.wake_buttons()
         return self.go_modal(context) if waits else super().start(context)
 
     def modal(self, context: Context, event: Event) -> Outcome:

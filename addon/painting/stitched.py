@@ -2,7 +2,6 @@
 
 from bpy.types import Context, NodeTree
 
-from ...core.base.errors import PatchfieldError
 from ...core.protocol.canvas import Canvas
 from ..data import active, stored_recipe
 from ..data.blender_types import GroupNode
@@ -10,11 +9,7 @@ from ..data.blender_types import GroupNode
 
 def stitched_node(context: Context) -> GroupNode:
     """The active object's Patchfield node, if it can be edited."""
-    node = active.node(context)
-    if stored_recipe.manifest(node.node_tree)["kind"] != "field":
-        raise PatchfieldError("The material was not made by the Stitch method")
-    active.check_editable(context, node)
-    return node
+    return active.editable_node(context, "field", "Stitch")
 
 
 def canvas_of(group: NodeTree) -> Canvas:

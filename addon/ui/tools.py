@@ -104,7 +104,7 @@ def _advise(tools: Sequence[Any]) -> None:
         except PatchfieldError as error:
             sentences = [f"{error}."]
         count = turns.waiting()
-        more = [f"{count} more to do after this one."] if count else []
+        more = [f"Changes that are waiting for their turn: {count}."] if count else []
         draw_advice(context, [*more, *sentences, "Esc leaves the tool."])
 
 

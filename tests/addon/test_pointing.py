@@ -1,6 +1,8 @@
 """Finding what lies under a click: the texel that is rendered there, and the patch that holds it."""
 
+from contextlib import closing
 from dataclasses import replace
+from operator import attrgetter
 from types import SimpleNamespace
 
 import bpy
@@ -11,6 +13,7 @@ from mathutils import Vector
 from patchfield.addon.curation.gallery import interchange_of
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.data.spots import first_spot
+from patchfield.addon.jobs import client
 from patchfield.addon.materials.texels import reading_at
 from patchfield.addon.nodes.projection import SIDE_RELIEF
 from patchfield.addon.painting.surface import Surface
@@ -128,6 +131,17 @@ def test_instances_of_geometry_nodes_are_followed(imported, interchange):
     assert first_spot(bpy.context, (Vector((0, 0, 9)), Vector((0, 0, -1)))).material == material
 
 
+@pytest.mark.parametrize("add", ["object.metaball_add", "curve.primitive_bezier_circle_add"])
+def test_a_ray_stops_at_what_is_not_a_mesh(plane, add):
+    attrgetter(add)(bpy.ops)(location=(0.5, -0.5, 2))
+    target = bpy.context.active_object
+    target.active_material = bpy.data.materials.new("Above")
+    if target.type == "CURVE":
+        target.data.bevel_depth = 0.2
+    spot = first_spot(bpy.context, (Vector((0.5, 0.5, 9)), Vector((0, 0, -1))))
+    assert spot.material == target.active_material
+
+
 def test_the_patch_at_a_texel_is_the_one_that_the_bake_took_it_from(interchange):
     width, height = interchange.sample.size
     places = np.dstack([*np.meshgrid(range(width), range(height)), np.zeros((height, width))])
@@ -185,6 +199,9 @@ def test_a_click_rejects_its_patch_or_says_why_not(plane, imported, interchange)
     click(texel)
     rejected = interchange_of(node.node_tree).rejected
     assert np.flatnonzero(rejected).tolist() == [patch_at(tables, texel, 0)]
+    client._current = running = client.Job()
+    with closing(running), pytest.raises(RuntimeError, match="busy"):
+        click(texel)
     tree = plane.active_material.node_tree
     tree.links.new(tree.nodes.new("ShaderNodeTexNoise").outputs["Color"], node.inputs["Vector"])
     with pytest.raises(RuntimeError, match="Noise Texture"):

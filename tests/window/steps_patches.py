@@ -67,6 +67,7 @@ def curate():
     for _ in range(2):  # Restore and Reject again, with the pointer at rest
         yield from [0.2] * 3
         xdotool("click", 1)
+    yield from [0.2] * 3
     yield from shot("clicks waiting")
     assert turns.waiting() == 3, "The gallery ignored a click"
     job.close()
@@ -98,24 +99,30 @@ def reject_by_clicking():
     yield from idle()
     rejected = tables().rejected.sum()
     assert rejected > before + 1
+    assert any("repeating tile" in answer for answer in tool.answers)
     yield from key("ctrl+z")
     assert tables().rejected.sum() == rejected - 1
     yield from click("start_rejecting")
     yield from click_in_view(-5, -5)
-    assert "no surface" in tool._answer
+    assert "no surface" in tool.answers[-1]
     yield from shot("rejected by clicking")
     job = slow_job()
     yield from click_in_view(2, -2)
+    xdotool("click", "--repeat", 2, "--delay", 60, 1)  # which Blender takes for a double click
+    yield from [0.2] * 4
+    assert turns.waiting() == 3, "The tool ignored a double click"
     for _ in range(2):  # the first leaves the tool, and the second cancels
         yield from key("Escape")
     assert not turns.waiting()
     job.close()
+    call(bpy.ops.wm.tool_set_by_id, name="builtin.select_box")
     view.shading.type, scene.render.engine = "SOLID", engine
 
 
 def stroke(start, end):
     yield from move(*start, 0.3)
     xdotool("mousedown", 1)
+    yield 0.3
     yield from move(*end, 0.5)
     xdotool("mouseup", 1)
     yield 0.5
@@ -150,7 +157,6 @@ def paint_and_drag():
     yield from click("start_tool")
     yield from idle()
     yield from drag((480, 480), (680, 440))
-    yield from idle()
     first, job = stored.tables(stored.group_node(material()).node_tree), slow_job()
     assert tables().owners.sum()
     for y in (400, 520):
