@@ -1,17 +1,19 @@
 """The panel for materials that the artist already has."""
 
 import bpy
-from bpy.types import Context
+from bpy.types import Context, Material
 
 from ..data import active
 from ..data.blender_types import image_nodes
 from ..data.stored_recipe import group_node
 from ..ui.seeds import draw_seed
-from ..ui.sidebar import Sidebar, paragraph
+from ..ui.sidebar import Sidebar, draw_progress_in_header, paragraph
 from .converting import stand_ins
 from .groups import trees_of
 from .operators import selected_materials
 from .settings import endless_of, last_report
+
+_PURPOSE = "Stops this material's images from repeating, and keeps your nodes."
 
 
 class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
@@ -22,6 +24,9 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
         own = (m for m in selected_materials(context) if not group_node(m))
         return any(stand_ins(m) or any(map(image_nodes, trees_of(m))) for m in own)
 
+    def draw_header_preset(self, context: Context) -> None:
+        draw_progress_in_header(self.layout)
+
     def draw(self, context: Context) -> None:
         layout, material = self.layout, active.material(context)
         converted = [bool(stand_ins(one)) for one in selected_materials(context)]
@@ -29,17 +34,32 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
             row = layout.row()
             row.scale_y = 1.6
             row.operator("patchfield.make_endless", icon="MOD_ARRAY")
+            paragraph(layout, context, _PURPOSE, "NONE")
         if material and stand_ins(material):
             column, settings = layout.column(), endless_of(material)
             column.enabled = not material.library
             draw_seed(column, context, settings, "seed")
             column.prop(settings, "copies_differ")
+            column = column.box().column()  # the Method does nothing until the button is clicked
             column.prop(settings, "method")
             column.operator("patchfield.make_endless_again", icon="FILE_REFRESH")
         if any(converted):
             layout.operator("patchfield.restore_tiling", icon="LOOP_BACK")
-        for line in last_report(context):
+        for line in _current_report(context):
             paragraph(layout, context, line, "INFO")
+
+
+def _current_report(context: Context) -> list[str]:
+    """The last one, unless it is about other objects' materials, or an undo has made it untrue."""
+    lines = last_report(context)
+
+    def was_made(material: Material) -> bool:
+        return any(line.startswith(f"Made {material.name} endless:") for line in lines)
+
+    materials = selected_materials(context)
+    made = list(filter(was_made, materials))
+    left = any(f" {material.name}:" in line for material in materials for line in lines)
+    return lines if (made or left) and all(map(stand_ins, made)) else []
 
 
 CLASSES = (PATCHFIELD_PT_endless,)

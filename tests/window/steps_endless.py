@@ -1,0 +1,48 @@
+"""Make endless, on a material of the artist's own."""
+
+import bpy
+from driver import FOLDER, call, click, fold_first_panel, idle, key, material, module, shot
+
+
+def is_endless():
+    return bool(module("addon.endless.converting").stand_ins(material()))
+
+
+def make_endless():
+    ground, own = bpy.context.view_layer.objects.active, bpy.data.materials.new("Cobbles")
+    ground.active_material, own.use_nodes = own, True
+    nodes, links = own.node_tree.nodes, own.node_tree.links
+    mapping = nodes.new("ShaderNodeMapping")
+    mapping.inputs["Scale"].default_value = 6, 6, 6
+    links.new(nodes.new("ShaderNodeTexCoord").outputs["UV"], mapping.inputs[0])
+    for name, socket in (
+        ("color", "Base Color"),
+        ("roughness", "Roughness"),
+        ("height", "Metallic"),
+    ):
+        image = nodes.new("ShaderNodeTexImage")
+        image.image = bpy.data.images.load(str(FOLDER / "stones" / f"{name}.png"))
+        links.new(mapping.outputs[0], image.inputs[0])
+        links.new(image.outputs[0], nodes["Principled BSDF"].inputs[socket])
+    image.extension = "CLIP"  # a decal, which the panel must say that it left
+    call(bpy.ops.ed.undo_push)
+    yield from shot("own material")
+    yield from fold_first_panel()
+    yield from click("make_endless(")
+    yield from shot("making endless")
+    yield from idle()
+    yield from shot("endless")
+    assert is_endless()
+    yield from key("ctrl+z")
+    yield from shot("endless undone")
+    assert not is_endless()
+    yield from key("ctrl+shift+z")
+    yield from click("make_endless_again")
+    yield from idle()
+    yield from click("restore_tiling")
+    assert not is_endless()
+    yield from fold_first_panel()
+    bpy.context.view_layer.objects.active.active_material = None
+
+
+STEPS = (make_endless,)
