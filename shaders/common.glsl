@@ -1,5 +1,6 @@
-// Positions are in texels, with texel (0, 0) covering 0..1. The tables lie in one RGBA8 image, as
-// core/table_image/format.py sets out.
+// Positions are in texels, with texel (0, 0) covering 0..1. The tables are entries of four bytes, as
+// core/table_image/format.py sets out. Each has three in its own pixel, and the fourth in a band
+// beside them, because importers alter the colour under low alpha.
 
 #ifdef GL_ES
 precision highp float;
@@ -24,11 +25,19 @@ PfTaps pf_one_tap(vec2 place)
                   mat2(1.0), 1.0);
 }
 
-ivec4 pf_fetch(ivec2 place)
+ivec3 pf_pixel(ivec2 place)
 {
     if (PATCHFIELD_TOP_DOWN != 0)
-        place.y = PF_TABLE_SIZE.y - 1 - place.y;
-    return ivec4(texelFetch(patchfield_table, place, 0) * 255.0 + 0.5);
+        place.y = PF_IMAGE_HEIGHT - 1 - place.y;
+    return ivec3(texelFetch(patchfield_table, place, 0).rgb * 255.0 + 0.5);
+}
+
+ivec4 pf_fetch(ivec2 place)
+{
+    ivec2 group = place / PF_BAND_STEP, rest = place - group * PF_BAND_STEP;
+    ivec3 fourths = pf_pixel(PF_BAND + group);
+    int which = rest.x + rest.y;
+    return ivec4(pf_pixel(place), which == 0 ? fourths.x : which == 1 ? fourths.y : fourths.z);
 }
 
 vec2 pf_fetch_position(ivec2 place)

@@ -23,6 +23,7 @@ from ..table_image.format import (
     image_size,
     shift_bias,
 )
+from .opaque_table import band_step, opaque_table
 from .text import Files, has_three_channels, mixing, number, source, widened
 
 Constants = dict[str, float | Sequence[float]]
@@ -39,7 +40,14 @@ Bind these textures, each with the image's bottom row first:
 
 {textures}
 Give the maps repeat wrapping, linear filtering and mipmaps, in a format without sRGB decoding.
-Upload table.png as RGBA8, unchanged: no compression, resizing, colour conversion or premultiplied alpha.
+
+table.png holds numbers, not a picture. Give it nearest filtering and no mipmaps, and upload it as RGBA8 or
+RGB8, unchanged: no lossy compression, resizing or colour conversion. It is opaque, so what an importer does
+with alpha cannot harm it.
+
+v points up, as in OpenGL and Blender. PATCHFIELD_TOP_DOWN says only how the images were uploaded. If your v
+runs down as well, as in Godot, Unreal and glTF, the texture is mirrored and the normals' green is inverted.
+Then call patchfield(vec2(uv.x, 1.0 - uv.y)).
 
 Define any of these before the pasted text:
 
@@ -47,12 +55,21 @@ Define any of these before the pasted text:
     PATCHFIELD_TOP_DOWN     1 if your engine uploads an image's top row first (0)
     PATCHFIELD_DECODE_SRGB  0 if colour is in an sRGB or linear texture, for truer mip levels (1)
     PATCHFIELD_DISTANT      a pixel this many texels wide takes one tap, uncut; 0 for never ({distant})
+
+For a working example in three.js, see docs/three.html in Patchfield's source.
 """
 
 
 def glsl_files(recipe: Recipe, seed: int) -> Files:
     constants, lookups = _lookup(recipe)
-    images: Files = {"table.png": draw_table(recipe)}
+    table, size = opaque_table(draw_table(recipe)), image_size(recipe.tables)
+    step = band_step(size)
+    constants |= {
+        "IMAGE_HEIGHT": len(table),
+        "BAND": (size[0], 0) if step[0] > 1 else (0, size[1]),
+        "BAND_STEP": step,
+    }
+    images: Files = {"table.png": table}
     uniforms, members, reads = [], [], []
     for role, pixels in recipe.atlas.items():
         wide = has_three_channels(role)

@@ -1,5 +1,8 @@
 """A recipe in Open Shading Language: lookups for Blender's Script nodes, or a whole shader to export."""
 
+import hashlib
+import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -17,11 +20,14 @@ from .osl_tables import Constants, field_words, grid_words, patch_words, unit_wo
 from .text import Files, has_three_channels, mixing, number, source, widened
 
 _MOST_WORDS = 2**22
+_LONGEST_NAME = 40
 _USAGE = """\
 patchfield.osl draws the texture from the images beside it. Its tables are inside it.
+The shader is called {name}, so that a renderer can tell it from another recipe's.
+oslc gives the compiled file that name too, unless you pass -o.
 
-In Blender, render with Cycles and tick Open Shading Language, on the CPU or with OptiX. Add a Script node,
-set it to External and choose patchfield.osl. Other OSL renderers take the same file.
+In Blender, render with Cycles and tick Open Shading Language. Add a Script node, set it to External and
+choose patchfield.osl. It has been run only in Cycles, on the CPU.
 
 Vector   texture coordinates; the position in the world if nothing is linked
 Scale    sample widths to one unit of Vector
@@ -47,7 +53,7 @@ def osl_files(recipe: Recipe, seed: int, folder: Path) -> Files:
     for role, pixels in recipe.atlas.items():
         name, wide = output_name(role), has_three_channels(role)
         how = mixing(role, pixels).replace("NORMAL", "NORMAL_MAP")
-        outputs.append(f"{'':18}output {'color' if wide else 'float'} {name} = 0")
+        outputs.append(f"{'':5}output {'color' if wide else 'float'} {name} = 0")
         gain = "gain" if role == "color" else "1"
         value = f'MAP("/{role}.exr", {how}, {gain})'
         reads.append(
@@ -60,15 +66,25 @@ def osl_files(recipe: Recipe, seed: int, folder: Path) -> Files:
             pixels = to_float(pixels).astype(np.float16 if pixels.itemsize == 1 else np.float32)
         images[f"{role}.exr"] = widened(role, pixels)
     place = "".join(f"\\{c}" if c in '\\"' else c if c >= " " else "?" for c in folder.as_posix())
+    lookup = "\n".join([_head(recipe), *_lookups(recipe).values()])
+    name = _shader_name(recipe, lookup)
     shader = [
         _defines({"SEED": max(node_seed(seed), 1 - 2**31), "UNIT_WIDTH": recipe.unit_width}),
         f'#define FOLDER "{place}"',
-        _head(recipe),
-        *_lookups(recipe).values(),
-        source("material.osl", outputs=",\n".join(outputs), reads="\n".join(reads)),
+        lookup,
+        source(
+            "material.osl", shader_name=name, outputs=",\n".join(outputs), reads="\n".join(reads)
+        ),
     ]
-    usage = _USAGE.format(outputs=", ".join(map(output_name, recipe.atlas)))
+    usage = _USAGE.format(name=name, outputs=", ".join(map(output_name, recipe.atlas)))
     return {"patchfield.osl": "\n".join(shader), "usage.txt": usage} | images
+
+
+def _shader_name(recipe: Recipe, lookup: str) -> str:
+    """Its sample's name, in plain letters and with no suffix. A checksum tells two recipes of it apart."""
+    plain = unicodedata.normalize("NFKD", recipe.sample.name).encode("ascii", "ignore").decode()
+    words = re.findall("[A-Za-z0-9]+", plain.partition(".")[0][:_LONGEST_NAME])
+    return "_".join(["patchfield", *words, hashlib.sha256(lookup.encode()).hexdigest()[:6]])
 
 
 def _head(recipe: Recipe) -> str:

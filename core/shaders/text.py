@@ -1,4 +1,4 @@
-"""Putting shader sources together. Only numbers go in from a recipe, so none of its names becomes code."""
+"""Putting shader sources together. Only numbers and letters go in from a recipe, so it cannot add code."""
 
 import re
 from pathlib import Path
