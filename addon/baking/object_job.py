@@ -27,6 +27,7 @@ from .object_shaders import Surface, light_bare_colors, shaders_of
 
 blender: Any = bpy
 _ALONE = ("normal", "alpha", *COLOR_ROLES)  # in the order that `Surface.emit` needs
+_NAME = "patchfield_full_name"  # on a material: as the artist's Blender knows it
 _COVERAGE = "coverage "
 
 
@@ -48,7 +49,7 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
         "corners": corners,
         "uv_map": prepared.uv_map,
         "maps": baking.maps,
-        "surfaces": {s.material.name_full: s.summary(baking.brightest) for s in surfaces},
+        "surfaces": {s.material[_NAME]: s.summary(baking.brightest) for s in surfaces},
         "warnings": prepared.warnings + baking.warnings,
     }
     for surface in surfaces:
@@ -56,7 +57,7 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
             name = surface.material.name
             result["warnings"].append(f"The images cannot hold the {', '.join(lost)} of {name}")
     if prepared.frozen:
-        names = [m.name_full if m else None for m in prepared.rendered.materials]
+        names = [m[_NAME] if m else None for m in prepared.rendered.materials]
         result["mesh"] = {"file": str(folder / "mesh.blend"), "materials": names}
         save_mesh(mesh_of(target), folder / "mesh.blend")
     elif prepared.unwrapped:
@@ -191,7 +192,7 @@ def _surfaces(
     for slot in target.material_slots:
         if slot.material not in shaded:  # Cycles wants an image even in a slot that no face uses
             slot.material = plain.get(slot.material, shaded[0])
-    surfaces = [Surface(material, paths.get(material.name_full, ())) for material in shaded]
+    surfaces = [Surface(material, paths.get(material[_NAME], ())) for material in shaded]
     return surfaces, [Surface(m) for m in plain.values()]
 
 
@@ -224,14 +225,19 @@ def _load(request: ObjectBakeRequest, folder: Path) -> Object:
     scene.collection.objects.link(target)
     scene.frame_set(request["frame"])
     target.hide_render = target.hide_viewport = target.hide_select = False
-    target.select_set(True)
-    blender.context.view_layer.objects.active = target
     blender.context.view_layer.pass_alpha_threshold = 0  # a cut-out has normals all over
     for name, path in request["unsaved"].items():
         pixels, image = np.load(path), blender.data.images[name]
         image.scale(*pixels.shape[1::-1])
         image.pixels.foreach_set(pixels.ravel())
         image.pack()
+    for material in bpy.data.materials:
+        material[_NAME] = material.name_full
+    if bpy.data.libraries:  # Blender finds no image to bake into in a linked material
+        blender.ops.object.make_local(type="ALL")
+        blender.ops.object.select_all(action="DESELECT")
+    target.select_set(True)
+    blender.context.view_layer.objects.active = target
     scene.render.engine, scene.cycles.use_denoising = "CYCLES", False
     scene.cycles.samples = request["samples"]
     scene.cycles.shading_system = any(n.type == "SCRIPT" for t in _trees() for n in t.nodes)

@@ -39,8 +39,8 @@ class Surface:
     def __init__(self, material: Material, path: Sequence[str] = ()) -> None:
         """`path` names the group nodes that lead to its terrain or Patchfield node, and that node."""
         self.material = material
-        self.tree: Any = tree_of(material)
-        self._output = self.tree.get_output_node("CYCLES")
+        self.tree = tree_of(material)
+        self._output = _output_of(material)
         self._shaders = shaders_of(material)
         self._strength = max(map(_own_strength, self._shaders))
         self._sources = [self._sources_of(node) for node in self._shaders]
@@ -147,23 +147,24 @@ class Surface:
 
 
 def shaders_of(material: Material | None) -> list[Any]:
-    """The shader nodes that its surface is mixed from, at any depth. None if it has no nodes."""
-    if not material or not material.node_tree:
-        return []
-    if bpy.app.version < (5, 0) and not material.use_nodes:
-        return []
-    output = material.node_tree.get_output_node("CYCLES")
+    """The shader nodes that its surface is mixed from, at any depth."""
+    output = _output_of(material) if material else None
     return list(dict.fromkeys(_shaders(output.inputs["Surface"]))) if output else []
 
 
 def light_bare_colors(material: Material) -> None:
     """Cycles shows a colour that is linked straight to the surface as light. Say so with a node."""
-    tree = material.node_tree
-    output = tree and tree.get_output_node("CYCLES")
+    tree, output = material.node_tree, _output_of(material)
     if tree and output and (bare := _source(output.inputs["Surface"])) and bare.type != "SHADER":
         emitter = tree.nodes.new("ShaderNodeEmission")
         tree.links.new(bare, emitter.inputs["Color"])
         tree.links.new(emitter.outputs[0], output.inputs["Surface"])
+
+
+def _output_of(material: Material) -> Any:
+    if not material.node_tree or (bpy.app.version < (5, 0) and not material.use_nodes):
+        return None
+    return material.node_tree.get_output_node("CYCLES")
 
 
 def _shaders(socket: Any) -> Iterator[Any]:

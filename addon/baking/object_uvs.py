@@ -29,7 +29,9 @@ def unwrap(target: Object, gap: float) -> str:
     layers.active = layer = layers.new(name=UV_MAP, do_init=False)
     name = layer.name
     # Smart UV Project ignores the object's scale, and would give a long wall the pixels of a short one.
-    scale = Matrix.Diagonal([abs(side) or 1.0 for side in target.matrix_world.to_scale()]).to_4x4()
+    scale = Matrix.Diagonal(
+        [abs(side) or 1.0 for side in target.matrix_world.to_scale()[:]]
+    ).to_4x4()
     mesh_of(target).transform(scale, shape_keys=True)
     bpy.ops.object.mode_set(mode="EDIT")
     bpy.ops.mesh.reveal()

@@ -1,5 +1,6 @@
 """Baking: a piece of the plane through the worker, and an object's surface through a second Blender."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -74,14 +75,14 @@ class _Bakes(JobOperator[Result]):
             return self.execute(context)
         start = {"directory": destination.last_folder(context), "overwrite": False}
         for name, value in (start | self.suggest(context)).items():
-            if value != "" and not self.properties.is_property_set(name, ghost=False):
+            if value != "" and not self.properties.is_property_set(name):
                 setattr(self, name, value)
         self._from_dialog = True
         present(context.window_manager).fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def check(self, context: Context) -> bool:
-        """Only for an operator that has this does the dialog keep `directory` up to date."""
+        """The dialog then draws its settings again whenever the folder changes."""
         return True
 
     def draw(self: Any, context: Context) -> None:
@@ -89,9 +90,10 @@ class _Bakes(JobOperator[Result]):
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop(self, "prefix")
         layout.prop(self, "overwrite")
+        browser = getattr(context.space_data, "params", None)  # `directory` can lag behind it
         try:
             stems = destination.patterns(self.prefix, self.maps(context))
-            found = destination.clashes(self.directory, stems)
+            found = destination.clashes(os.fsdecode(browser.directory) if browser else "", stems)
             names = found and found[0].name + f" and {len(found) - 1} more" * (len(found) > 1)
             if names and self.overwrite:
                 paragraph(layout, context, f"This replaces {names}", "INFO")
@@ -175,7 +177,7 @@ class PATCHFIELD_OT_bake(_Bakes[BakeResult], bpy.types.Operator):
         period = period_of(stored_recipe.manifest(node.node_tree))
         size = (
             (self.width, self.height)
-            if given("width") or given("height")
+            if self._from_dialog or given("width") or given("height")
             else period or DEFAULT_SIZE
         )
         self._notes = [seed_note(stored_recipe.seed(node))]

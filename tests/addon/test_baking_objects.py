@@ -53,11 +53,12 @@ def assert_bakes_alike(folder, gltf=True, **options):
     target, before = bpy.context.object, lit(48)
     assert before.std() > 0.02
     own = (target.data, len(target.data.loops), [m.name for m in target.modifiers])
-    materials = {m: len(m.node_tree.nodes) for m in bpy.data.materials if m.users and m.node_tree}
+    materials = {m: len(m.node_tree.nodes) for m in bpy.data.materials if m.users and not m.library}
+    libraries = bpy.data.libraries[:]
     bake_object(folder, **options)
     assert (target.data, len(target.data.loops), [m.name for m in target.modifiers]) == own
     assert all(m.users and len(m.node_tree.nodes) == count for m, count in materials.items())
-    assert not bpy.data.libraries
+    assert bpy.data.libraries[:] == libraries
     assert_alike(before)
     if gltf:
         path = str(folder / "object.glb")
@@ -254,3 +255,35 @@ def test_an_empty_bake_is_an_error_and_leaves_nothing(plane, fault, tmp_path):
     with pytest.raises(RuntimeError, match=causes.get(fault, fault)):
         bake_object(tmp_path / "out", 16, splat=fault == "no terrain")
     assert (data_names(), (tmp_path / "out").exists()) == (names, False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["subdivided", "remeshed", "linked", "painted"])
+def test_other_ordinary_objects_bake_alike(give, recipe, kind, tmp_path):
+    head = scenes.remeshed()
+    head.rotation_euler.x, head.scale.x = -1.4, 1.3
+    if kind != "remeshed":
+        head.modifiers.clear()
+    give(recipe).inputs["Scale"].default_value = 0.5
+    material = head.active_material
+    if kind == "subdivided":  # its UVs repeat, and its slot belongs to the object
+        head.modifiers.new("Subdivision", "SUBSURF").levels = 0
+        head.shape_key_add()
+        head.shape_key_add().value = 1
+        for corner in head.data.uv_layers[0].uv:
+            corner.vector *= 3
+        head.material_slots[0].link, head.active_material = "OBJECT", material
+    elif kind == "linked":
+        bpy.data.libraries.write(str(tmp_path / "library.blend"), {material})
+        with bpy.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (found, wanted):
+            wanted.materials = found.materials
+        head.active_material = wanted.materials[0]
+    elif kind == "painted":  # and not saved
+        head.active_material, link, surface, texture = material_of("TexImage")
+        texture.image = bpy.data.images.new("Painted", 8, 8)
+        texture.image.pixels = np.random.default_rng(0).random(256).tolist()
+        link(texture.outputs[0], surface)
+    look_at((0, 0, 0), 3)
+    assert_bakes_alike(tmp_path, gltf=False, side=512)
+    assert (bpy.context.object != head) == (kind == "remeshed")
+    assert bpy.context.object.active_material.name.endswith("baked")
