@@ -65,6 +65,7 @@ class Settings(Protocol):
     straighten: bool
     use_corners: bool
     corners: Sequence[float]
+    corners_sample: int
     use_crop: bool
     crop: Sequence[float]
     exclude: Image | None

@@ -18,7 +18,7 @@ from ..jobs.client import Job
 from ..jobs.material_jobs import MakesMaterial
 from ..jobs.selection import with_selected_faces
 from ..materials.principled import check_target
-from ..ui import unit_settings
+from ..ui import corner_settings, unit_settings
 from ..ui.properties import METHOD_ITEMS
 from ..ui.sizes import size_property
 from .placing import Placement
@@ -29,6 +29,7 @@ class _Synthesizes(MakesMaterial):
     _sample = 0  # as `unit_settings` numbers them
     _of_sidebar = True  # Rows, Columns and Tone apply to this call
     _stale = False  # but they were set for another sample
+    _picture = 0  # as `corner_settings` numbers them
     _placement: Placement
 
     @classmethod
@@ -55,6 +56,7 @@ class _Synthesizes(MakesMaterial):
         if self._of_sidebar:
             panel.units_sample = self._sample
             panel.tile_sizes = unit_settings.tile_sizes(notes)
+        notes += corner_settings.settle(panel, self._picture)
         panel.notes = "\n".join(notes)
         if found := stored_recipe.manifest(group)["settings"].get("found"):
             done += f" from {found}"
@@ -110,6 +112,8 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
         else:
             sample = inputs.from_settings(panel, context.active_object, job.folder)
         sample["preparation"] = inputs.preparation(None if self.filepath else panel, job.folder)
+        if not self.filepath:
+            self._picture = corner_settings.leave_out_stale(context, sample["preparation"])
         self._source = sample
         method = self.method if given("method") else panel.method
         settings: SynthesisSettings = {

@@ -33,7 +33,7 @@ from ...core.model.grid import MAX_PERIOD
 from ...core.model.interchange import MAX_PATCHES
 from ..data.settings_types import ListedFile, Settings
 from ..jobs.inputs import absolute, sample_folder
-from . import sizes, unit_settings
+from . import corner_settings, sizes, unit_settings
 from .seeds import material_seed, seed_field, set_material_seed
 
 # A .blend stores an enum's place in its list, so these lists, and KINDS, grow only at their ends.
@@ -132,6 +132,8 @@ def _take_file(settings: Settings, context: Context) -> None:
         settings.problem = f"{Path(about).name}: {problem}" if inside else problem or about
         return
     for file in files:
+        if file.kind == "ignore" and not file.path.name.isprintable():
+            continue  # Blender refuses a name that is not Unicode
         entry = settings.files.add()
         entry.name, entry.kind = os.path.relpath(file.path, sample_folder(settings)), file.kind
         entry.guessed = True
@@ -300,6 +302,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     use_corners: BoolProperty(
         name="Corners",
         description="Straighten by hand, from four corners of something that is a rectangle",
+        update=corner_settings.release,
     )
     corners: FloatVectorProperty(
         name="Corners",
@@ -308,6 +311,10 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         default=(0.1, 0.1, 0.9, 0.1, 0.9, 0.9, 0.1, 0.9),
         min=0,
         max=1,
+        update=corner_settings.release,
+    )
+    corners_sample: IntProperty(
+        description="The picture that the corners were placed on", options={"HIDDEN"}
     )
     use_crop: BoolProperty(name="Crop", description="Copy only from a part of the sample")
     crop: FloatVectorProperty(

@@ -17,6 +17,7 @@ _PIXELS = re.compile(
 )
 _LEVEL_OR_DEPTH = re.compile(r"(?<![a-z])lod[0-9]+|(?<![0-9])(8|16|32)[ _-]?bits?", re.IGNORECASE)
 _NON_COLOR = re.compile(r"non[ _-]?colou?r", re.IGNORECASE)
+_BEAMNG = re.compile(r"(_[a-z]{1,2})\.(color|normal)$")  # says the role twice: wall_nm.normal
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2,3}$)")
 
 Tokens = tuple[str, ...]
@@ -137,7 +138,7 @@ def _reading(tokens: list[str], start: int, stop: int) -> Name:
 
 
 def _tokens(stem: str) -> list[str]:
-    text = _NON_COLOR.sub(" noncolor ", unicodedata.normalize("NFC", stem))
+    text = _NON_COLOR.sub(" noncolor ", unicodedata.normalize("NFC", _BEAMNG.sub(r"\1", stem)))
     text = _LEVEL_OR_DEPTH.sub(" ", _RESOLUTION.sub(" ", text))
     tokens, sizeless = _split(text), _split(_PIXELS.sub(" ", text))
     # Only in a map's name is 1024 a size. IMG_1024 is a photograph's number.

@@ -101,7 +101,7 @@ def _around(files: list[Path], taken: set[Path]) -> tuple[Set, list[Path]]:
     sets = [s for s in every if any(e.path in files and e.name.kind != "auto" for e in s)]
     if len(files) > 1:
         members = _of_several(entries[: len(files)], sets, taken)
-    elif sets and (is_material(sets[0]) or _is_color(files[0], sets[0])):
+    elif sets and not entries[0].loose and (is_material(sets[0]) or _is_color(files[0], sets[0])):
         members = sets[0]
     else:
         members = [_as_color(entries[0]), *cousins(entries[0], entries, numbered=False)]
@@ -158,7 +158,7 @@ def _beside(members: Set, entries: Set, sets: list[Set], files: list[Path]) -> l
         entry.path
         for entry in entries
         if (own and entry.name.key == key)
-        or (_is_data(entry) and entry.path not in colored and _start_alike(entry, members[0]))
+        or (_is_data(entry) and entry.path not in colored and _are_alike(entry, members[0]))
     ] + [entry.path for entry in entries_of(unread) if entry.name.word and entry.name.key == key]
 
 
@@ -166,8 +166,9 @@ def _is_data(entry: Entry) -> bool:
     return bool(entry.roles) and entry.name.word not in EVERYDAY
 
 
-def _start_alike(one: Entry, other: Entry) -> bool:
-    return one.name.before[:1] in ((), other.name.before[:1])
+def _are_alike(one: Entry, other: Entry) -> bool:
+    words = {token for token in one.name.before if len(token) > 2 and not token.isdigit()}
+    return one.name.before[:1] in ((), other.name.before[:1]) or bool(words & {*other.name.before})
 
 
 def _levels(folder: Path) -> list[list[Path]]:
@@ -191,6 +192,9 @@ def _entries_below(folder: Path, paths: list[Path]) -> Set:
     """A folder's name stands in for what a file's leaves out, as in brick/2K/color.png."""
     result = []
     for entry in entries_of(_pictures(paths)):
+        role = parse_name(entry.path.parent.name)
+        if entry.path.parent != folder and role.word and not (role.before or entry.name.word):
+            entry = replace(entry, name=replace(entry.name, kind=role.kind, word=role.word))
         places = entry.path.parent.relative_to(folder).parts
         telling = [p for p in places if not _holds_maps(p)] if not entry.name.before else []
         name = replace(

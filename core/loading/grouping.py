@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .file_names import Name, Tokens, key_of, leading_reading, readings, wordless
 from .map_kinds import KINDS
-from .map_words import EVERYDAY, LAYERS, MEANINGS
+from .map_words import EVERYDAY, LAYERS, MEANINGS, TAGS, TRAILERS
 
 MOST_OPEN = 6  # files of one set that are read only to see what they are
 
@@ -16,7 +16,7 @@ MOST_OPEN = 6  # files of one set that are read only to see what they are
 class Entry:
     path: Path
     name: Name
-    loose: bool = False  # its name fits the set's only in part
+    loose: bool = False  # its name leaves in doubt that it is of the set
 
     @property
     def roles(self) -> set[str]:
@@ -91,7 +91,12 @@ def entries_of(paths: Sequence[Path]) -> list[Entry]:
         else:
             chosen.append(possible[0] if possible else wholes[index])
     chosen = _within_longer_names(_without_chance_words(chosen, wholes), wholes)
-    return [Entry(path, _unjoined(name)) for path, name in zip(paths, chosen, strict=True)]
+    # photo.jpg and photo_s.jpg may be a set, or two sizes of one picture.
+    sure = {n.key for n in chosen if n.unreal or len(n.word) > 1 or n.word == "n"}
+    return [
+        Entry(path, _unjoined(n), len(n.word) == 1 and n.word not in "abcd" and n.key not in sure)
+        for path, n in zip(paths, chosen, strict=True)
+    ]
 
 
 def _is_vouched_for(name: Name, others: set[str | None]) -> bool:
@@ -189,7 +194,9 @@ def _split(group: Set) -> list[Set]:
 
     rivals = [one for one in parts if any(compete(one, other) for other in parts if other != one)]
     shared = [
-        replace(entry, loose=bool(rest) and len(parts) > 1 and "color" not in entry.roles)
+        replace(entry, loose=True)
+        if rest and len(parts) > 1 and "color" not in entry.roles
+        else entry
         for rest, members in parts.items()
         for entry in members
         if rest not in rivals
@@ -253,8 +260,9 @@ def _joined(sets: list[Set]) -> list[Set]:
 
 
 def _nearly_same(color: Tokens, other: Tokens) -> bool:
+    color, other = (tuple(t for t in name if t not in TAGS | TRAILERS) for name in (color, other))
     short, long = sorted((color, other), key=len)
-    if not short or short == ("t",) or len(long) - len(short) > 2:
+    if not short or len(long) - len(short) > 2:
         return False
     extra, wanted = [], list(short)
     for token in long:
@@ -262,7 +270,7 @@ def _nearly_same(color: Tokens, other: Tokens) -> bool:
             wanted.pop(0)
         else:
             extra.append(token)
-    if wanted or not extra:
+    if wanted:
         return False
     # wall_2_normal is another wall's, and wall_detail_normal another layer's.
     return long is color or not any(

@@ -37,6 +37,13 @@ def has_relief(plane: np.ndarray) -> bool:
     return bool(values.std() > _FLAT / 2 and (np.abs(values - 0.5) < 0.45).mean() > 0.5)
 
 
+def lone_channel(picture: np.ndarray) -> int | None:
+    """The one channel of three that is not all black or all white, as glTF exports leave a grey map."""
+    values = _thinned(picture)
+    filled = (values.max(axis=0) == 0) | (values.min(axis=0) == 1)
+    return int(np.argmin(filled)) if filled.sum() == 2 else None
+
+
 def _thinned(pixels: np.ndarray) -> np.ndarray:
     # An odd step does not fall in with a weave or a checker.
     rows, columns = (side // _SIDE | 1 for side in pixels.shape[:2])
@@ -44,12 +51,13 @@ def _thinned(pixels: np.ndarray) -> np.ndarray:
 
 
 def _is_normal(rgb: np.ndarray) -> bool:
-    """Red and green lie evenly about the middle. Blue is high, or was left out."""
+    """Red and green lie evenly about the middle, or the length is 1. Blue is high, or was left out."""
     red, green, blue = rgb.mean(axis=0)
-    if max(abs(red - 0.5), abs(green - 0.5)) > 0.07:
-        return False
+    centred = bool(max(abs(red - 0.5), abs(green - 0.5)) < 0.07)
     if blue < _FLAT:
-        return True
+        return centred
+    if not centred and np.abs(np.linalg.norm(rgb * 2 - 1, axis=1) - 1).mean() > 0.08:
+        return False
     # In a photograph of something blue, all three channels brighten together.
     return bool(blue > 0.75 and min(_agreement(rgb, 0, 1), _agreement(rgb, 1, 2)) < 0.6)
 

@@ -27,7 +27,7 @@ class MapFile:
     wiring: Part | None = None  # how a material's nodes use the file, if that is known
     # If the kind is only read from the name: the word that says it, or "". Pixels may overrule it.
     word: str | None = None
-    loose: bool = False  # its name fits the set's only in part
+    loose: bool = False  # its name leaves in doubt that it is of the set
 
     @property
     def parts(self) -> tuple[Part, ...]:

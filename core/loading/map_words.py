@@ -117,7 +117,9 @@ LAYERS = PREVIEWS | _words(
 )
 # These say nothing wherever they stand.
 FILLER = _words("jpg jpeg png tif tiff exr tga map var bit hires") | CONVENTIONS.keys()
-# And these nothing after the map's word: colour spaces, for the most part.
+# Names that differ only in these, or in those below, may be of one set.
+TAGS = _words("t tx m mi mat sm low high")
+# These say nothing after the map's word: colour spaces, for the most part.
 TRAILERS = _words(
     "srgb raw linear lin utility texture tex tx aces acescg scene rec data noncolor generic input "
     "gamma udim"

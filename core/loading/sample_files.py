@@ -1,7 +1,7 @@
 """From image files to a sample."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -18,9 +18,11 @@ from ..images.reading import read_image
 from ..model.sample import Sample
 from .finding import MOST_NAMED, find_maps, material_name
 from .folders import on_disk
+from .looks import lone_channel
 from .map_kinds import MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
+from .perspective import Corners
 from .preparing import Preparation, prepare
 from .settling import GLOSS_IN_ALPHA, reconsidered, settled
 
@@ -38,7 +40,7 @@ def load_sample(
     flatten: bool = False,
     alpha: str = "auto",
     straighten: bool = False,
-    corners: Sequence[float] | None = None,
+    corners: Corners | None = None,
     progress: Progress = silent,
 ) -> Sample:
     """Load one image, the maps of one material, or their folder or zip.
@@ -89,7 +91,7 @@ def load_files(
             if part.channel == "a" and not has_alpha and file.word is not None:
                 notes.append(f"{file.path.name} has no alpha channel to hold the {part.role} map")
                 continue
-            plane = _extract(pixels, part, file.path)
+            plane = _extract(pixels, part, file)
             maps[part.role] = _inverted(plane) if part.inverted and part.role != "normal" else plane
             origins[part.role] = file
         if file.kind == "color" and has_alpha:
@@ -129,7 +131,8 @@ def _pixels(
     return pixels
 
 
-def _extract(pixels: np.ndarray, part: Part, path: Path) -> np.ndarray:
+def _extract(pixels: np.ndarray, part: Part, file: MapFile) -> np.ndarray:
+    path = file.path
     has_alpha = pixels.shape[2] in (2, 4)
     picture = pixels[..., :-1] if has_alpha else pixels
     grey = picture.shape[2] == 1
@@ -146,6 +149,8 @@ def _extract(pixels: np.ndarray, part: Part, path: Path) -> np.ndarray:
     # Data in red alone, or in all three alike, keeps its exact values.
     if (picture[..., 1:] == picture[..., :1]).all() or not picture[..., 1:].any():
         return picture[..., :1]
+    if not file.wiring and (channel := lone_channel(picture)) is not None:
+        return picture[..., channel, None]
     return from_float((to_float(picture) * _LUMA).sum(axis=2, keepdims=True), picture.dtype)
 
 
@@ -188,7 +193,8 @@ def _unused_notes(paths: list[Path], used: MapFile) -> list[str]:
         why = str(unread_message(alike[0])).removeprefix(f"{alike[0]}: ")
         each = "each" if len(alike) > 1 else "it"
         notes.append(f"Not used: {', '.join(path.name for path in alike)}; {each} {why}")
-    return notes
+    # A stray file's name may be in no encoding at all.
+    return [note.encode(errors="replace").decode() for note in notes]
 
 
 def _one_size(

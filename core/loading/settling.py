@@ -110,8 +110,9 @@ def _without_misfits(files: list[MapFile], look: Callable[[Path], Look | None]) 
         beside = look(sure.path) if sure and file.loose else None
         if beside and min(found.shape) > 16 and not same_shape(found.shape, beside.shape):
             return False
-        # Specular maps are often tinted.
-        grey = len(file.parts) == 1 and not file.roles & {"color", "emission", "normal", "specular"}
+        tinted = {"color", "emission", "normal", "specular"}
+        grey = len(file.parts) == 1 and not file.roles & tinted
+        grey |= file.loose and file.word in ("s", "e")  # or it may be another photograph
         packs_gloss = file.kind in GLOSS_IN_ALPHA and found.has_alpha and file.word != "m"
         return not grey or found.picture == "grey" or packs_gloss
 
@@ -147,7 +148,7 @@ def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: lis
             f"{DOUBTS[file.word]}; change its role if it is"
         )
     elif file.parts and file.loose:
-        notes.append(f"{name} was taken as {_label(file)}, though its name differs from the set's")
+        notes.append(f"{name} was taken as {_label(file)}, though its name leaves that in doubt")
     return file
 
 

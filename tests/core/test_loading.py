@@ -124,10 +124,17 @@ def test_the_pixels_tell_real_opengl_normals_from_directx(tmp_path):
 @needs_shared
 def test_every_real_normal_map_is_told_either_way_up():
     paths = [p for p in (SHARED / "textures").glob("*/*") if re.search("[nN]or|nrm", p.name)]
-    assert len(paths) >= 15
+    tried = []
     for path in paths:
         normals, wanted = read_image(path, color=False), -1 if "DX" in path.name else 1
-        assert green_direction(normals) == wanted == -green_direction(flipped_green(normals)), path
+        name = path.name.replace("normal", "displacement").replace("nrm_rgh", "alb_ht")
+        other = path.with_name(re.sub("Normal..", "Displacement", name))
+        heights = [read_image(other, color=False)[..., -1:]] if other != path else []
+        for height in (None, *heights):
+            assert green_direction(normals, height) == wanted, path
+            assert green_direction(flipped_green(normals), height) == -wanted, path
+            tried.append(height is None)
+    assert (tried.count(True), tried.count(False)) == (15, 11)
 
 
 @needs_shared

@@ -17,6 +17,12 @@ from support.downloads import LISTINGS, MAPS, drawn, listing, roles_in, write, z
 WALL = listing("wall_: color.png=color normal.png=normal")
 
 
+@pytest.fixture(autouse=True)
+def no_lighting_note(monkeypatch):
+    """Fitting the light would take most of these tests' time, and has tests of its own."""
+    monkeypatch.setattr("patchfield.core.loading.preparing.unevenness", lambda *_: None)
+
+
 def assert_roles(sample, roles):
     assert set(sample.maps) == roles
     for role, pixels in sample.maps.items():
@@ -98,11 +104,12 @@ def test_every_word_of_node_wrangler_is_known(tmp_path):
         ("T_a_: D.png=color N.png=normal M.png=metallic", "T_a_M.png .* a mask or roughness"),
         ("a_: normal.png=normal rough.png=roughness", "no colour map"),
         ("a_: foo.png=color normal.png=normal", 'a_foo.png was taken as "Color"'),
-        ("a_: col.png=color old_height.png=height", "a_old_height.png .* name differs"),
+        ("a_: col.png=color old_height.png=height", "a_old_height.png .* in doubt"),
         ("a_: col.png=color depth.png=height", "assumed to be high"),
         ("a_: col.png=color maskmap.jpg=metallic+ao+0", "no alpha channel to hold the roughness"),
         ("a_: col.png=color ao.png=ao height.jxl=-", "a_height.jxl; it is a JPEG XL image"),
         (": IMG_1.png=color IMG_2.png=normal", 'IMG_2.png was taken as "Normal"'),
+        ("photo: .jpg=color _s.jpg=picture", "^Not used: photo_s.jpg$"),
         (": wall.png=normal", "looks like a normal map"),
     ],
 )
@@ -128,6 +135,18 @@ def test_photographs_stay_apart_and_need_no_note(tmp_path, files):
     if "Normal" not in " ".join(files):
         with pytest.raises(PatchfieldError, match=r"holds \d materials"):
             load_sample(tmp_path)
+
+
+def test_a_set_s_picture_that_is_picked_stands_alone_and_the_maps_are_named(tmp_path):
+    write(tmp_path, listing("Wall: _1K_Color.jpg=picture _1K_AO.jpg=- .png=color"))
+    sample = load_sample(tmp_path / "Wall.png")
+    assert_roles(sample, {"color"})
+    assert sample.notes == ("Not used: Wall_1K_AO.jpg, Wall_1K_Color.jpg",)
+
+
+def test_a_folder_may_have_a_folder_for_each_role(tmp_path):
+    write(tmp_path, listing(": Albedo/wall.png=color Normal/wall.png=normal AO/wall_ao.png=ao"))
+    assert_roles(load_sample(tmp_path), {"color", "normal", "ao"})
 
 
 def test_sets_that_differ_after_the_word_stay_apart(tmp_path):

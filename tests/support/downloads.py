@@ -44,6 +44,7 @@ _PLANES = {role: (role, pixels) for role, pixels in MAPS.items()} | {
     "gloss": ("roughness", 255 - MAPS["roughness"]),
     "depth": ("height", 255 - MAPS["height"]),
     "0": (None, 0 * MAPS["height"]),
+    "1": (None, 0 * MAPS["height"] + 255),
     "-": (None, as_bytes(_field(12))),
     "picture": (None, as_bytes(_field(13)[..., None] * (0.5, 0.8, 0.3))),
 }
@@ -94,6 +95,8 @@ LISTINGS = {
     "unknown endings": "X_: BaseColor_final.png=color Emissive_final.png=emission "
     "Normal_baked.png=normal Height_baked.png=height AO_v2.png=ao",
     "unknown word before": "X_: sRGB_BaseColor.png=color Normal.png=normal Height.png=height",
+    "colour spaces before": "X_: sRGB_BaseColor.png=color Raw_Normal.png=normal Raw_AO.png=ao",
+    "BeamNG": "t_road_: b.color.png=color nm.normal.png=normal r.data.png=roughness",
     "unknown colour": "rusty_metal_04_: kleur_2k.png=color nor_2k.png=normal rough_2k.png=roughness "
     "shine_2k.png=- /rusty_metal_04.png=picture",
     "unknown normal": "wall_: color.png=color tangent.png=dx rough.png=roughness",
@@ -157,6 +160,7 @@ LISTINGS = {
     "metallicRoughness.png=0+roughness+metallic occlusion.png=ao",
     "glTF from Blender": "plate_: diff_1k.jpg=color nor_gl_1k.jpg=normal "
     "metal_1k-plate_rough_1k.png=0+roughness+metallic",
+    "glTF, roughness alone": "veneer_: diff_1k.jpg=color rough_1k.png=1+roughness+1",
     "Source": "brickwall001a: .tga=color _normal.tga=dx _height-ssbump.tga=picture",
     "Source 2": "wall_: color.tga=color normal.tga=dx rough.tga=roughness selfillum.tga=emission",
     "CryEngine": "plate_: diff.tif=color ddna.tif=dx+gloss displ.tif=height spec.tif=specular",
