@@ -33,7 +33,7 @@ def stones(side: int = 768) -> Sample:
         color[window] += cover[..., None] * (surface - color[window])
         roughness[window] += cover * (0.6 - roughness[window])
         height[window] += cover * (top - height[window])
-    return _material("stones", color, height, roughness)
+    return material("stones", color, height, roughness)
 
 
 def bricks(side: int = 768, across: int = 6, courses: int = 18) -> Sample:
@@ -52,7 +52,7 @@ def bricks(side: int = 768, across: int = 6, courses: int = 18) -> Sample:
     color = face[..., None] * brick + (1 - face[..., None]) * (0.66, 0.63, 0.58)
     color *= (1 + 0.06 * grain + 0.04 * stains)[..., None]
     height = side * (0.004 * np.sqrt(np.clip(edge / 4, 0, 1)) + 0.0002 * (grain + stains))
-    return _material("bricks", color, height, 0.92 - 0.17 * face + 0.03 * stains)
+    return material("bricks", color, height, 0.92 - 0.17 * face + 0.03 * stains)
 
 
 def rock(side: int = 768) -> Sample:
@@ -82,7 +82,7 @@ def rock(side: int = 768) -> Sample:
     color *= ((0.85 + 0.3 * tone) * (0.45 + 0.55 * solid) * (1 + 0.06 * grain + 0.05 * lumps))[
         ..., None
     ]
-    return _material("rock", color, height, 0.85 + 0.03 * grain)
+    return material("rock", color, height, 0.85 + 0.03 * grain)
 
 
 def snow(side: int = 768) -> Sample:
@@ -97,7 +97,7 @@ def snow(side: int = 768) -> Sample:
     color = (1 - bare[..., None]) * (0.86, 0.88, 0.92) + bare[..., None] * (0.3, 0.28, 0.27)
     color *= (1 + (0.01 + 0.1 * bare) * grain)[..., None]
     height = side * (0.006 * drifts + 0.0001 * grain + 0.002 * bare * rubble)
-    return _material("snow", color, height, 0.6 + 0.25 * bare)
+    return material("snow", color, height, 0.6 + 0.25 * bare)
 
 
 def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
@@ -108,7 +108,7 @@ def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) 
     return values / values.std()
 
 
-def _material(name: str, color: np.ndarray, height: np.ndarray, roughness: np.ndarray) -> Sample:
+def material(name: str, color: np.ndarray, height: np.ndarray, roughness: np.ndarray) -> Sample:
     """`height` is in texels."""
     slopes = [(np.roll(height, 1, axis) - np.roll(height, -1, axis)) / 2 for axis in (1, 0)]
     normal = np.stack([*slopes, np.ones_like(height)], axis=2)
