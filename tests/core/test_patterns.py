@@ -106,3 +106,11 @@ def test_a_symmetry_has_the_shifts_that_it_was_made_from():
             times = np.linalg.inv(sides) @ np.diag(tile) @ np.linalg.inv(symmetry.basis)
             np.testing.assert_allclose(times, np.rint(times), atol=1e-9)
             assert len(shifts_within(symmetry.basis, np.full(2, -0.01), tile - 0.01)) == count
+
+
+@needs_shared
+def test_pairs_of_threads_are_not_taken_for_boards():
+    whole = load_sample(SHARED / "textures" / "gingham").maps["color"]
+    sample = Sample({"color": whole[102:962, 93:953]})
+    survey = Survey(sample, tiling_axes(sample), UnitOptions())
+    assert survey.unless_quilted(in_step=True).tables is None

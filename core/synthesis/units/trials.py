@@ -26,6 +26,8 @@ _SMALL_UNITS = 150  # in a sample: so many that a quilt's cuts can go round them
 # So many that nobody sees them as units. In a photograph it takes fewer: each is placed to the nearest
 # texel, and with so small a unit that error is as wide as a joint.
 _THREADS = 3000, 400
+# Strips with no joint to see are threads too, if so many lie side by side. A joint has at least this line.
+_THREADS_ACROSS, _CLEAR_LINE = 28, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +119,11 @@ def better_than_a_quilt(edges: Edges, trials: list[Trial], *, in_step: bool) -> 
 
 def _is_fabric(edges: Edges, trial: Trial) -> bool:
     """Whether its units are the stitches of something larger, such as a check, a stain or a picture."""
-    pattern = trial.found.pattern
+    pattern, seams = trial.found.pattern, trial.seams
     count = len(pattern.centres)
+    thin = np.median(pattern.shapes.sides.min(axis=1)) < min(edges.size) / _THREADS_ACROSS
+    if thin and seams.own < _STANDS_OUT[0] * seams.face and seams.line < _CLEAR_LINE:
+        return True
     return count > _THREADS[trial.found.photograph] or (
         count > _SMALL_UNITS and tones_run_on(edges, pattern, trial.stand_ins.groups)
     )
