@@ -1,7 +1,8 @@
-"""Build the extension zips: `python build.py [--platform P ...] [-o DIR]`. Needs only pip."""
+"""Build the extension zips: `python build.py --here` for this computer, or one for each platform."""
 
 import argparse
 import json
+import platform as machine
 import subprocess
 import sys
 import tomllib
@@ -30,6 +31,15 @@ WHEELS = {
 }
 # OpenImageIO is Blender's own too: a wheel of it would hide that one, which breaks Script nodes.
 COMMON_WHEELS = ["pillow==12.0.0", "pi-heif==1.4.0"]
+
+
+def own_platform() -> str:
+    system = machine.system().lower().replace("darwin", "macos")
+    processor = machine.machine().lower()
+    processor = {"x86_64": "x64", "amd64": "x64", "aarch64": "arm64"}.get(processor, processor)
+    if (name := f"{system}-{processor}") not in PLATFORMS:
+        sys.exit(f"There is no zip for {name}. The platforms are {', '.join(PLATFORMS)}.")
+    return name
 
 
 def download_wheel(requirement: str, platform: str, python: str) -> Path:
@@ -79,10 +89,13 @@ def build(platform: str, output: Path) -> Path:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--platform", action="append", choices=PLATFORMS, help="default: all")
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--here", action="store_true", help="only the zip for this computer")
+    which.add_argument("--platform", action="append", choices=PLATFORMS, help="default: all")
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", metavar="DIR")
     arguments = parser.parse_args()
-    for platform in arguments.platform or PLATFORMS:
+    for platform in [own_platform()] if arguments.here else arguments.platform or PLATFORMS:
+        print(f"Building the zip for {platform}...", flush=True)
         path = build(platform, arguments.output)
         print(f"{path} ({path.stat().st_size / 1e6:.0f} MB)")
 

@@ -124,6 +124,30 @@ def test_the_wheels_are_unmodified(extension):
             assert listed[name] == "sha256=" + digest.decode().rstrip("="), name
 
 
+@pytest.mark.parametrize(
+    ("system", "processor", "wanted"),
+    [
+        ("Windows", "AMD64", "windows-x64"),
+        ("Darwin", "arm64", "macos-arm64"),
+        ("Darwin", "x86_64", "macos-x64"),
+        ("Linux", "x86_64", "linux-x64"),
+        ("Linux", "aarch64", None),
+    ],
+)
+def test_here_builds_only_this_computers_zip(monkeypatch, tmp_path, system, processor, wanted):
+    script = load_script(ROOT / "build.py")
+    script.WHEELS, script.COMMON_WHEELS = {"3.11": [], "3.13": []}, []
+    monkeypatch.setattr("platform.system", lambda: system)
+    monkeypatch.setattr("platform.machine", lambda: processor)
+    monkeypatch.setattr("sys.argv", ["build.py", "--here", "-o", str(tmp_path)])
+    if wanted is None:
+        with pytest.raises(SystemExit, match="no zip for linux-arm64"):
+            script.main()
+    else:
+        script.main()
+    assert [path.stem.split("-", 2)[2] for path in tmp_path.iterdir()] == [wanted] * bool(wanted)
+
+
 def test_a_zip_that_is_too_large_is_not_left_behind(tmp_path):
     script = load_script(ROOT / "build.py")
     script.MAX_BYTES, script.WHEELS, script.COMMON_WHEELS = 1000, {"3.11": []}, []
