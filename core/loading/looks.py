@@ -7,6 +7,7 @@ import numpy as np
 from ..base.depth import to_float
 
 _SIDE = 128  # pixels looked at, each way
+_FAR = 1e6
 _FLAT = 0.02  # of the full range: what JPEG may add to one value
 
 
@@ -18,7 +19,7 @@ class Look(NamedTuple):
 
 
 def look_of(pixels: np.ndarray) -> Look:
-    values = _thinned(pixels)
+    values = thinned(pixels)
     has_alpha = values.shape[1] in (2, 4) and bool(values[:, -1].min() < 1 - _FLAT)
     picture: Literal["normal", "grey", "packed", "color"] = "color"
     rgb = values[:, :3]
@@ -33,21 +34,22 @@ def look_of(pixels: np.ndarray) -> Look:
 
 def has_relief(plane: np.ndarray) -> bool:
     """Whether it could be a height: it is not flat, nor black and white as a mask is."""
-    values = _thinned(plane)
+    values = thinned(plane)
     return bool(values.std() > _FLAT / 2 and (np.abs(values - 0.5) < 0.45).mean() > 0.5)
 
 
 def lone_channel(picture: np.ndarray) -> int | None:
     """The one channel of three that is not all black or all white, as glTF exports leave a grey map."""
-    values = _thinned(picture)
+    values = thinned(picture)
     filled = (values.max(axis=0) == 0) | (values.min(axis=0) == 1)
     return int(np.argmin(filled)) if filled.sum() == 2 else None
 
 
-def _thinned(pixels: np.ndarray) -> np.ndarray:
+def thinned(pixels: np.ndarray) -> np.ndarray:
+    """One row for each of a few pixels. Floats are held to a range whose sums cannot overflow."""
     # An odd step does not fall in with a weave or a checker.
     rows, columns = (side // _SIDE | 1 for side in pixels.shape[:2])
-    return to_float(pixels[::rows, ::columns]).reshape(-1, pixels.shape[2])
+    return to_float(pixels[::rows, ::columns]).clip(-_FAR, _FAR).reshape(-1, pixels.shape[2])
 
 
 def _is_normal(rgb: np.ndarray) -> bool:

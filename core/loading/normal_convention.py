@@ -55,7 +55,7 @@ def _scales(pixels: np.ndarray) -> Iterator[np.ndarray]:
         window, step = pixels[y : y + rows * factor, x : x + columns * factor, :2], -(-factor // 4)
         offsets = range(0, factor, step)
         parts = (to_float(window[j::factor, i::factor]) for j in offsets for i in offsets)
-        yield sum(parts, np.zeros(1, np.float32))
+        yield sum(parts, np.zeros(1))
 
 
 def _slope(plane: np.ndarray, axis: int) -> np.ndarray:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..base.depth import from_float, full_scale, to_float
 from .file_names import parse_name
+from .looks import thinned
 from .map_kinds import MapFile
 from .normal_convention import green_direction
 
@@ -15,14 +16,14 @@ def completed(pixels: np.ndarray, name: str, notes: list[str]) -> np.ndarray:
     channels = pixels.shape[2]
     if channels == 1:
         return pixels
-    few = to_float(pixels[:: len(pixels) // 64 | 1, :: pixels.shape[1] // 64 | 1])
-    means = few.mean(axis=(0, 1))
+    few = thinned(pixels)
+    means = few.mean(axis=0)
     centred = np.abs(means - 0.5) < 0.25
     if channels == 2:
         if not centred.all():
             return pixels
         x, y, alpha = pixels[..., 0], pixels[..., 1], pixels[..., :0]
-    elif few.min() < -0.1 and np.abs(np.linalg.norm(few[..., :3], axis=2) - 1).mean() < 0.1:
+    elif few.min() < -0.1 and np.abs(np.linalg.norm(few[:, :3], axis=1) - 1).mean() < 0.1:
         notes.append(f"The normals of {name} run from -1 to 1, and were moved to 0 to 1")
         return np.dstack([pixels[..., :3] / 2 + 0.5, pixels[..., 3:]]).astype(pixels.dtype)
     elif channels == 4 and means[0] > 0.98 and centred[[1, 3]].all():  # Unity's DXT5nm
