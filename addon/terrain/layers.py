@@ -11,6 +11,7 @@ import numpy as np
 from bpy.types import Context, Image, Material, NodeTree, Object
 from mathutils import Vector
 
+from ...core.base.depth import to_float
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.tasks import SHARE, Call
 from ...core.protocol.terrains import (
@@ -26,7 +27,7 @@ from ...core.protocol.terrains import (
 )
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, present
-from ..data.images import image_file, packed_image
+from ..data.images import fill_preview, image_file, packed_image
 from ..data.terrain_types import Layer, Terrain, mask_channel, terrain_settings
 from ..jobs import inputs
 from ..materials.linked_images import material_images
@@ -67,6 +68,14 @@ def sample_image(layer: Layer) -> Image | None:
             images = stored_recipe.map_images(node)
             return images.get("color") or next(iter(images.values()))
     return None
+
+
+def give_thumbnail(layer: Layer, result: LayerResult) -> None:
+    """Blender makes none of its own under some render engines. It is saved with the image."""
+    if (image := sample_image(layer)) and not image.library:
+        pixels, preview = np.load(result["thumbnail"]), image.preview_ensure()
+        fill_preview(preview, pixels)
+        _fill_icon(preview, pixels[::4, ::4])
 
 
 def new_layer(terrain: Terrain, target: Object) -> Layer:
@@ -228,6 +237,11 @@ def take_shared(terrain: Terrain, result: ShareResult, inputs: dict[str, Any]) -
 def drop_shared(terrain: Terrain) -> None:
     terrain.plan, terrain.facts, terrain.shared = None, "", False
     set_reader(terrain, None)
+
+
+def _fill_icon(preview: Any, pixels: np.ndarray) -> None:
+    preview.icon_size = pixels.shape[1::-1]
+    preview.icon_pixels_float.foreach_set(np.insert(to_float(pixels), 3, 1, axis=2).ravel())
 
 
 def _samples(terrain: Terrain) -> list[str]:

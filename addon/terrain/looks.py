@@ -60,6 +60,10 @@ def look_of(material: Material, target: Object, made: LayerResult) -> Look:
         look.settings["roughness"] = _rounded(probe.value(plug)[0, 0].clip(0, 1) / max(mean, 1e-3))
     if plug := inputs.get("Normal"):
         look.settings["normal_strength"] = _normal_strength(tracer, plug)
+    if unused := [role for role in ("metallic", "specular", "emission", "alpha") if role in images]:
+        look.notes.append(f"A layer has no use for its map of {' or '.join(unused)}")
+    if "height" in images and "normal" not in images:
+        look.notes.append("It has no normal map. For bump, link the terrain node's Height")
     look.measured = [images[role][1].name for role in ("color", "roughness") if role in images]
     plugs = (p for start in (color, *inputs.values()) if start for p in tracer.upstream(start))
     used = [image for _, image in images.values()]

@@ -45,11 +45,12 @@ class _Made(NamedTuple):
     name: str
     material: Material
     reader: NodeTree
-    mean: Sequence[float]
+    result: LayerResult
     look: Look
 
     def give(self, layer: Layer) -> None:
-        layer.material, layer.mean = self.material, self.mean
+        layer.material, layer.mean = self.material, self.result["mean"]
+        layers.give_thumbnail(layer, self.result)
         set_reader(layer, self.reader)
         self.look.give(layer)
 
@@ -107,7 +108,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
         name = (source or material).name
         if source and parts:
             material.name = f"{short_name(name)} layer"
-        return _Made(name, material, layers.make_reader(material, result), result["mean"], look)
+        return _Made(name, material, layers.make_reader(material, result), result, look)
 
 
 class _TakesSample(_MakesLayers):
@@ -285,6 +286,7 @@ class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bp
             ]
             for layer, reader, own in zip(terrain.layers, readers, result["layers"], strict=True):
                 layer.mean = own["mean"]
+                layers.give_thumbnail(layer, own)
                 set_reader(layer, reader)
             layers.drop_shared(terrain)
         return ". ".join(empty)

@@ -5,12 +5,13 @@ shares the material but was never painted is not changed.
 """
 
 from itertools import count
+from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.app.handlers import persistent
-from bpy.types import Context, Image, Mesh, Object
+from bpy.types import Brush, Context, Image, Mesh, Object
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import Handlers, has_key, mesh_of, present, tree_of
@@ -33,12 +34,27 @@ def is_painted(layer: Layer) -> bool:
     return bool(layer.paint_image or layer.paint_attribute)
 
 
+def why_unseen(layer: Layer, target: Object) -> str:
+    """If the object's paint is lost on the way to the renderer."""
+    if not is_painted(layer) or target.type != "MESH" or target.mode == "EDIT":
+        return ""
+    name, evaluated = (
+        layer.paint_attribute,
+        target.evaluated_get(bpy.context.evaluated_depsgraph_get()),
+    )
+    if name and name in mesh_of(target).attributes and name not in masks_of(target):
+        return f"The modifiers of {target.name} make a new mesh, without the paint of {layer.name}"
+    if layer.paint_image and not mesh_of(evaluated).uv_layers:
+        return f"{layer.name} is painted on the UVs, and as it is rendered {target.name} has none"
+    return ""
+
+
 def prepare(layer: Layer, target: Object) -> str:
     """Give the layer something to paint on, in Object Mode. Says what the artist should know."""
     with changing(layer.id_data):
         if layer.paint_image:
-            if not has_uvs(target):
-                raise PatchfieldError(f"{layer.name} is painted on the UVs; {target.name} has none")
+            if problem := why_unseen(layer, target):
+                raise PatchfieldError(problem)
             if len(_layers_with(layer.paint_image)) > 1:  # a copy of a terrain shares it at first
                 _pack(layer.paint_image)  # a copy has only what is stored
                 layer.paint_image = layer.paint_image.copy()
@@ -78,6 +94,8 @@ def is_under_brush(context: Context, layer: Layer, target: Object) -> bool:
 
 def load_brush(context: Context, target: Object, stroke: str) -> None:
     """With Ctrl held, Blender paints the second colour."""
+    if not _lays_color(_settings(context, target.mode).brush, target.mode):
+        _take_own_brush(context, target.mode)
     if holder := _color_holder(context, target):
         holder.color = COLORS[stroke]
         holder.secondary_color = COLORS["ERASE" if stroke == "ADD" else "ADD"]
@@ -161,6 +179,25 @@ def _layers_with(image: Image) -> list[Layer]:
 def _settings(context: Context, mode: str) -> Any:
     tools = present(context.scene).tool_settings
     return tools.image_paint if mode == "TEXTURE_PAINT" else tools.vertex_paint
+
+
+def _lays_color(brush: Brush | None, mode: str) -> bool:
+    """Some builds of Blender come without brushes, and the artist may have left Blur in hand."""
+    kind = "image" if mode == "TEXTURE_PAINT" else "vertex"
+    tool = getattr(brush, f"{kind}_brush_type", None) or getattr(brush, f"{kind}_tool", None)
+    return brush is not None and tool == "DRAW" and brush.blend == "MIX"
+
+
+def _take_own_brush(context: Context, mode: str) -> None:
+    name, brushes = f"Patchfield {mode.replace('_', ' ').title()}", bpy.data.brushes
+    own = (b for b in brushes if b.name.startswith(name) and _lays_color(b, mode) and not b.library)
+    brush = next(own, None) or brushes.new(name, mode=mode)
+    if bpy.app.version < (4, 3):
+        _settings(context, mode).brush = brush
+    else:  # only an asset can be in hand
+        brush.asset_mark()
+        place = str(Path("Brush", brush.name))
+        bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier=place)
 
 
 def _color_holder(context: Context, target: Object) -> Any:

@@ -144,6 +144,8 @@ def _draw_paint(layout: UILayout, context: Context, terrain: Terrain) -> None:
         if paint.is_painted(layer):
             row.operator("patchfield.clear_paint", text="", icon="TRASH")
     for other in terrain.layers:
+        if problem := paint.why_unseen(other, target):
+            paragraph(layout, context, problem, "ERROR")
         if paint.is_under_brush(context, other, target):
             layout.operator("patchfield.finish_painting", icon="CHECKMARK")
             paragraph(layout, context, _paint_hint(terrain, other), "INFO")

@@ -21,6 +21,7 @@ class LayerResult(TypedDict):
     maps: dict[str, str]
     mean: list[float]
     roughness: float  # its mean
+    thumbnail: str  # an array of 8-bit RGB
     material: NotRequired[MaterialParts]  # if it was synthesized
 
 

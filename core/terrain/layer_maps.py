@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..base.depth import convert, from_float, linear_to_srgb, srgb_to_linear, to_float
+from ..loading.sample_files import resized
 
+_THUMBNAIL = 128
 _ROWS = 256  # that are converted at a time
 _ROUGHNESS = 0.7  # of ground without such a map
 
@@ -41,6 +43,13 @@ def packed_maps(maps: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
                 strip.get(role, np.array(flat, np.float32)), depth, color=False
             )
     return packed
+
+
+def thumbnail(packed: dict[str, np.ndarray]) -> np.ndarray:
+    """Of a square in its corner, in 8-bit RGB."""
+    side = min(packed["color"].shape[:2])
+    square = convert(packed["color"][:side, :side, :3], np.uint8, color=False)
+    return resized(square, (_THUMBNAIL, _THUMBNAIL))
 
 
 def mean_roughness(packed: dict[str, np.ndarray]) -> float:

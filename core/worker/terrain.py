@@ -23,7 +23,7 @@ from ..protocol.terrains import (
 )
 from ..storage.archive import pack_tables
 from ..synthesis import synthesize
-from ..terrain.layer_maps import mean_color, mean_roughness, packed_maps
+from ..terrain.layer_maps import mean_color, mean_roughness, packed_maps, thumbnail
 from ..terrain.planning import Mask, Masks, plan_layers
 from ..terrain.rules import Rule
 from ..terrain.sharing import atlas_of, shared_layers
@@ -52,7 +52,9 @@ def _layer(layer: LayerRequest, progress: Progress) -> LayerResult:
         material = material_parts(recipe, folder, "NODES", part(progress, 0.6, 0.7))
     packed = packed_maps(recipe.atlas)
     maps = map_files(packed, folder / "packed", part(progress, 0.8, 1))
+    np.save(small := folder / "thumbnail.npy", thumbnail(packed))
     result: LayerResult = {
+        "thumbnail": str(small),
         "maps": maps,
         "mean": mean_color(packed),
         "roughness": mean_roughness(packed),

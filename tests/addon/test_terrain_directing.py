@@ -12,7 +12,7 @@ from patchfield.core import synthesize
 from patchfield.core.demo import samples
 from support import scenes, slow
 from support.rendering import EEVEE, emit, render
-from support.terrains import save_red_green_blue, shares, show, show_coverage
+from support.terrains import DARK, PALE, save_red_green_blue, shares, show, show_coverage
 
 ops = bpy.ops.patchfield
 BOTH_MODES = pytest.mark.parametrize("saved", ["blended", "shared"], indirect=True)
@@ -118,6 +118,15 @@ def test_a_layer_without_rules_shows_only_where_it_is_painted_and_on_that_object
     assert quarters() == "RRRR"
 
 
+def test_a_brush_that_lays_no_colour_is_put_down(terrain):
+    ops.paint_layer()
+    settings = bpy.context.tool_settings.image_paint
+    (earlier := settings.brush).blend = "DARKEN"
+    ops.paint_layer(stroke="ERASE")
+    assert settings.brush != earlier and settings.brush.blend == "MIX"
+    assert paint.loaded_stroke(bpy.context, ground()) == "ERASE"
+
+
 def test_painting_a_copy_of_a_terrain_leaves_the_first_alone(terrain):
     ops.paint_layer()
     stroke(terrain.layers[1], 0, 0.25)
@@ -136,6 +145,11 @@ def test_what_cannot_be_painted_says_why_and_is_left_as_it_was(terrain):
     with pytest.raises(RuntimeError, match="paint cannot reach"):
         ops.paint_layer()
     assert not (paint.is_painted(terrain.layers[1]) or ground().data.color_attributes)
+    ground().modifiers[0].show_viewport = False
+    ops.paint_layer()
+    assert not paint.why_unseen(terrain.layers[1], ground())
+    ground().modifiers[0].show_viewport = True
+    assert "has none" in paint.why_unseen(terrain.layers[1], ground())
     terrain.active = 0
     with pytest.raises(RuntimeError, match="first layer lies under"):
         ops.paint_layer()
@@ -317,5 +331,7 @@ def test_a_swap_changes_the_sample_and_nothing_else(terrain):
     ops.swap_layer(material="Blue")
     assert quarters() == "RRBB"
     assert (green.name, round(green.scale, 5), old.use_fake_user) == ("Blue", 0.3, True)
+    seen = np.reshape(layers.sample_image(green).preview.image_pixels_float, (-1, 4)).mean(axis=0)
+    assert seen == pytest.approx(np.array([DARK, DARK, PALE, 255]) / 255, abs=0.01)
     assert layers.sample_image(green) == layers.sample_image(terrain.layers[2])
     assert all(item.users for items in (bpy.data.images, bpy.data.node_groups) for item in items)

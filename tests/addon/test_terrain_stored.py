@@ -1,5 +1,7 @@
 """Terrains that earlier releases saved."""
 
+from collections import Counter
+
 import bpy
 import numpy as np
 import pytest
@@ -59,3 +61,23 @@ def test_the_second_releases_sliders_still_change_its_own_nodes_in_place():
         setattr(layer, name, old)
     assert np.abs(render(96) - wanted).max() < 0.01
     assert terrain_node(material).node_tree.session_uid == group
+
+
+def test_a_terrain_that_uses_no_new_control_runs_the_nodes_of_the_second_release():
+    def running():
+        group, found = terrain_node(material).node_tree, set()
+        before = {link.to_socket: link.from_node for link in group.links}
+        end = next(node for node in group.nodes if node.type == "GROUP_OUTPUT")
+        waiting = [before[socket] for socket in end.inputs[:4]]
+        while waiting:
+            found.add(node := waiting.pop())
+            waiting += {before[socket] for socket in node.inputs if socket in before} - found
+        return Counter((node.type, getattr(node, "operation", "")) for node in found)
+
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "v2-terrain.blend"))
+    material = bpy.data.materials["Terrain"]
+    old = running()
+    ensure_coverage(material)
+    new = running()
+    assert old.total() > 100
+    assert (old - new, new - old) == ({("VERTEX_COLOR", ""): 1}, {("ATTRIBUTE", ""): 1})

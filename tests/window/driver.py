@@ -70,26 +70,58 @@ def key(name):
 
 
 def click(command, across=0.25):
+    yield from click_at(*(yield from find(command, across)))
+
+
+def find(command, across=0.25):
     """Run the pointer down the sidebar until it is over the button for this operator."""
     at = place(part="UI")
     region, manager = at["region"], bpy.context.window_manager
+
+    def is_over():
+        with bpy.context.temp_override(**at):
+            copy = bpy.ops.ui.copy_python_command_button
+            return copy.poll() and copy() and f"patchfield.{command}" in manager.clipboard
+
     rows = range(region.y + region.height - 30, region.y, -13)
     for wait, y in itertools.product((0.06, 0.4), rows):  # more slowly, if Blender lagged behind
         yield from move(region.x + across * region.width, y, wait)
-        with bpy.context.temp_override(**at):
-            over = (
-                bpy.ops.ui.copy_python_command_button.poll()
-                and bpy.ops.ui.copy_python_command_button()
-            )
-        if over and f"patchfield.{command}" in manager.clipboard:
-            yield from click_at(region.x + across * region.width, y - 2)
-            return
+        if is_over():
+            yield from [0.15] * 3  # it may be the button that the pointer has left
+            if is_over():
+                return region.x + across * region.width, y - 2
     raise AssertionError(f"No button for {command}")
 
 
 def fold_first_panel():
     region = place(part="UI")["region"]
     yield from click_at(region.x + 70, region.y + region.height - 16)
+
+
+def open_only(name):
+    """Fold the panels down to this one, and open it."""
+    for index, panel in enumerate(_panels()):
+        drawn, region = [], place(part="UI")["region"]
+        panel.append(note := lambda *_, drawn=drawn: drawn.append(True))  # only an open one draws
+        region.tag_redraw()
+        yield from [0.15] * 3
+        panel.remove(note)
+        if bool(drawn) != (panel.__name__ == name):
+            yield from click_at(region.x + 70, region.y + region.height - 16 - 28 * index)
+        if panel.__name__ == name:
+            return
+    raise AssertionError(f"No panel {name}")
+
+
+def _panels():
+    with bpy.context.temp_override(**place(part="UI")):
+        return [
+            cls
+            for cls in module("addon")._CLASSES
+            if getattr(cls, "bl_space_type", "") == "VIEW_3D"
+            and not getattr(cls, "bl_parent_id", "")
+            and getattr(cls, "poll", bool)(bpy.context)
+        ]
 
 
 def idle():
