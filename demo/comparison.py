@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import courtyard
 import showpieces
 from courtyard import Point, blender
+from lettering import PAPER, tag
 from PIL import Image, ImageDraw
 from quiet_render import progress_line, render
 
@@ -46,7 +47,7 @@ WAYS = {
 }
 WIDTH, GAP, HEADER = 594, 9, 104  # pixels
 SAMPLES = 16
-_PAPER, _INK, _FAINT, _OURS = "#16181c", "#ffffff", "#b9bec7", "#ffc95c"
+_INK, _FAINT, _OURS = "#ffffff", "#b9bec7", "#ffc95c"
 
 
 def dress(surfaces: dict[str, Any], folder: Path, progress: Progress) -> None:
@@ -93,7 +94,7 @@ def look(name: str) -> None:
 def column(title: str, progress: Progress) -> Image.Image:
     """A heading, and under it each view."""
     height = HEADER + sum(view.height + GAP for view in VIEWS.values()) - GAP
-    sheet, top = Image.new("RGB", (WIDTH, height), _PAPER), HEADER
+    sheet, top = Image.new("RGB", (WIDTH, height), PAPER), HEADER
     (verdict, rival), pen = WAYS[title], ImageDraw.Draw(sheet)
     ink = _INK if rival else _OURS
     pen.text((WIDTH / 2, 52), title, ink, anchor="ms", font_size=46, stroke_width=0.6)
@@ -123,14 +124,14 @@ def draw(folder: Path, progress: Progress) -> Image.Image:
             surface.active_material = retiled(ours[name], maps, rival) if rival else ours[name]
         share = part(part(progress, 0.2, 1), index / len(WAYS), (index + 1) / len(WAYS))
         columns.append(column(title, share))
-    sheet = Image.new("RGB", (len(columns) * (WIDTH + GAP) - GAP, columns[0].height), _PAPER)
+    sheet = Image.new("RGB", (len(columns) * (WIDTH + GAP) - GAP, columns[0].height), PAPER)
     for index, one in enumerate(columns):
         sheet.paste(one, (index * (WIDTH + GAP), 0))
+    tag(sheet, "Close-up", sheet.height - VIEWS["Close"].height)
     return sheet
 
 
 def main(folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
     with progress_line(folder / "blender.log") as progress:
         draw(folder, progress).save(folder / "comparison.jpg", quality=68, optimize=True)
     print(f"{folder / 'comparison.jpg'}: one scene with plain tiling, hex tiling and Patchfield")

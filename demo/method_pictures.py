@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from lettering import PAPER
 from PIL import Image, ImageDraw, ImageOps
 from showpieces import ground, parquet
 from trial_samples import clouds, marble, mud, stained_wall, straw
@@ -51,7 +52,7 @@ TRIALS = {
     ),
 }
 _SHOWN, _INSET, _HEADER, _GAP = (596, 360), 120, 44, 8  # pixels
-_PAPER, _VERDICTS = "#16181c", {"Suits it: ": "#8fdc8a", "Does not: ": "#ff9a85"}
+_VERDICTS = {"Suits it: ": "#8fdc8a", "Does not: ": "#ff9a85"}
 
 
 def picture(maps: dict[str, np.ndarray], size: tuple[int, int]) -> Image.Image:
@@ -66,14 +67,14 @@ def result(method: str, trial: Trial) -> Image.Image:
     width = round(trial.widths * sample.size[0])
     baked = bake(synthesize(sample, method), (width, width * _SHOWN[1] // _SHOWN[0]))
     shown = picture(baked, _SHOWN)
-    inset = ImageOps.expand(picture(sample.maps, (_INSET, _INSET)), (0, 24, 4, 0), _PAPER)
+    inset = ImageOps.expand(picture(sample.maps, (_INSET, _INSET)), (0, 24, 4, 0), PAPER)
     ImageDraw.Draw(inset).text((_INSET / 2, 17), "Sample", "white", anchor="ms", font_size=16)
     shown.paste(inset, (0, shown.height - inset.height))
     return shown
 
 
 def sheet(method: str) -> Image.Image:
-    both = Image.new("RGB", (2 * _SHOWN[0] + _GAP, _HEADER + _SHOWN[1]), _PAPER)
+    both = Image.new("RGB", (2 * _SHOWN[0] + _GAP, _HEADER + _SHOWN[1]), PAPER)
     pen, left = ImageDraw.Draw(both), 0
     for trial, (verdict, ink) in zip(TRIALS[method], _VERDICTS.items(), strict=True):
         both.paste(result(method, trial), (left, _HEADER))

@@ -30,6 +30,7 @@ def progress_line(log: Path) -> Iterator[Progress]:
 
     sys.stdout.flush()
     saved = os.dup(1)
+    log.parent.mkdir(parents=True, exist_ok=True)
     with log.open("wb") as file:
         os.dup2(file.fileno(), 1)
     try:

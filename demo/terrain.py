@@ -1,13 +1,11 @@
-"""Render a terrain of the demo's samples beside plain tiling: `terrain.py DIR`, after `patchfield demo`."""
+"""A kilometre of terrain in three layers, which `terrain_picture.py` renders and the benchmarks time."""
 
-import sys
 from math import radians
 from pathlib import Path
 from typing import Any
 
 import bpy
 import numpy as np
-from PIL import Image, ImageDraw
 
 import patchfield
 
@@ -25,7 +23,7 @@ def ground_height(x: Any, y: Any) -> Any:
         bend = 0.5 * np.sin((y * np.cos(turn) - x * np.sin(turn)) * 3 / length + phase)
         ridges += 0.085 * length * (0.6 - np.abs(np.sin(np.pi * wave + phase + bend)))
     mountains = np.clip((np.hypot(0.8 * x, y + 30) - 110) / 330, 0, 1) ** 1.4
-    crag = 30 / (1 + np.exp((np.hypot((x + 62) / 1.1, (y - 85) / 1.6) - 32 + 0.5 * ridges) / 4))
+    crag = 15 - 15 * np.tanh((np.hypot((x + 62) / 1.1, (y - 85) / 1.6) - 32 + 0.5 * ridges) / 8)
     return (
         0.22 * np.clip(y, 0, 130)
         + (0.12 + mountains + crag / 200) * ridges
@@ -79,22 +77,12 @@ def tile_plainly(material: Any) -> None:
                 tree.links.new(tree.nodes["Group Input"].outputs["Place"], node.inputs[0])
 
 
-def render(path: Path, caption: str) -> Image.Image:
-    scene: Any = bpy.context.scene
-    scene.render.filepath = str(path)
-    bpy.ops.render.render(write_still=True)
-    picture = Image.open(path).convert("RGB")
-    path.unlink()
-    ImageDraw.Draw(picture).text((14, 10), caption, font_size=26, stroke_width=2, stroke_fill=0)
-    return picture
-
-
-def save_scene(folder: Path, path: Path) -> Any:
-    """Of the samples in `folder`. It returns the terrain's material."""
+def save_scene(folder: Path, path: Path, low: str = "stones") -> Any:
+    """Of the samples in `folder`, with `low` on the valley floor. It returns the terrain's material."""
     terrain = build_scene()
     patchfield.register()
     operators: Any = bpy.ops
-    samples = {"ground": "stones", "cliff": "rock", "peak": "snow"}
+    samples = {"ground": low, "cliff": "rock", "peak": "snow"}
     operators.patchfield.terrain_preset(
         **{k: str(folder / v / "sample") for k, v in samples.items()}
     )
@@ -103,19 +91,3 @@ def save_scene(folder: Path, path: Path) -> Any:
     ground.scale, cliff.scale, peak.altitude_min, cliff.slope_min = 4, 7, 95, radians(42)
     bpy.ops.wm.save_as_mainfile(filepath=str(path), compress=True)
     return material
-
-
-def main(folder: Path) -> None:
-    material = save_scene(folder, folder / "terrain.blend")
-    both = Image.new("RGB", (2 * PICTURE[0] + 8, PICTURE[1]), "white")
-    both.paste(render(folder / "half.png", "Patchfield"), (PICTURE[0] + 8, 0))
-    tile_plainly(material)
-    both.paste(render(folder / "half.png", "Plain tiling"), (0, 0))
-    both.save(folder / "terrain.png")
-    print(f"\n{folder / 'terrain.png'}: a terrain, with plain tiling and with Patchfield")
-    print(f"{folder / 'terrain.blend'}: its scene, which needs no add-on")
-    print(f"{folder}/*/comparison.png: the flat textures, side by side")
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
