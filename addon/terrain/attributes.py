@@ -61,7 +61,11 @@ def connect(material: Material) -> None:
     layers = _masked(material)
     if not layers and not any(has_key(group, _COPIES) for group in bpy.data.node_groups):
         return
-    offered = {target: masks_of(target) for target in objects_with(material)}
+    targets = objects_with(material)
+    for target in targets:
+        if any(layer.attribute in target.vertex_groups for layer in layers):
+            target.update_tag(refresh={"DATA"})  # Blender does not, when a script makes a group
+    offered = {target: masks_of(target) for target in targets}
     for layer in layers:
         kinds = [masks[layer.attribute] for masks in offered.values() if layer.attribute in masks]
         if kinds:

@@ -1,21 +1,25 @@
 """Placing a terrain's layers by hand, adjusting them, and reading their coverage."""
 
 from math import radians
+from types import SimpleNamespace
+from unittest.mock import MagicMock
 
 import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.terrain import attributes, layers, paint
+from patchfield.addon.terrain import attributes, layers, paint, panels
 from patchfield.addon.terrain.building import changing, ensure_coverage, terrain_node, terrain_of
 from patchfield.core import synthesize
 from patchfield.core.demo import samples
 from support import scenes, slow
+from support.lighting import lit
 from support.rendering import EEVEE, emit, render
 from support.terrains import DARK, PALE, save_red_green_blue, shares, show, show_coverage
 
 ops = bpy.ops.patchfield
 BOTH_MODES = pytest.mark.parametrize("saved", ["blended", "shared"], indirect=True)
+SHARED_IS_SLOW = pytest.mark.parametrize("saved", ["blended", *slow("shared")], indirect=True)
 
 
 @pytest.fixture(scope="module")
@@ -82,8 +86,16 @@ def stroke(layer, low, high):
             entry.color = color if low <= x <= high else entry.color
 
 
-@BOTH_MODES
-@pytest.mark.parametrize(("cuts", "mode"), [(0, "TEXTURE_PAINT"), (31, "VERTEX_PAINT")])
+@pytest.mark.parametrize(
+    ("saved", "cuts", "mode"),
+    [
+        ("blended", 0, "TEXTURE_PAINT"),
+        ("blended", 31, "VERTEX_PAINT"),
+        ("shared", 0, "TEXTURE_PAINT"),
+        pytest.param("shared", 31, "VERTEX_PAINT", marks=pytest.mark.slow),
+    ],
+    indirect=["saved"],
+)
 def test_paint_adds_and_erases_and_leaves_the_rest_to_the_rules(terrain, cuts, mode, tmp_path):
     green = terrain.layers[1]
     if cuts:
@@ -171,7 +183,7 @@ def made_by_nodes():
     return tree
 
 
-@BOTH_MODES
+@SHARED_IS_SLOW
 def test_a_float_attribute_from_geometry_nodes_is_a_mask(terrain):
     green, target = terrain.layers[1], ground()
     target.modifiers.new("Ground", "NODES").node_group = tree = made_by_nodes()
@@ -256,7 +268,7 @@ def test_coverage_is_how_much_of_each_layer_shows(terrain):
     assert np.abs(shown - coverage).max() < 0.05
 
 
-@pytest.mark.parametrize("edited", [False, True])
+@pytest.mark.parametrize("edited", [*slow(False), True])
 def test_links_from_coverage_outlast_a_change_of_layers(terrain, edited):
     tree, node = terrain.id_data.node_tree, terrain_node(terrain.id_data)
     if edited:
@@ -295,7 +307,7 @@ def test_adjustments_change_only_their_layer_and_have_no_nodes_when_neutral(terr
     assert len(terrain_node(terrain.id_data).node_tree.nodes) == count
 
 
-@pytest.mark.parametrize("projection", ["TOP", "TRIPLANAR"])
+@pytest.mark.parametrize("projection", [*slow("TOP"), "TRIPLANAR"])
 def test_rotation_turns_a_layer_anticlockwise_with_its_normals(terrain, projection):
     ground().location.xy = (-0.5, -0.5)
     bpy.context.scene.camera.location.xy = (0, 0)
@@ -311,7 +323,7 @@ def test_rotation_turns_a_layer_anticlockwise_with_its_normals(terrain, projecti
     assert np.abs(2 * render(32)[..., :2] - 1 - np.dstack([-y, x])).mean() < 0.005
 
 
-@BOTH_MODES
+@SHARED_IS_SLOW
 def test_solo_shows_one_layer_where_it_lies(terrain):
     red, green, _ = terrain.layers
     on_the_right_half(green)
@@ -323,7 +335,7 @@ def test_solo_shows_one_layer_where_it_lies(terrain):
     assert quarters() == "RRGG"
 
 
-@BOTH_MODES
+@SHARED_IS_SLOW
 def test_a_swap_changes_the_sample_and_nothing_else(terrain):
     green = terrain.layers[1]
     on_the_right_half(green)
@@ -335,3 +347,39 @@ def test_a_swap_changes_the_sample_and_nothing_else(terrain):
     assert seen == pytest.approx(np.array([DARK, DARK, PALE, 255]) / 255, abs=0.01)
     assert layers.sample_image(green) == layers.sample_image(terrain.layers[2])
     assert all(item.users for items in (bpy.data.images, bpy.data.node_groups) for item in items)
+
+
+@pytest.mark.parametrize("cuts", slow(31, 0))
+def test_paint_is_baked_and_its_colours_stay_out_of_gltf(terrain, cuts, tmp_path):
+    if cuts:
+        subdivide(cuts)
+    material = terrain.id_data
+    shader, tree = material.node_tree.nodes["Principled BSDF"], material.node_tree
+    tree.links.new(shader.outputs[0], tree.get_output_node("ALL").inputs["Surface"])
+    ops.paint_layer()
+    stroke(terrain.layers[1], 0.5, 1)
+    ops.finish_painting()
+    ground().select_set(True)
+    before = lit(16).mean(axis=0)
+    ops.bake_object(directory=str(tmp_path), width=64, height=64, samples=1)
+    bpy.ops.export_scene.gltf(filepath=str(tmp_path / "ground.glb"), use_selection=True)
+    ground().hide_render = True
+    bpy.ops.import_scene.gltf(filepath=str(tmp_path / "ground.glb"))
+    assert before[2].argmax() == 0 and before[-2].argmax() == 1
+    assert lit(16).mean(axis=0)[[2, -2]] == pytest.approx(before[[2, -2]], rel=0.1)
+
+
+def test_the_panels_say_what_is_wrong_with_a_mask_and_that_solo_is_on(terrain, monkeypatch):
+    said, green, layout = [], terrain.layers[1], MagicMock()
+    monkeypatch.setattr(panels, "paragraph", lambda layout, context, text, icon: said.append(text))
+    green.mask, green.attribute, green.solo = "ATTRIBUTE", "Path", True
+    for _ in range(2):
+        for panel in (c for c in panels.CLASSES if hasattr(c, "draw")):
+            panel.draw(SimpleNamespace(layout=layout), bpy.context)
+        ground().vertex_groups.new(name="Path").add([0], 1, "REPLACE")
+    assert ["Only Green" in text for text in said] == [True, False, True]
+    assert '"Path"' in said[1]
+    buttons = [call.args[0] for call in layout.mock_calls if call[0].endswith("operator")]
+    assert buttons.count("patchfield.connect_masks") == 1
+    green.attribute = ground().vertex_groups.new(name="Empty so far").name
+    assert [modifier.name for modifier in ground().modifiers] == [attributes.MODIFIER]

@@ -102,3 +102,11 @@ def test_a_patchfield_material_keeps_its_size_and_strength_if_asked(plane, impor
     for refused, why in ((terrain, "is a terrain"), (bare, "no image textures")):
         with pytest.raises(RuntimeError, match=why):
             ops.add_layer(material=refused.name)
+
+
+@pytest.mark.slow
+def test_a_material_that_was_made_endless_keeps_its_size_and_tint(plane, wall):
+    ops.make_endless()
+    look = look_of(wall, plane, MADE)
+    assert can_be_a_layer(wall) and not look.notes
+    assert (look.settings["scale"], look.settings["tint"]) == (0.5, (1, 0.45, 0.4))
