@@ -1,6 +1,6 @@
 """Set up and run Patchfield's demo, tests, checks and benchmarks. Needs only Python.
 
-    python dev.py demo      synthesize, bake, and render a terrain beside plain tiling
+    python dev.py demo      synthesize and bake the samples, and render the README's picture
     python dev.py test      the tests on Blender 4.5, then Blender's on 5.2; arguments go to pytest
     python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
     python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
@@ -121,7 +121,7 @@ def demo(arguments: list[str]) -> None:
     install_system_packages(BLENDER_PACKAGES)
     python, output = environment("test", blenders(LTS)[0]), ROOT / "demo-output"
     run(python, "-m", "patchfield.core", "demo", "-o", output)
-    run(python, ROOT / "demo" / "terrain.py", output)
+    run(python, ROOT / "demo" / "comparison.py", output)
 
 
 def pytest(blender: str, *arguments: str) -> None:
