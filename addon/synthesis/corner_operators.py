@@ -101,8 +101,9 @@ class PATCHFIELD_OT_drag_corners(bpy.types.Operator):
         elif event.type.startswith("TIMER"):
             return {"PASS_THROUGH"}
         region.tag_redraw()
-        # Keys would act on a scene that the picture hides.
-        return {"PASS_THROUGH" if outside and "MOUSE" in event.type else "RUNNING_MODAL"}
+        # Keys would act on a scene that the picture hides. Buttons must see the pointer leave.
+        passes = event.type == "MOUSEMOVE" or (outside and "MOUSE" in event.type)
+        return {"PASS_THROUGH" if passes else "RUNNING_MODAL"}
 
     def cancel(self, context: Context) -> None:
         self._overlay.close()

@@ -30,7 +30,8 @@ def runs_on(pixels: np.ndarray) -> bool:
         length = lines.shape[1] // _RUN * _RUN
         if len(lines) < 4 or not length:
             return False
-        runs = to_float(lines[[1, 0, -1, -2], :length]).reshape(4, length // _RUN, -1).mean(axis=2)
+        outer = lines[[1, 0, -1, -2], :length].astype(np.float64)
+        runs = outer.reshape(4, length // _RUN, -1).mean(axis=2)
         inner, across, other = np.abs(np.diff(runs, axis=0)).mean(axis=1)
         # Two plain borders are alike too, but say nothing.
         if not across < min(inner + other, 0.7 * runs[1].std()):

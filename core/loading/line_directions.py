@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.masks import stretched
-
 MIN_SIDE = 32  # of the working picture
+_LARGEST = 1e20  # so that sums of values stay finite
 _TILE = 64  # working pixels: short enough that converging lines are parallel inside it
 _FANS = np.linspace(-0.6, 0.6, 21, dtype=np.float32)
 _WIDEST = 0.35  # the picture's reach, over the distance to where lines meet
@@ -44,6 +43,8 @@ def find_edges(pixels: np.ndarray, unseen: np.ndarray | None, side: int) -> Edge
     if min(rows, columns) < MIN_SIDE + 2:
         return None
     part = np.s_[: rows * factor, : columns * factor]
+    if pixels.dtype == np.float32:
+        pixels = np.clip(pixels, -_LARGEST, _LARGEST)
     total = np.uint16 if pixels.dtype == np.uint8 and factor <= 256 else np.float32
     sums = pixels[part].reshape(rows, factor, -1).sum(axis=1, dtype=total).astype(np.float32)
     grey = np.einsum("yxk->yx", sums.reshape(rows, columns, factor * channels))
@@ -51,7 +52,8 @@ def find_edges(pixels: np.ndarray, unseen: np.ndarray | None, side: int) -> Edge
     down, along = 3 * down + 10 * grey[1:-1], 3 * along + 10 * grey[:, 1:-1]  # Scharr's weights
     x, y = down[:, 2:] - down[:, :-2], along[2:] - along[:-2]
     if unseen is not None:
-        hidden = stretched(unseen[part], (columns, rows))
+        hidden = unseen[part].reshape(rows, factor, -1).any(axis=1)
+        hidden = hidden.reshape(rows, columns, factor).any(axis=2)
         hidden = hidden[:-2] | hidden[1:-1] | hidden[2:]
         hidden = hidden[:, :-2] | hidden[:, 1:-1] | hidden[:, 2:]
         x[hidden] = y[hidden] = 0

@@ -17,6 +17,7 @@ _ROLES = ("color", "height", "normal", "ao", "roughness", "alpha")  # in which t
 _TO_MEND, _TO_MENTION = (0.3, 0.012), (0.8, 0.025)
 _WANDER = 4.5  # pixels by which threads and courses stray from level by themselves
 _MEANT = 15  # degrees. A pattern that slants more, with no perspective, was probably laid so
+_ROUGHLY = 256  # pixels a side that are enough to tell a hole from a cut-out
 _INSET = np.array([(0.1, 0.1), (0.9, 0.1), (0.9, 0.9), (0.1, 0.9)])
 _BY_HAND = "Corners (--corners)"
 
@@ -95,7 +96,8 @@ def _pictures(sample: Sample) -> list[np.ndarray]:
 def _unseen(sample: Sample) -> np.ndarray | None:
     """What is excluded or a hole has no say. A fence's gaps do: they are its pattern."""
     alpha = sample.maps.get("alpha")
-    if alpha is None or not is_hole(alpha):
+    step = max(1, min(sample.size) // _ROUGHLY)
+    if alpha is None or not is_hole(alpha[::step, ::step]):
         return sample.excluded
     clear = alpha[..., 0] < 0.5 * full_scale(alpha.dtype)
     return clear if sample.excluded is None else clear | sample.excluded

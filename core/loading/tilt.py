@@ -89,10 +89,11 @@ def glance_at_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | No
         found = _first_look(edges, [directions.pop(0)], _PIECES[:2], spacing=True)
     if not found:
         return None
-    # The others matter only to tell a slanting pattern from a tilted one, or if they fan out.
-    is_level = abs(_off_axis(found[0].angle)) < np.radians(1)
-    others = [one for one in directions if one.fan or not is_level]
-    return _slant(found + _first_look(edges, others, _PIECES[:2], spacing=False))
+    # Other directions tell a slanting pattern from a tilted one, and what the spacing did not.
+    if abs(_off_axis(found[0].angle)) < np.radians(1):
+        is_whole = _horizon(found)[2]
+        directions = [one for one in directions if one.fan and not is_whole][:1]
+    return _slant(found + _first_look(edges, directions, _PIECES[:2], spacing=False))
 
 
 def _prominent(edges: Edges) -> list[Direction]:

@@ -54,12 +54,19 @@ def ruled(degrees, size=(360, 300), tilt=0, keystone=(0, 0)):
 
 @needs_shared
 @pytest.mark.parametrize("name", NAMED)
-@pytest.mark.parametrize("keystone", [(0, 0.1), (-0.1, 0)])
+@pytest.mark.parametrize("keystone", [(0, 0.1), *slow((-0.1, 0))])
 def test_real_patterns_come_out_level_and_even(name, keystone):
     photo = photograph(color_of(name), (820, 760), 3, keystone)
     assert suggests(photo)
     assert crookedness(surface_places((820, 760), 3, keystone)) > 0.04
     assert crookedness(traced(photo, 3, keystone)) < 0.005
+
+
+@needs_shared
+@pytest.mark.parametrize("side", [716, *slow(901)])
+def test_a_straightened_check_is_not_taken_apart_into_threads(side):
+    photo = photograph(color_of(NAMED[2]), (side, side), -3, (0, -0.1))
+    assert synthesize(prepared({"color": photo}, straighten=True)).method == "quilt"
 
 
 @needs_shared
@@ -125,10 +132,11 @@ def test_uneven_boards_are_levelled_with_a_note_on_what_is_unknown():
 
 
 @pytest.mark.parametrize("size", [(1, 1), (20, 300), (40, 40), (700, 36), (90, 70)])
-def test_tiny_thin_and_blank_pictures_are_left_alone(size):
-    for pixels in (noise(*size), np.zeros_like(noise(*size)), noise(*size, dtype=np.float16)):
-        assert not suggests(pixels)
-        assert np.array_equal(prepared({"color": pixels}, straighten=True).maps["color"], pixels)
+def test_tiny_thin_blank_and_extreme_pictures_are_left_alone(size):
+    huge = noise(*size, 1, np.float32) * np.float32(8e37)
+    for pixels in (noise(*size, 1), np.zeros_like(huge), noise(*size, 1, np.float16), huge):
+        assert not prepared({"height": pixels}).notes
+        assert np.array_equal(prepared({"height": pixels}, straighten=True).maps["height"], pixels)
 
 
 def test_every_map_and_the_mask_follow_at_their_own_depth():

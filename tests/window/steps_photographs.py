@@ -36,6 +36,7 @@ def toggle_panel():
 
 def open_handles():
     yield from click("place_corners", 0.65)
+    yield from [0.2] * 4  # a frame each, however slowly they are drawn
     yield from idle()
     yield from move(500, 450, 0.5)
     assert handles()
@@ -69,8 +70,11 @@ def place_corners():
         yield from drag(on_screen(handles().shares[index]), on_screen(corner))
     last = on_screen(true[3])
     xdotool("mousedown", 1)  # so that the magnifier stays while the pointer moves for the picture
+    yield from [0.2] * 4
     xdotool("keydown", "shift")
+    yield from [0.2] * 4
     yield from shot("corner held")
+    assert handles().held
     yield from move(*last, 0.5)
     xdotool("keyup", "shift")
     xdotool("mouseup", 1)
