@@ -71,7 +71,7 @@ def sample_image(layer: Layer) -> Image | None:
 
 
 def give_thumbnail(layer: Layer, result: LayerResult) -> None:
-    """Blender makes none of its own under some render engines. It is saved with the image."""
+    """Blender's own can stay blank. This one is saved with the image."""
     if (image := sample_image(layer)) and not image.library:
         pixels, preview = np.load(result["thumbnail"]), image.preview_ensure()
         fill_preview(preview, pixels)

@@ -113,18 +113,19 @@ def _take_size(
     holder = target if target in users or not users else users[0]
     steps = _Steps(tracer, holder)
     places = steps.of(image)
-    along_u, along_v = (places[1:] - places[0]).T[:2]  # images to a metre, along each axis
+    # The images' width and height, as steps in metres.
+    along_u, along_v = np.linalg.pinv((places[1:] - places[0])[:, :2])
     across, up = float(np.linalg.norm(along_u)), float(np.linalg.norm(along_v))
     # An image that covers the UVs just once has no size but that of some object.
-    if steps.unknown or across < 1e-9 or (not users and steps.spans_the_uvs(across)):
+    if steps.unknown or not across or (not users and steps.spans_the_uvs(across)):
         look.notes.append("Its size could not be worked out; set the layer's Size")
         return
-    look.settings["scale"] = float(f"{1 / across:.6g}")
+    look.settings["scale"] = float(f"{across:.6g}")
     if abs(along_u[2]) < 1e-6 * across:
         look.settings["rotation"] = round(math.atan2(along_u[1], along_u[0]), 6)
     if not is_recipe(image.node):  # whose coordinates are in sample widths both ways
         width, height = image.node.image.size
-        up *= height / max(width, 1)
+        up *= width / max(height, 1)
     if not math.isclose(up, across, rel_tol=5 * _CLOSE):
         look.notes.append("It was stretched. The layer keeps its width, and the images' own shape")
 
@@ -170,7 +171,7 @@ class _Steps(Probe):
         return np.broadcast_to(place, _STEPS.shape)
 
     def spans_the_uvs(self, across: float) -> bool:
-        return math.isclose(across * self._uv_width, 1, rel_tol=1e-3)
+        return math.isclose(across, self._uv_width, rel_tol=1e-3)
 
     def _found(self, plug: Plug, depth: int) -> np.ndarray:
         node, name = plug.node, plug.socket.identifier

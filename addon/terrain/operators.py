@@ -299,13 +299,21 @@ def _empty_masks(terrain: Terrain) -> list[str]:
     return [f"{layer.name}: {why[0]}" for layer, why in found.items() if why and all(why)]
 
 
-class _ChangesList:
+class ChangesTerrain:
+    """Mixed into an operator that needs no job."""
+
     bl_options: Options = {"UNDO"}
 
     @classmethod
     def poll(cls: Any, context: Context) -> bool:
         return polled(cls, context)
 
+    @classmethod
+    def check_context(cls, context: Context) -> None:
+        active_terrain(context)
+
+
+class _ChangesList(ChangesTerrain):
     @classmethod
     def check_context(cls, context: Context) -> None:
         if len(terrain_settings(active_terrain(context)).layers) == 1:

@@ -189,7 +189,8 @@ def _lays_color(brush: Brush | None, mode: str) -> bool:
 
 
 def _take_own_brush(context: Context, mode: str) -> None:
-    name, brushes = f"Patchfield {mode.replace('_', ' ').title()}", bpy.data.brushes
+    name = f"Patchfield {mode.replace('_', ' ').title()}"
+    brushes: Any = bpy.data.brushes
     own = (b for b in brushes if b.name.startswith(name) and _lays_color(b, mode) and not b.library)
     brush = next(own, None) or brushes.new(name, mode=mode)
     if bpy.app.version < (4, 3):

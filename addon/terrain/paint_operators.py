@@ -7,14 +7,13 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ...core.base.errors import PatchfieldError
-from ..data.blender_types import Options, Outcome, present
+from ..data.blender_types import Outcome, present
 from ..data.terrain_types import Layer, chosen_layer, terrain_settings
 from ..jobs import viewport
-from ..jobs.job_operator import polled
 from ..materials.principled import check_target
 from . import attributes, paint
 from .building import changing
-from .operators import active_terrain
+from .operators import ChangesTerrain, active_terrain
 
 STROKES = [
     ("ADD", "Add", "Paint the layer on, whatever its rules say. With Ctrl held, erase it"),
@@ -27,15 +26,7 @@ def _layer(context: Context) -> Layer:
     return chosen_layer(terrain_settings(active_terrain(context)))
 
 
-class _Polled:
-    bl_options: Options = {"UNDO"}
-
-    @classmethod
-    def poll(cls: Any, context: Context) -> bool:
-        return polled(cls, context)
-
-
-class PATCHFIELD_OT_paint_layer(_Polled, bpy.types.Operator):
+class PATCHFIELD_OT_paint_layer(ChangesTerrain, bpy.types.Operator):
     bl_idname = "patchfield.paint_layer"
     bl_label = "Paint layer"
 
@@ -75,7 +66,7 @@ class PATCHFIELD_OT_paint_layer(_Polled, bpy.types.Operator):
         return {"FINISHED"}
 
 
-class PATCHFIELD_OT_finish_painting(_Polled, bpy.types.Operator):
+class PATCHFIELD_OT_finish_painting(ChangesTerrain, bpy.types.Operator):
     """Go back to Object Mode. Shared patches are then placed anew, by what you painted"""
 
     bl_idname = "patchfield.finish_painting"
@@ -96,7 +87,7 @@ class PATCHFIELD_OT_finish_painting(_Polled, bpy.types.Operator):
         return {"FINISHED"}
 
 
-class PATCHFIELD_OT_clear_paint(_Polled, bpy.types.Operator):
+class PATCHFIELD_OT_clear_paint(ChangesTerrain, bpy.types.Operator):
     """Remove all that you painted on this layer, and leave it to its rules"""
 
     bl_idname = "patchfield.clear_paint"
@@ -115,15 +106,11 @@ class PATCHFIELD_OT_clear_paint(_Polled, bpy.types.Operator):
         return {"FINISHED"}
 
 
-class PATCHFIELD_OT_connect_masks(_Polled, bpy.types.Operator):
+class PATCHFIELD_OT_connect_masks(ChangesTerrain, bpy.types.Operator):
     """Look at the masks' attributes again, and add the modifier that a vertex group needs"""
 
     bl_idname = "patchfield.connect_masks"
     bl_label = "Connect the mask"
-
-    @classmethod
-    def check_context(cls, context: Context) -> None:
-        active_terrain(context)
 
     def execute(self, context: Context) -> Outcome:
         with changing(active_terrain(context)) as terrain:

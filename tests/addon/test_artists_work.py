@@ -131,7 +131,7 @@ def test_nodes_added_inside_the_terrains_group_stay_there(terrain):
     terrain.layers[0].projection = "TRIPLANAR"
     group = node.node_tree
     assert (group.nodes["Mine"].node_tree.name, "Note" in group.nodes) == ("Own", True)
-    assert (data_names(), len(node.outputs), seeds(node)) == (names, 4, [0, 0, 0])
+    assert (data_names(), len(node.outputs), seeds(node)) == (names, 5, [0, 0, 0])
 
     output = next(n for n in group.nodes if n.type == "GROUP_OUTPUT")
     group.links.new(add(group, "ShaderNodeRGB", "Tint").outputs[0], output.inputs[0])
