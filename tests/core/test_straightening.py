@@ -79,8 +79,8 @@ def test_a_straightened_floor_is_laid_with_whole_tiles():
 @needs_shared
 @pytest.mark.parametrize(
     "pattern",
-    [*NAMED, "photos/*", "onyx/albedo.jpg", "floors/Bricks097*"]
-    + slow("*/*Color.jpg", "*/albedo.jpg", "*/*_diff_*", "*/*_alb_*"),
+    [*NAMED, "photos/gravel.png"]
+    + slow("photos/*", "*/*Color.jpg", "*/albedo.jpg", "*/*_diff_*", "*/*_alb_*"),
 )
 def test_square_on_and_natural_samples_are_left_exactly_as_they_are(pattern):
     paths = sorted(TEXTURES.glob(pattern))
