@@ -13,7 +13,10 @@ from support import ROOT, noise, with_maps
 from support.terrains import add_layers
 
 # Only the sidebar calls these.
-_INTERNAL = ("browse_sample", "choose_sample", "start_tool", "synthesize_dropped", "turn_page")
+_INTERNAL = (
+    *("browse_sample", "choose_sample", "start_tool", "synthesize_dropped", "turn_page"),
+    *("drag_corners", "place_corners", "leave_tool", "start_rejecting"),
+)
 
 
 def properties(prefix, struct):
