@@ -52,8 +52,8 @@ def find_edges(pixels: np.ndarray, unseen: np.ndarray | None, side: int) -> Edge
     down, along = 3 * down + 10 * grey[1:-1], 3 * along + 10 * grey[:, 1:-1]  # Scharr's weights
     x, y = down[:, 2:] - down[:, :-2], along[2:] - along[:-2]
     if unseen is not None:
-        hidden = unseen[part].reshape(rows, factor, -1).any(axis=1)
-        hidden = hidden.reshape(rows, columns, factor).any(axis=2)
+        hidden = unseen[part].reshape(rows, factor, -1).max(axis=1)
+        hidden = hidden.reshape(rows, columns, factor).max(axis=2)
         hidden = hidden[:-2] | hidden[1:-1] | hidden[2:]
         hidden = hidden[:, :-2] | hidden[:, 1:-1] | hidden[:, 2:]
         x[hidden] = y[hidden] = 0
