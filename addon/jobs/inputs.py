@@ -37,7 +37,10 @@ def absolute(path: str) -> Path:
 
 def sample_folder(settings: Settings) -> Path:
     path = absolute(settings.filepath)
-    return path if path.is_dir() or is_zip(path) else path.parent
+    with suppress(OSError):  # the sidebar must draw, even for a path in a folder closed to the user
+        if path.is_dir() or is_zip(path):
+            return path
+    return path.parent
 
 
 def listed_files(settings: Settings) -> list[MapFile]:
