@@ -1,7 +1,6 @@
 """Thumbnails of an interchange material's tiles and patches."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import bpy.utils.previews
 import numpy as np
@@ -12,6 +11,7 @@ from ...core.model.interchange import Interchange
 from ...core.protocol.edits import Thumbnails
 from ..data import active, stored_recipe
 from ..data.blender_types import GroupNode
+from ..data.images import fill_preview
 
 _PAGE = 6
 
@@ -32,12 +32,7 @@ class Gallery:
             self.clear()
             self.identity, self.icons = identity, bpy.utils.previews.new()
         for name, path in thumbnails["paths"].items():
-            pixels = np.load(path)
-            # The stubs take its pixels for one integer.
-            preview: Any = self.icons.get(name) or self.icons.new(name)
-            preview.image_size = pixels.shape[1::-1]
-            opaque = np.dstack([pixels, np.full(pixels.shape[:2], 255, np.uint8)])
-            preview.image_pixels.foreach_set(opaque.view(np.int32).ravel())
+            fill_preview(self.icons.get(name) or self.icons.new(name), np.load(path))
         # Patches keep their places, so that the page does not change under the pointer.
         self.patches += [index for index in thumbnails["patches"] if index not in self.patches]
 

@@ -31,9 +31,7 @@ class Job:
         self.folder = Path(self._scratch.name)
         self.progress = (0.0, "Starting")
         self.output_folder: Path | None = None  # where the worker writes for the user
-        self.in_blender: str | None = (
-            None  # a module to serve it in a second Blender, not the worker
-        )
+        self.in_blender: str | None = None  # a module to serve it in a second Blender instead
         self.changes_scene = False
         self.operator: type | None = None  # whose button started it
         self._abandoned: str | None = None

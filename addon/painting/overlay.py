@@ -3,20 +3,17 @@
 import math
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import bpy
 import gpu
 import numpy as np
 from bpy.types import Context
-from gpu_extras.batch import batch_for_shader
 
-from ...core.base.depth import srgb_to_linear, to_float
 from ..data.blender_types import present
+from ..ui.pictures import draw_picture, texture_of
 from ..ui.tools import draw_flat
 
 _AROUND = [(math.cos(n * math.pi / 20), math.sin(n * math.pi / 20)) for n in range(41)]
-_LIGHT = srgb_to_linear(to_float(np.arange(256, dtype=np.uint8))).astype(np.float32)
 
 
 class Overlay:
@@ -43,17 +40,7 @@ class Overlay:
         self, pixels: np.ndarray | None, centre: Sequence[float] = (), reach: float = 0
     ) -> None:
         """Show 8-bit colour in a square, or with None stop showing it."""
-        self._picture = None
-        if pixels is not None:
-            light = np.ones((*pixels.shape[:2], 4), np.float32)
-            light[..., :3] = _LIGHT[pixels]
-            types: Any = gpu.types  # the stubs lack these constructors
-            data = types.Buffer("FLOAT", light.size, light.ravel())
-            self._picture = (
-                types.GPUTexture(pixels.shape[1::-1], format="RGBA16F", data=data),
-                centre,
-                reach,
-            )
+        self._picture = None if pixels is None else (texture_of(pixels), centre, reach)
         self._region.tag_redraw()
 
     def close(self) -> None:
@@ -64,11 +51,7 @@ class Overlay:
             return
         if self._picture:
             texture, (x, y), reach = self._picture
-            corners = ((0, 0), (1, 0), (0, 1), (1, 1))
-            places = [(x + (2 * u - 1) * reach, y + (2 * v - 1) * reach) for u, v in corners]
-            shader = gpu.shader.from_builtin("IMAGE")
-            shader.uniform_sampler("image", texture)
-            batch_for_shader(shader, "TRI_STRIP", {"pos": places, "texCoord": corners}).draw(shader)
+            draw_picture(texture, ((x - reach, y - reach), (x + reach, y + reach)))
         if self._dabs:
             draw_flat("TRIS", self._dabs, (1.0, 1.0, 1.0, 0.12))
         if self._ring:

@@ -115,9 +115,7 @@ def _synthesized(sample: Sample, images: ImageSet, progress: Progress) -> Recipe
     for tile in larger:
         try:
             return made(tile)
-        except (
-            PatchfieldError
-        ):  # too large for this method, or else the last try says what is wrong
+        except PatchfieldError:  # too large for this method, or the last try says what is wrong
             continue
     return made(smallest)
 
