@@ -79,6 +79,8 @@ def _to_usable_depth(picture: Picture, *, color: bool, as_blender: bool) -> None
     bottom = limits.min if centred else 0
     if centred:
         picture.notes.append("has values below zero, so its zero was moved to middle grey")
+    elif low < 0:
+        picture.notes.append("has values below zero, which are black in a colour map")
     depth = np.uint8 if pixels.itemsize == 1 and centred else np.uint16
     picture.pixels = np.empty(pixels.shape, depth)
     for start in range(0, len(pixels), _STRIP):

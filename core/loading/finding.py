@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..base.errors import PatchfieldError
+from ..base.errors import PatchfieldError, reason
 from ..base.files import PathLike
 from ..images.formats import UNREAD_SUFFIXES, unread_message
 from . import folders
@@ -36,8 +36,7 @@ def find_maps(
     if not picked and not stated:
         raise PatchfieldError("no sample was given")
     for path in picked + [file.path for file in stated]:
-        if not folders.exists(path):
-            raise PatchfieldError(f"{path}: no such file or folder")
+        _check_exists(path)
     taken = {file.path.resolve() for file in stated} | {path.resolve() for path in skip}
     places = [path for path in picked if folders.is_folder(path)]
     files = [path for path in picked if path not in places]
@@ -76,6 +75,15 @@ def material_name(files: list[MapFile]) -> str:
     return stem[:shared].strip(" _-.") or (
         archive.stem if archive else used[0].resolve().parent.name
     )
+
+
+def _check_exists(path: Path) -> None:
+    try:
+        found = folders.exists(path)
+    except OSError as error:
+        raise PatchfieldError(f"{path}: cannot be read ({reason(error)})") from error
+    if not found:
+        raise PatchfieldError(f"{path}: no such file or folder")
 
 
 def _stated_kind(kind: str, path: Path) -> str:
@@ -167,6 +175,8 @@ def _is_data(entry: Entry) -> bool:
 
 
 def _are_alike(one: Entry, other: Entry) -> bool:
+    if one.name.leads and {*one.name.before} <= {*other.name.before}:  # Normal_1001, texture_1001
+        return True
     words = {token for token in one.name.before if len(token) > 2 and not token.isdigit()}
     return one.name.before[:1] in ((), other.name.before[:1]) or bool(words & {*other.name.before})
 
@@ -182,7 +192,10 @@ def _levels(folder: Path) -> list[list[Path]]:
         levels[0] = levels[0] + files
     for _ in range(2):
         wanted = [p for p in inner if p.name[0] != "_" and p.name.lower() not in PREVIEWS]
-        found = [folders.contents(place) for place in wanted]
+        found = []
+        for place in wanted:
+            with suppress(PatchfieldError):  # one locked folder must not hide the others
+                found.append(folders.contents(place))
         levels.append([path for files, _ in found for path in files])
         inner = [place for _, places in found for place in places]
     return levels
@@ -273,13 +286,16 @@ def _no_images(folder: Path, files: list[Path]) -> PatchfieldError:
         return PatchfieldError(f"{message} that make one material; pick one file")
     if zips := _pictures(files, (".zip",)):
         message += f"; unpack it, and pick {zips[0].name}" if in_zip else f"; pick {zips[0].name}"
+    elif folders.contents(folder)[1]:
+        message += ", as far as two folders down"
     return PatchfieldError(message)
 
 
 def _two_sets(folder: Path, sets: list[Set]) -> PatchfieldError:
     names = [material_name([MapFile(entry.path, "color") for entry in members]) for members in sets]
     if len(set(names)) < len(names):
-        names = [str(members[0].path.relative_to(folder)) for members in sets]
+        paths = [members[0].path for members in sets]
+        names = [str(p.relative_to(folder) if p.is_relative_to(folder) else p) for p in paths]
     listed = ", ".join(names[:6]) + (", ..." if len(names) > 6 else "")
     unpack = "unpack it, and " if folders.zip_of(folder) else ""
     return PatchfieldError(
@@ -296,6 +312,7 @@ def _by_preference(members: Set, picked: list[Path]) -> Set:
         name, suffix = entry.name, entry.path.suffix.lower()
         variant = set(name.after) - {"16", "32"}
         return (
+            entry.loose and "normal" in entry.roles and entry.path not in picked,
             name.kind == "normal_dx",
             name.word in DOUBTS and name.kind != "color",
             all(part.channel for part in KINDS[name.kind or "ignore"].parts),

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .file_names import Name, Tokens, key_of, leading_reading, readings, wordless
 from .map_kinds import KINDS
-from .map_words import EVERYDAY, LAYERS, MEANINGS, TAGS, TRAILERS
+from .map_words import COLOR_LETTERS, EVERYDAY, LAYERS, MEANINGS, TAGS, TRAILERS
 
 MOST_OPEN = 6  # files of one set that are read only to see what they are
 
@@ -109,6 +109,8 @@ def _letters_count(names: list[Name], has_bare: bool) -> bool:
     """wall_a, wall_b and wall_c are three photographs, unless a wall_n or wall_r shows them to be maps."""
     words = {name.word for name in names}
     if names[0].unreal or any((name.kind or "").startswith("normal") for name in names):
+        return True
+    if words == {"b", "d"}:  # bump and diffuse
         return True
     named = any(len(word) > 1 and word not in EVERYDAY for word in words)
     colored = has_bare or bool(words & {"a", "c", "d"})
@@ -279,15 +281,23 @@ def _nearly_same(color: Tokens, other: Tokens) -> bool:
 
 
 def cousins(entry: Entry, entries: Iterable[Entry], *, numbered: bool) -> Set:
-    """Pictures that differ from this one in a last word, none of them known: wall_Farbe, wall_Normale."""
-    own = entry.name.material
+    """Pictures that differ from this one in a last word, none of them known: wall_Farbe, wall_Normale.
+
+    A normal map's letter may also follow with no gap: rockn beside rock, or rockN beside rockD.
+    """
+    own, stem = entry.name.material, entry.path.stem.casefold()
+    normals = {stem + "n"} | ({stem[:-1] + "n"} if stem[-1:] in COLOR_LETTERS else set())
+
+    def is_cousin(tokens: Tokens) -> bool:
+        if len(tokens) < 2 or tokens[:-1] not in (own, own[:-1]):
+            return False
+        return numbered or not (tokens[-1].isdigit() or (tokens[:-1] != own and own[-1].isdigit()))
+
     found = [
         other
         for other in entries
         if other.path != entry.path
         and not (other.name.kind or other.name.preview)
-        and len(tokens := other.name.material) > 1
-        and tokens[:-1] in (own, own[:-1])
-        and (numbered or not (tokens[-1].isdigit() or (tokens[:-1] != own and own[-1].isdigit())))
+        and (is_cousin(other.name.material) or other.path.stem.casefold() in normals)
     ]
     return [other.of_kind("auto") for other in found] if len(found) < MOST_OPEN else []

@@ -10,13 +10,15 @@ _WORDS = {
     "normal_gl": "normalgl normalopengl norgl nrmgl normalogl normgl",
     "normal": "normal normals nor nrm norm nrml nml ddn nohq normalcamera",
     "normal_dx": "normaldx normaldirectx nordx nrmdx normdx",
-    "roughness": "roughness rough rgh specularroughness roughnes rougness rghn",
-    "gloss": "glossiness gloss smoothness glossy glossines",
+    "roughness": "roughness rough rgh specularroughness roughnes rougness rghn "
+    "reflectionroughness reflroughness",
+    "gloss": "glossiness gloss smoothness glossy glossines reflectionglossiness reflglossiness",
     "metallic": "metallic metalness metal metalic met mtl metallness metallicity basemetalness",
-    "height": "displacement height disp displace hgt ht displ dsp heigth parallax bump depth",
+    "height": "displacement height disp displace hgt ht displ dsp heigth parallax heights "
+    "displaceheightfield bump depth",
     "ao": "ambientocclusion ao mixedao occlusion occ ambocc occl ambientocc ambientoclusion",
     "specular": "specularlevel specular spec reflection refl specularity spc speclevel "
-    "reflectivity specularcolor",
+    "reflectivity specularcolor reflect reflectioncolor reflcolor",
     "emission": "emission emissive emit emissioncolor emissivecolor emiss emis selfillum "
     "selfillumination",
     "alpha": "opacity alpha opacitymask opac alphamask",
@@ -25,9 +27,9 @@ _WORDS = {
     "rma": "rma rmao roughnessmetallicao roughnessmetallicocclusion roughnessmetalnessao "
     "roughmetalao",
     "mra": "mra mrao metallicroughnessao metallicroughnessocclusion metalroughao mtrao",
-    "ord": "ord ordp",
+    "ord": "ord ordp aoroughheight aoroughnessheight occlusionroughnessheight",
     "height_roughness": "dpr dpra dprf",
-    "color_height": "albht albedoheight",
+    "color_height": "albht albedoheight basecolorheight bch",
     "color_gloss": "albedosmoothness basecolorsmoothness",
     "normal_roughness": "nrmrgh normalroughness",
     "normal_gloss": "ddna",
@@ -57,11 +59,13 @@ _WEAK_WORDS = {
     "rma": "rmo",
     "mra": "mro",
     "ram": "ram",
+    "color_gloss": "asm bcsm",
     "ord": "ard orh arh",
     "height_roughness": "dr",
     "metallic_roughness": "metalrough metalroughness mr",
     "metallic_gloss": "metalsmoothness metalsmooth metalgloss ms",
     "mask_map": "mads mods maods maos mohs maohs",
+    "mask_map_height": "mtaohsm",
 }
 
 

@@ -18,7 +18,7 @@ from ..images.reading import read_image
 from ..model.sample import Sample
 from .finding import MOST_NAMED, find_maps, material_name
 from .folders import on_disk
-from .looks import lone_channel
+from .looks import lone_channel, look_of
 from .map_kinds import MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
@@ -91,7 +91,7 @@ def load_files(
             if part.channel == "a" and not has_alpha and file.word is not None:
                 notes.append(f"{file.path.name} has no alpha channel to hold the {part.role} map")
                 continue
-            plane = _extract(pixels, part, file)
+            plane = _extract(pixels, part, file, notes)
             maps[part.role] = _inverted(plane) if part.inverted and part.role != "normal" else plane
             origins[part.role] = file
         if file.kind == "color" and has_alpha:
@@ -131,7 +131,7 @@ def _pixels(
     return pixels
 
 
-def _extract(pixels: np.ndarray, part: Part, file: MapFile) -> np.ndarray:
+def _extract(pixels: np.ndarray, part: Part, file: MapFile, notes: list[str]) -> np.ndarray:
     path = file.path
     has_alpha = pixels.shape[2] in (2, 4)
     picture = pixels[..., :-1] if has_alpha else pixels
@@ -151,6 +151,11 @@ def _extract(pixels: np.ndarray, part: Part, file: MapFile) -> np.ndarray:
         return picture[..., :1]
     if not file.wiring and (channel := lone_channel(picture)) is not None:
         return picture[..., channel, None]
+    if file.word is not None and not file.wiring and look_of(picture).picture != "grey":
+        notes.append(
+            f"{path.name} is not grey, so its brightness was taken as the {part.role} map; "
+            "change its role if it packs several maps"
+        )
     return from_float((to_float(picture) * _LUMA).sum(axis=2, keepdims=True), picture.dtype)
 
 
