@@ -17,7 +17,7 @@ from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeResult
 from ...core.protocol.channel import answer, requests
 from ...core.protocol.tasks import BAKE_OBJECT
 from ..data.blender_types import group_nodes, has_key, image_nodes, mesh_of, tree_of
-from ..data.meshes import read_array, triangle_uvs
+from ..data.meshes import read_array, render_uvs, triangle_uvs
 from ..materials.wiring import PRINCIPLED_INPUTS
 from ..nodes.engines import IN_CYCLES
 from ..nodes.terrain import FADE
@@ -38,6 +38,7 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
     progress(0.05, "Finding room for each face")
     prepared = prepare_mesh(target, 2 * request["margin"] / min(request["size"]))
     layers = mesh_of(target).uv_layers
+    default_uvs = getattr(render_uvs(mesh_of(target)), "name", prepared.uv_map)
     layers.active = layers[prepared.uv_map]
     layers[prepared.uv_map].active_render = True
     surfaces, plain = _surfaces(target, prepared, request["nodes"])
@@ -56,7 +57,13 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
         if lost := surface.losses():
             name = surface.material.name
             result["warnings"].append(f"The images cannot hold the {', '.join(lost)} of {name}")
+    if "normal" in baking.maps and _has_multires(target):  # Cycles bakes it against the base mesh
+        result["warnings"].append(
+            "The normal map has the Multires modifier's detail too. Switch the modifier off, or "
+            "that shows twice"
+        )
     if prepared.frozen:
+        layers[default_uvs].active_render = True  # for the artist's materials, if it keeps them
         names = [m[_NAME] if m else None for m in prepared.rendered.materials]
         result["mesh"] = {"file": str(folder / "mesh.blend"), "materials": names}
         save_mesh(mesh_of(target), folder / "mesh.blend")
@@ -171,6 +178,11 @@ class _Baking:
         write_image(pixels, Path(self.maps[name]), color=False)
 
 
+def _has_multires(target: Object) -> bool:
+    modifiers: list[Any] = target.modifiers[:]
+    return any(m.type == "MULTIRES" and m.show_render and m.render_levels for m in modifiers)
+
+
 def _bake_into(tree: NodeTree, image: Image) -> None:
     holder: Any = tree.nodes.new("ShaderNodeTexImage")
     tree.nodes.active, holder.select, holder.image = holder, True, image
@@ -210,10 +222,16 @@ def _check_images(tree: NodeTree, material: Material) -> None:
     """One that is missing would be baked in pink."""
     for node in image_nodes(tree):
         is_read = any(socket.is_linked for socket in tree.nodes[node.name].outputs)
-        if is_read and node.image.source == "FILE" and not node.image.size[0]:
+        if is_read and _is_missing(node.image):
             raise PatchfieldError(f"{material.name}: the file of {node.image.name} is missing")
     for group in {node.node_tree for node in group_nodes(tree)}:
         _check_images(group, material)
+
+
+def _is_missing(image: Image) -> bool:
+    if image.source == "TILED":  # an image may list a tile that it never had
+        return not any(tile.size[0] for tile in image.tiles)
+    return image.source == "FILE" and not image.size[0]
 
 
 def _load(request: ObjectBakeRequest, folder: Path) -> Object:

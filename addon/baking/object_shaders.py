@@ -4,7 +4,6 @@ Each shader node gives way to an Emission node, so the material's own Mix Shader
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import count, takewhile
 from typing import Any
 
 import bpy
@@ -14,6 +13,7 @@ from ...core.protocol.bakes import BakedSurface
 from ..data.blender_types import tree_of
 from ..materials.wiring import PRINCIPLED_INPUTS
 from ..nodes.rewiring import readers
+from ..nodes.shared_cells import coverage_names
 
 Source = NodeSocket | float | tuple[float, ...]
 
@@ -248,8 +248,7 @@ def _extras(output: Any, path: Sequence[str]) -> dict[str, NodeSocket]:
             outer.append(node)
             node = node.node_tree.nodes[name]
         outputs = node.outputs
-        layers = takewhile(outputs.__contains__, (f"Coverage {n}" for n in count(1)))
-        for name in (name for name in ("Height", "AO", *layers) if name in outputs):
+        for name in (n for n in ("Height", "AO", *coverage_names(outputs)) if n in outputs):
             found[name.lower()] = _led_out(outputs[name], outer)
     return found
 

@@ -13,7 +13,7 @@ from ..data.terrain_types import AttributeKind, Layer, copy_name, terrain_settin
 
 MODIFIER = "Patchfield Mask"
 _COPIES = "patchfield_copies"  # on its node group: the name of the weights
-_BLENDERS = ("material_index", "sharp_edge", "sharp_face", "uv_seam")
+_BUILT_IN = ("material_index", "sharp_edge", "sharp_face", "uv_seam")
 _KINDS: dict[str, AttributeKind] = {
     "FLOAT_COLOR": "COLOR",
     "BYTE_COLOR": "COLOR",
@@ -51,9 +51,7 @@ def masks_of(target: Object) -> dict[str, AttributeKind]:
 def choices(target: Object) -> list[str]:
     """Without those that are Blender's or Patchfield's own."""
     found = masks_of(target)
-    own = {*map(copy_name, found), *_BLENDERS}
-    own.update(x.paint_attribute for m in bpy.data.materials for x in terrain_settings(m).layers)
-    return sorted(found.keys() - own)
+    return sorted(found.keys() - {*map(copy_name, found), *_BUILT_IN, *_paint_names()})
 
 
 def connect(material: Material) -> None:
@@ -96,8 +94,10 @@ def mask_problem(layer: Layer, target: Object) -> str:
         return ""
     masks = masks_of(target)
     if not layer.attribute:
-        has_colors = getattr(target.data, "color_attributes", None)
-        return "" if has_colors else "Choose an attribute. Until then the mask is empty"
+        colors = getattr(target.data, "color_attributes", None)
+        if colors and colors.default_color_name in _paint_names():  # as a mesh's first colours are
+            return "Choose an attribute. Until then the mask reads a layer's paint"
+        return "" if colors else "Choose an attribute. Until then the mask is empty"
     if layer.attribute not in masks:
         return (
             f'As it is rendered, {target.name} has no vertex group or attribute "{layer.attribute}", '
@@ -109,6 +109,11 @@ def mask_problem(layer: Layer, target: Object) -> str:
     if masks[layer.attribute] == "WEIGHTS" and target.library:
         return f"{target.name} is linked from another file; make it local to use its vertex groups"
     return ""
+
+
+def _paint_names() -> set[str]:
+    layers = (x for material in bpy.data.materials for x in terrain_settings(material).layers)
+    return {layer.paint_attribute for layer in layers if layer.paint_attribute}
 
 
 def _masked(material: Material) -> list[Layer]:

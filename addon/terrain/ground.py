@@ -29,7 +29,11 @@ def save_ground(
     chunks = objects_with(material)
     for chunk in chunks if terrain.space == "WORLD" else [present(context.active_object)]:
         evaluated = chunk.evaluated_get(graph)
-        if (mesh := evaluated.to_mesh()) is not None and len(mesh.polygons):
+        try:
+            mesh = evaluated.to_mesh()
+        except RuntimeError:  # hair or points that take the terrain's colour
+            continue
+        if mesh is not None and len(mesh.polygons):
             matrix = np.array(chunk.matrix_world) if terrain.space == "WORLD" else np.eye(4)
             parts.append(
                 _triangles(evaluated, mesh, matrix, terrain.splat_place == "UV", attributes)

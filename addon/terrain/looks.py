@@ -52,7 +52,9 @@ def look_of(material: Material, target: Object, made: LayerResult) -> Look:
     if color:
         image = images["color"][1] if "color" in images else None
         _take_tint(look, tracer, color, image, np.array(made["mean"]))
-    if plug := inputs.get("Roughness"):
+    plug = inputs.get("Roughness")
+    # A Diffuse BSDF is matte whatever its Roughness, which is usually 0.
+    if plug and (plug.node.type != "BSDF_DIFFUSE" or "roughness" in images):
         part, image = images.get("roughness", (None, None))
         mean = made["roughness"]
         sent = np.full((1, 4), 1 - mean if part and part.inverted else mean)

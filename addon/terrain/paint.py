@@ -15,7 +15,7 @@ from bpy.types import Brush, Context, Image, Mesh, Object
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import Handlers, has_key, mesh_of, present, tree_of
-from ..data.meshes import has_uvs, read_array, render_uvs
+from ..data.meshes import has_uvs, render_uvs, triangle_uvs
 from ..data.terrain_types import Layer, terrain_settings
 from .attributes import masks_of, objects_with
 from .building import changing
@@ -135,7 +135,7 @@ def _fits_one_image(mesh: Mesh) -> bool:
     """UVs that tile, or that take more room than the image has, would repeat each stroke."""
     if (layer := render_uvs(mesh)) is None or not mesh.polygons:
         return False
-    uvs = read_array(layer.uv, "vector", 2)[read_array(mesh.loop_triangles, "loops", 3, np.int32)]
+    uvs = triangle_uvs(mesh, layer)
     area = np.abs(np.linalg.det(uvs[:, 1:] - uvs[:, :1])).sum() / 2
     return bool(np.abs(uvs - 0.5).max() < 0.501 and 0.01 < area < 1.001)
 
