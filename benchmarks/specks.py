@@ -1,4 +1,4 @@
-"""Counting EEVEE's specks from a table image alone.
+"""Counting EEVEE's specks from a field's table image alone, for the tests.
 
 EEVEE picks a tap's mip level from where it is in the pixels beside and above. If it carries another
 patch there, the pixel takes the sample's mean colour, by as much as that tap shows.
@@ -10,13 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from patchfield.core.model.field import Field
-from patchfield.core.model.interchange import Interchange
-from patchfield.core.model.recipe import Recipe
 from patchfield.core.table_image import format as pages
-from patchfield.core.table_image.drawing import draw_table
 
 _UP = 2**24  # a shift is one number, x + y * _UP
-_TILES = 6  # along each side of what is counted of an interchange recipe
 
 
 class Taps(NamedTuple):
@@ -25,14 +21,6 @@ class Taps(NamedTuple):
     shifts: np.ndarray
     weights: np.ndarray
     spacing: float  # texels to a square
-
-
-def taps_of(recipe: Recipe) -> Taps:
-    tables, image = recipe.tables, draw_table(recipe)
-    if isinstance(tables, Field):
-        return field_taps(tables, image)
-    assert isinstance(tables, Interchange)
-    return _patch_taps(tables, image)
 
 
 def specks(taps: Taps, texels: float) -> np.ndarray:
@@ -63,22 +51,3 @@ def field_taps(field: Field, image: np.ndarray) -> Taps:
     sources = image[bottom[..., None] + past + slots // across, left[..., None] + slots % across]
     origins = (page_x + page_y * _UP)[..., None] * pages.PAGE * field.spacing
     return Taps(_stored(sources) - origins, weights, field.spacing)
-
-
-def _patch_taps(tables: Interchange, image: np.ndarray) -> Taps:
-    """The layouts are drawn at random, in place of the shader's hash."""
-    nodes, first = tables.nodes, pages.Records.of(tables.base).rows
-    (tile_y, tile_x), (y, x) = divmod(np.indices((_TILES * nodes,) * 2), nodes)
-    side = pages.HOME_STEPS * (_TILES + 2 * pages.HOME_BIAS)
-    drawn = np.random.default_rng(0).integers(tables.layouts, size=(side, side))
-    planes = []
-    for plane in range(pages.PLANES):
-        column = ((tile_x + tile_y) % 2 * pages.PLANES + plane) * nodes + x
-        home = image[first + y, column, :2] + pages.HOME_STEPS * np.dstack([tile_x, tile_y])
-        planes.append(image[first + (1 + drawn[home[..., 0], home[..., 1]]) * nodes + y, column])
-    last, second = divmod(planes[0][..., 3], pages.LAST_NODE)
-    share = (np.count_nonzero(planes[0][..., :3], axis=-1) + last) / 4
-    origins = tile_x * tables.tile[0] + tile_y * tables.tile[1] * _UP
-    shifts = np.dstack([_stored(plane) - origins for plane in planes[1:]])
-    weights = np.dstack([share * (second == 0), share * (second > 0)])
-    return Taps(shifts, weights, min(tables.tile) / nodes)

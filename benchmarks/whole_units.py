@@ -36,11 +36,8 @@ def cost(folder: Path) -> None:
         ratios = {m: fastest(partial(synthesize, sample, m)) / quilt for m in ("units", "auto")}
         row(name, *(f"{figure:.2f}" for figure in (quilt, *ratios.values())))
         for method, ratio in ratios.items():
-            if (
-                synthesize(sample, method).method != "units"
-            ):  # it looked for units, and then quilted
-                continue
-            expect(ratio <= 1, f"{name}: {method} takes {ratio:.2f} times as long as a quilt")
+            if synthesize(sample, method).method == "units":  # auto may look, and then quilt
+                expect(ratio <= 1, f"{name}: {method} takes {ratio:.2f} times as long as a quilt")
 
 
 def _memory(folder: Path) -> None:

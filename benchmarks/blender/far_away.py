@@ -20,9 +20,9 @@ def main(folder: Path) -> None:
     blender.ops.patchfield.add_layer(material="stones")
     plane.active_material.patchfield_terrain.layers[0].scale = recipe.unit_width / _PER_METRE
     tree = plane.active_material.node_tree
-    tree.links.new(
-        tree.nodes["Patchfield Terrain"].outputs["Color"], tree.get_output_node("ALL").inputs[0]
-    )
+    terrain = tree.nodes["Patchfield Terrain"]
+    terrain.inputs["Exact"].default_value = True  # or one sample would not show a seam's blend
+    tree.links.new(terrain.outputs["Color"], tree.get_output_node("ALL").inputs[0])
     blender.ops.object.camera_add()
     camera = scene.camera = blender.context.active_object
     camera.data.type, camera.data.ortho_scale = "ORTHO", _SIDE / _PER_METRE

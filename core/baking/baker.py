@@ -41,7 +41,7 @@ def bake(
     width, height = whole_pair("the size", size, 1, MAX_BAKE_SIDE)
     if width * height > MAX_BAKE_TEXELS:
         raise PatchfieldError(
-            f"the size {width} x {height} is more than 32768 x 32768 texels; bake it in parts"
+            f"the size {width} x {height} is more than 32768 x 32768 pixels; bake it in parts"
         )
     origin = whole_pair("the origin", origin, -MAX_POSITION, MAX_POSITION)
     return Baker(recipe).window((width, height), origin, checked_seed(seed), progress)
@@ -118,7 +118,7 @@ def lookup(recipe: Recipe, points: ArrayLike, seed: int = 0) -> dict[str, np.nda
 
 
 def _whole_points(points: ArrayLike) -> np.ndarray:
-    problem = PatchfieldError("points must be an (n, 2) array of whole texel positions")
+    problem = PatchfieldError("points must be an (n, 2) array of whole pixel positions")
     try:
         array = np.asarray(points)
     except ValueError:

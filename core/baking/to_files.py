@@ -93,7 +93,7 @@ def bake_files(
 def _parts(width: int, height: int, output: Output) -> dict[str, tuple[int, int, int, int]]:
     """Each image's label, and its left, bottom, width and height."""
     if width * height > MAX_TEXELS:
-        raise PatchfieldError(f"the size {width} x {height} is more than 262144 x 262144 texels")
+        raise PatchfieldError(f"the size {width} x {height} is more than 262144 x 262144 pixels")
     if output.split is None and not output.udim:
         if max(width, height) > MAX_IMAGE_SIDE:
             raise PatchfieldError(

@@ -47,7 +47,7 @@ def check_sizes(size: tuple[int, int], patch: int | None, overlap: int | None) -
     short = min(size)
     too_small = f"the sample is too small at {size[0]} x {size[1]}"
     if short < MIN_SIDE:
-        raise PatchfieldError(f"{too_small}; it needs at least {MIN_SIDE} texels each way")
+        raise PatchfieldError(f"{too_small}; it needs at least {MIN_SIDE} pixels each way")
     if patch is not None and whole_number("the patch", patch, MIN_PATCH, 2**31) >= short:
         raise PatchfieldError(f"{too_small} for a patch of {patch}")
     if overlap is not None:

@@ -73,9 +73,9 @@ class Edges:
         return planes.reshape(*planes.shape[:-2], -1).take(rows * width + columns, axis=-1)
 
 
-def find_edges(sample: Sample, side: int = WORKING_SIDE) -> Edges:
-    """Samples of over `side` squared texels are reduced by a whole factor."""
-    factor = max(1, round(np.sqrt(np.prod(sample.size, dtype=float)) / side))
+def find_edges(sample: Sample) -> Edges:
+    """Samples of over `WORKING_SIDE` squared texels are reduced by a whole factor."""
+    factor = max(1, round(np.sqrt(np.prod(sample.size, dtype=float)) / WORKING_SIDE))
     size = max(1, round(sample.size[0] / factor)), max(1, round(sample.size[1] / factor))
     maps: dict[str, np.ndarray] = {}
     spreads, weights = {}, {}

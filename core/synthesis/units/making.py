@@ -45,7 +45,7 @@ class Survey:
     def __init__(self, sample: Sample, wraps: tuple[bool, bool], options: UnitOptions) -> None:
         if min(sample.size) < MIN_SIDE:
             raise PatchfieldError(
-                f"it is too small for units, which need {MIN_SIDE} texels each way"
+                f"it is too small for units, which need {MIN_SIDE} pixels each way"
             )
         self._sample, self._options, self._finder = sample, options, Finder(sample, wraps)
         self._trials = try_patterns(self._finder, options.rows, options.columns)
