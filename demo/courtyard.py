@@ -38,7 +38,7 @@ def build() -> dict[str, Any]:
     _lantern(_DOOR[0] - 0.5, -0.24, 1.85)
     for bough in _BOUGHS:  # only their shadows show
         _foliage(bough, 0.75, 220, 0.12).visible_camera = False
-    _light()
+    light()
     return surfaces
 
 
@@ -168,7 +168,7 @@ def _foliage(centre: Point, radius: float, count: int, leaf: float) -> Any:
     )
 
 
-def _light() -> None:
+def light() -> None:
     """An afternoon sun that rakes along the wall, under a blue sky."""
     blender.ops.object.light_add(type="SUN", rotation=(radians(57), 0, radians(-63)))
     sun, scene = blender.context.active_object.data, blender.context.scene
