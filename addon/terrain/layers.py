@@ -78,9 +78,13 @@ def give_thumbnail(layer: Layer, result: LayerResult) -> None:
         _fill_icon(preview, pixels[::4, ::4])
 
 
+def world_corners(target: Object) -> np.ndarray:
+    return np.array([target.matrix_world @ Vector(corner) for corner in target.bound_box])
+
+
 def new_layer(terrain: Terrain, target: Object) -> Layer:
     """With sizes and altitudes that suit the object. The first sets those of the whole terrain too."""
-    corners = np.array([target.matrix_world @ Vector(corner) for corner in target.bound_box])
+    corners = world_corners(target)
     size = np.clip(np.ptp(corners, axis=0).max() / 8, 0.01, 2.5)
     low, high = corners[:, 2].min(), corners[:, 2].max()
     if not terrain.layers:

@@ -5,6 +5,7 @@ from math import radians
 from typing import Any, NamedTuple
 
 import bpy
+import numpy as np
 from bpy.props import BoolProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Material, NodeTree, Object
 
@@ -78,7 +79,8 @@ class _MakesLayers(ChangesObject[LayersResult]):
             one.give(layer)
             if len(terrain.layers) == 1:
                 terrain.scale = layer.scale
-        return f"{terrain.id_data.name} has {len(terrain.layers)} layer(s)"
+        count = len(terrain.layers)
+        return f"{terrain.id_data.name} has {count} layer{'s' * (count > 1)}"
 
     def finish(self, context: Context, result: LayersResult) -> str:
         target = self.target()
@@ -229,6 +231,11 @@ class PATCHFIELD_OT_terrain_preset(_MakesLayers, bpy.types.Operator):
         )
         cliff.projection, cliff.slope_min, cliff.scale = "TRIPLANAR", radians(36), 4 * ground.scale
         terrain.variation = 0.25
+        if np.ptp(layers.world_corners(target)[:, 2]) < ground.scale / 1000:
+            # All of the ground would lie on Peak's border.
+            peak.altitude_min += ground.scale
+            peak.altitude_fade = ground.scale / 5
+            return f"{done}. The ground is flat, so Cliff and Peak show only where you paint them"
         return done
 
 
@@ -244,12 +251,12 @@ class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bp
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:
         if not properties.is_property_set("shared"):
-            return "Read the layers' materials again; and for shared patches, the rules, meshes and masks"
+            return "Refresh the layers from their materials. With Shared, also place them anew"
         if properties.shared:
             return (
-                "Each patch takes one layer, so all layers cost one lookup: from above, at one size"
+                "Give each patch one layer, which is fast for many. All lie from above, at one size"
             )
-        return "Look up every layer, and blend them by height"
+        return "Blend the layers by their heights, each with its own size and projection"
 
     @classmethod
     def check_context(cls, context: Context) -> None:

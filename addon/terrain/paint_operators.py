@@ -83,7 +83,10 @@ class PATCHFIELD_OT_finish_painting(ChangesTerrain, bpy.types.Operator):
         if terrain_settings(active_terrain(context)).shared:
             operators: Any = bpy.ops
             how = "INVOKE_DEFAULT" if self.options.is_invoke else "EXEC_DEFAULT"
-            operators.patchfield.update_terrain(how)
+            try:
+                operators.patchfield.update_terrain(how)
+            except RuntimeError as error:
+                self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
         return {"FINISHED"}
 
 

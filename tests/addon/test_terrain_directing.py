@@ -383,3 +383,12 @@ def test_the_panels_say_what_is_wrong_with_a_mask_and_that_solo_is_on(terrain, m
     assert buttons.count("patchfield.connect_masks") == 1
     green.attribute = ground().vertex_groups.new(name="Empty so far").name
     assert [modifier.name for modifier in ground().modifiers] == [attributes.MODIFIER]
+
+
+@pytest.mark.parametrize("saved", ["shared"], indirect=True)
+def test_done_says_why_shared_patches_cannot_be_placed(terrain):
+    ops.paint_layer()
+    terrain.layers[0].material = None
+    with pytest.raises(RuntimeError, match=r"^Error: A layer has lost its") as raised:
+        ops.finish_painting()
+    assert "Traceback" not in str(raised.value) and ground().mode == "OBJECT"
