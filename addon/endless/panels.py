@@ -1,11 +1,14 @@
 """The panel for materials that the artist already has."""
 
+from typing import cast
+
 import bpy
 from bpy.types import Context, Material
 
 from ..data import active
-from ..data.blender_types import image_nodes
+from ..data.blender_types import image_nodes, present
 from ..data.stored_recipe import group_node
+from ..data.terrain_types import terrain_settings
 from ..ui.seeds import draw_seed
 from ..ui.sidebar import Sidebar, draw_progress_in_header, paragraph
 from .converting import stand_ins
@@ -21,7 +24,7 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        own = (m for m in selected_materials(context) if not group_node(m))
+        own = filter(_is_the_artists, _materials(context))
         return any(stand_ins(m) or any(map(image_nodes, trees_of(m))) for m in own)
 
     def draw_header_preset(self, context: Context) -> None:
@@ -29,7 +32,7 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
 
     def draw(self, context: Context) -> None:
         layout, material = self.layout, active.material(context)
-        converted = [bool(stand_ins(one)) for one in selected_materials(context)]
+        converted = [bool(stand_ins(one)) for one in _materials(context)]
         if not all(converted):
             row = layout.row()
             row.scale_y = 1.6
@@ -49,6 +52,18 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
             paragraph(layout, context, line, "INFO")
 
 
+def _materials(context: Context) -> list[Material]:
+    """Also those that Geometry Nodes last set: drawing must not evaluate the scene."""
+    graph = present(context.view_layer).depsgraph
+    targets = [t.evaluated_get(graph) for t in context.selected_objects if graph and t.modifiers]
+    made = [slot.material.original for t in targets for slot in t.material_slots if slot.material]
+    return list(dict.fromkeys([*selected_materials(context), *cast(list[Material], made)]))
+
+
+def _is_the_artists(material: Material) -> bool:
+    return not (group_node(material) or terrain_settings(material).layers)
+
+
 def _current_report(context: Context) -> list[str]:
     """The last one, unless it is about other objects' materials, or an undo has made it untrue."""
     lines = last_report(context)
@@ -56,7 +71,7 @@ def _current_report(context: Context) -> list[str]:
     def was_made(material: Material) -> bool:
         return any(line.startswith(f"Made {material.name} endless:") for line in lines)
 
-    materials = selected_materials(context)
+    materials = _materials(context)
     made = list(filter(was_made, materials))
     left = any(f" {material.name}:" in line for material in materials for line in lines)
     return lines if (made or left) and all(map(stand_ins, made)) else []

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.endless.settings import last_report
 from patchfield.core.demo import samples
 from patchfield.core.images.writing import write_maps
@@ -337,3 +338,15 @@ def test_unlinked_vectors_and_a_copied_material(maps):
     assert wiring(material.node_tree) == before
     bpy.context.object.active_material = copy
     assert likeness(picture(), endless) > 0.99
+
+
+def test_the_panel_shows_for_a_material_that_geometry_nodes_set(maps):
+    tree = scenes.generated_ground().modifiers[0].node_group
+    bpy.context.view_layer.update()
+    assert not PATCHFIELD_PT_endless.poll(bpy.context)
+    give = tree.nodes.new("GeometryNodeSetMaterial")
+    give.inputs["Material"].default_value = scenes.hand_wired(maps["color"])
+    tree.links.new(tree.nodes["Grid"].outputs[0], give.inputs[0])
+    tree.links.new(give.outputs[0], tree.nodes["Group Output"].inputs[0])
+    bpy.context.view_layer.update()
+    assert PATCHFIELD_PT_endless.poll(bpy.context)

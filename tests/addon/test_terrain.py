@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from patchfield.addon.data import stored_recipe
+from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.terrain import layers
 from patchfield.addon.terrain.building import samplers, terrain_node
 from patchfield.addon.terrain.panels import limit_message
@@ -250,6 +251,9 @@ def test_the_preset_builds_three_layers_in_one_undo_step(plane, stones_folder):
         ("Cliff", False, "TRIPLANAR"),
     ]
     assert all(stored_recipe.group_node(layer.material) for layer in terrain.layers)
+    peak = terrain.layers[1]
+    assert peak.altitude_min - peak.altitude_fade > 0  # flat ground is no peak
+    assert not PATCHFIELD_PT_endless.poll(bpy.context)
     bpy.ops.ed.undo()
     assert not data_names()
 
