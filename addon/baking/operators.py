@@ -34,7 +34,7 @@ _FORMATS = [
     ("AUTO", "Automatic", "EXR for float maps, and PNG for the rest"),
     ("PNG", "PNG", "8 or 16 bits"),
     ("TIFF", "TIFF", "At the sample's own depth"),
-    ("EXR", "OpenEXR", "Floats, with colour in linear light"),
+    ("EXR", "OpenEXR", "High dynamic range, with linear colour"),
 ]
 _NORMALS = [
     ("GL", "OpenGL", "Green points up, as in Blender, Godot, Unity and glTF"),
@@ -55,12 +55,14 @@ class _Bakes(JobOperator[Result]):
         options={"SKIP_SAVE"},
     )
     width: IntProperty(
-        name="Width", description="Of the images", subtype="PIXEL", default=2048, min=1
+        name="Width", description="The images' width", subtype="PIXEL", default=2048, min=1
     )
     height: IntProperty(
-        name="Height", description="Of the images", subtype="PIXEL", default=2048, min=1
+        name="Height", description="The images' height", subtype="PIXEL", default=2048, min=1
     )
-    normals: EnumProperty(name="Normals", description="Which way green points", items=_NORMALS)
+    normals: EnumProperty(
+        name="Normals", description="Which way the normal map's green points", items=_NORMALS
+    )
 
     def suggest(self, context: Context) -> dict[str, object]:
         """What the dialog starts with, where the caller gave nothing."""
@@ -132,15 +134,18 @@ class PATCHFIELD_OT_bake(_Bakes[BakeResult], bpy.types.Operator):
         options={"SKIP_SAVE"},
     )
     origin: IntVectorProperty(
-        name="Origin", description="The bottom left pixel", subtype="XYZ", size=2
+        name="Origin",
+        description="Where in the endless texture the images' bottom left corner lies",
+        subtype="XYZ",
+        size=2,
     )
-    file_format: EnumProperty(name="Format", description="Of the images", items=_FORMATS)
+    file_format: EnumProperty(name="Format", description="The images' file format", items=_FORMATS)
     orm: BoolProperty(
         name="Pack ORM", description="Put occlusion, roughness and metallic in one image"
     )
     split: IntProperty(
         name="Split",
-        description="Write several images of this side. 0 writes one",
+        description="Cut the bake into square images of this width. 0 leaves it whole",
         subtype="PIXEL",
         min=0,
     )

@@ -78,7 +78,9 @@ class PATCHFIELD_PT_tiles(Sidebar, bpy.types.Panel):
         grid = self.layout.grid_flow(row_major=True, columns=_COLUMNS, even_columns=True)
         for index in range(BASE_CHOICES):
             text = "In use" if index == chosen else "Use"
-            button = _tile(grid, f"tile {index}", "patchfield.choose_tile", text, index == chosen)
+            cell = grid.column()
+            cell.enabled = index != chosen  # choosing it again would forget the rejections
+            button = _tile(cell, f"tile {index}", "patchfield.choose_tile", text, index == chosen)
             set_properties(button, index=index)
 
 

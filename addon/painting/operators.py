@@ -117,6 +117,8 @@ class _Gesture(_Edits, Generic[_Followed]):
         if self._gesture is not None:
             self._gesture.close()
             self._gesture = None
+            if context.area:
+                context.area.tag_redraw()
         super().cancel(context)
 
     def _follow(self, context: Context) -> Outcome:

@@ -29,7 +29,7 @@ class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
     filter_glob: StringProperty(default=f"*{_SUFFIX}", options={"HIDDEN"})
     shader: EnumProperty(
         name="Shader",
-        description="How patches are looked up",
+        description="Whether nodes or a script draw the texture",
         items=SHADER_ITEMS,
         options={"SKIP_SAVE"},
     )

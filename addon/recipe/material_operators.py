@@ -9,6 +9,7 @@ from bpy.types import Context, Material, Object
 from ...core.base.errors import PatchfieldError
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
+from ..jobs.turns import in_context
 from ..materials import baked, wiring
 from ..materials.control_stage import add_controls
 from ..materials.first_choice import first_choice
@@ -17,7 +18,7 @@ from ..materials.projecting import projection_of, set_projection
 PROJECTIONS = [
     ("UV", "UV", "Follow the UVs, at the size that they have on this mesh"),
     ("BOX", "Box", "From above, and onto steep faces from their nearest side. For flat faces"),
-    ("TRIPLANAR", "Triplanar", "Blend three sides, for round things. It takes three lookups"),
+    ("TRIPLANAR", "Triplanar", "Blend three sides, for round things. It renders more slowly"),
 ]
 SPACES = [
     ("OBJECT", "Object", "The texture moves and turns with each object"),
@@ -30,12 +31,7 @@ class _ChangesMaterial(bpy.types.Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        try:
-            cls.check_context(context)
-        except PatchfieldError as error:
-            cls.poll_message_set(str(error))
-            return False
-        return True
+        return in_context(cls, cls.check_context, context)
 
     @classmethod
     def check_context(cls, context: Context) -> None:

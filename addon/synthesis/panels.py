@@ -189,7 +189,12 @@ def _draw_sample(layout: UILayout, context: Context) -> None:
     if len(roles) > 1:
         paragraph(layout, context, ", ".join(output_name(r) for r in ROLES if r in roles), "NONE")
     if undecided:
-        paragraph(layout, context, "Synthesizing will tell more maps by their pixels", "INFO")
+        paragraph(
+            layout,
+            context,
+            "Some files' names do not say what they hold. Synthesizing will guess",
+            "INFO",
+        )
     elif roles and "color" not in roles and settings.source == "FILE":
         paragraph(layout, context, "No colour map. Give a file that role under Maps", "ERROR")
 

@@ -58,7 +58,7 @@ def _longest_side(images: list[Image]) -> int:
 
 
 class PATCHFIELD_OT_fix_settings(bpy.types.Operator):
-    """Turn off whatever resizes or recolours Patchfield's tables, which must be read exactly"""
+    """Turn off whatever resizes or recolours a table, the hidden image that lists a material's patches"""
 
     bl_idname = "patchfield.fix_settings"
     bl_label = "Fix settings"

@@ -1,5 +1,6 @@
 """The four corners. They mark one picture, and must never pass to another unnoticed."""
 
+import os
 from collections.abc import Iterable
 
 from bpy.types import Context
@@ -16,7 +17,8 @@ def chosen_picture(context: Context) -> int:
     """A number for the sidebar's picture. A material that was straightened from it has another."""
     settings = settings_of(context)
     if settings.source == "FILE":
-        return checksum([absolute(settings.filepath).resolve()])
+        path = settings.filepath  # a relative one stays the same when the project moves
+        return checksum([path if path.startswith("//") else os.path.realpath(absolute(path))])
     images = [settings.image] if settings.image else []
     if settings.source == "MATERIAL":
         images = list(material_images(active.material(context)).values())

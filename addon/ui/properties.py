@@ -49,22 +49,22 @@ METHOD_ITEMS = [
     (
         "stitch",
         "Stitch",
-        "Bend round patches to meet, for cracks and straw. A tile that you can paint on",
+        "Bend patches so that lines meet, as in straw. It makes a repeating tile that you can paint on",
     ),
     ("compat", "Compat", "Quilt from a fixed set of blocks, so that Reshuffle is immediate"),
     ("units", "Units", "Lay the sample's own pattern with whole bricks, tiles or boards"),
 ]
 SHADER_ITEMS = [
-    ("NODES", "Nodes", "Look patches up with stock nodes, for Cycles and EEVEE"),
+    ("NODES", "Nodes", "Draw the texture with Blender's ordinary nodes, for Cycles and EEVEE"),
     (
         "OSL",
         "OSL",
-        "Look patches up in Open Shading Language. Only Cycles runs it, on the CPU or with OptiX",
+        "Draw the texture with a script. Only Cycles runs it, on the CPU or with OptiX",
     ),
 ]
 _SEARCH_ITEMS = [
     ("auto", "Automatic", "Whichever does better: at present, Exact"),
-    ("exact", "Exact", "Compare every patch of a pool"),
+    ("exact", "Exact", "Try fewer patches, and compare each one in full"),
     (
         "tree",
         "Tree",
@@ -92,7 +92,7 @@ def incidence_property() -> object:
     define: Any = FloatProperty
     return define(
         name="Incidence",
-        description="The chance that a tile tries a patch. Lower shows more of the repeating tile",
+        description="How thickly patches cover the repeating tile. Lower lets more of it show",
         subtype="FACTOR",
         default=DEFAULT_INCIDENCE,
         min=0,
@@ -125,6 +125,9 @@ def _take_file(settings: Settings, context: Context) -> None:
         return
     try:
         files = find_maps([absolute(settings.filepath)])
+    except OSError as error:
+        settings.problem = f"cannot be read ({error.strerror})"
+        return
     except PatchfieldError as error:
         about, _, problem = str(error).partition(": ")
         # The field above shows the chosen path, but not a file inside it.
@@ -193,14 +196,15 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     patch: IntProperty(
         name="Patch",
         description="The size of the pieces copied from the sample. Make it larger than a stone or "
-        "brick. 0 picks it from the sample. With any other size, Automatic quilts and finds no units",
+        "brick. 0 picks it from the sample. "
+        "With any other size, Automatic does not look for whole bricks or tiles",
         subtype="PIXEL",
         min=0,
     )
     overlap: IntProperty(
         name="Overlap",
         description="How much room two patches have to hide their seam. 0 picks it from the sample. "
-        "With any other size, Automatic quilts and finds no units",
+        "With any other size, Automatic does not look for whole bricks or tiles",
         subtype="PIXEL",
         min=0,
     )
@@ -214,8 +218,8 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     )
     search: EnumProperty(
         name="Search",
-        description="How patches are found. With Exact or Tree, the Automatic method quilts and "
-        "finds no units",
+        description="How patches are found. With Exact or Tree, the Automatic method does not "
+        "look for whole bricks or tiles",
         items=_SEARCH_ITEMS,
     )
     blocks: IntProperty(
@@ -240,7 +244,9 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         min=0,
     )
     auto_bend: BoolProperty(
-        name="Automatic Bend", description="Bend much at first, and ever less", default=True
+        name="Automatic Bend",
+        description="Let Patchfield choose how far patches may bend",
+        default=True,
     )
     bend: IntProperty(
         name="Bend",
@@ -253,7 +259,8 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     columns: _unit_count("Columns", "in one row")
     tone: FloatProperty(
         name="Tone",
-        description="How much the brightness varies from unit to unit. Another sample sets it back to 0",
+        description="How much the brightness varies between bricks, tiles or boards. "
+        "Another sample sets it back to 0",
         subtype="FACTOR",
         min=0,
         max=1,
@@ -277,7 +284,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     brush_sample: IntProperty(name="Sample", description="The sample to paint with", min=0)
     brush_radius: IntProperty(
         name="Radius",
-        description="Of the brush, or of the part of a dragged feature that is always kept",
+        description="The brush's radius. When you drag, the part round the pointer that is always kept",
         subtype="PIXEL",
         default=48,
         min=1,

@@ -5,6 +5,7 @@ from PIL import Image
 
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.synthesis.corner_handles import Handles
+from patchfield.addon.ui.corner_settings import chosen_picture
 from patchfield.core.base.progress import silent
 from patchfield.core.demo import samples
 from patchfield.core.worker.photographs import run_picture
@@ -76,3 +77,14 @@ def test_a_handle_follows_the_pointer_but_never_leaves_the_picture_or_folds_the_
     handles.release()
     handles.move((100, 250))
     assert handles.shares.ravel() == pytest.approx((0, 0, *HALF[2:]))
+
+
+def test_corners_stay_on_when_the_project_moves(plane, tmp_path):
+    settings, pictures = bpy.context.scene.patchfield, []
+    settings.filepath = "//a.png"
+    for name in ("here", "there"):
+        save(tmp_path / name / "a.png", noise(32, 32))
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / name / "a.blend"), relative_remap=False)
+        pictures.append(chosen_picture(bpy.context))
+    settings.filepath = "//b.png"
+    assert pictures[0] == pictures[1] != chosen_picture(bpy.context)

@@ -84,3 +84,8 @@ def test_blender_s_installer_passes_on_only_zips_of_maps_on_the_viewport(
     finally:
         dropped_zips.detach()
     assert Installer.invoke is own
+
+
+def test_a_path_that_the_system_refuses_is_a_problem(plane, tmp_path):
+    bpy.context.scene.patchfield.filepath = str(tmp_path / ("a" * 300))
+    assert "cannot be read" in bpy.context.scene.patchfield.problem
