@@ -71,3 +71,11 @@ def stones_folder(stones, tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples") / "pebbles é"
     write_maps(stones.maps, folder)
     return folder
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that is marked `quick` names the cases that stand for it. The others are slow."""
+    for item in items:
+        if (quick := item.get_closest_marker("quick")) and item.callspec.id not in quick.args:
+            item.add_marker(pytest.mark.slow)

@@ -9,7 +9,6 @@ from patchfield.addon.materials import wiring
 from patchfield.addon.recipe.panels import size_in_words
 from patchfield.core import bake
 from patchfield.core.images.reading import read_image
-from support import slow
 from support.comparing import data_names
 from support.floors import units_recipe
 from support.lighting import likeness, lit
@@ -44,7 +43,8 @@ def test_the_plain_material_of_a_bake_looks_like_the_original(
     assert ratio == pytest.approx(1, abs=0.01)
 
 
-@pytest.mark.parametrize("kind", ["terrain", *slow("no uvs", "uvs")])
+@pytest.mark.parametrize("kind", ["terrain", "no uvs", "uvs"])
+@pytest.mark.slow
 def test_a_baked_object_renders_alike_after_gltf(plane, imported, recipe, kind, tmp_path):
     bpy.data.objects.remove(plane)
     bpy.ops.mesh.primitive_uv_sphere_add(

@@ -168,6 +168,7 @@ def append_node(ground, kind):
 
 
 @pytest.mark.parametrize("instanced", [False, True])
+@pytest.mark.quick("True")
 def test_generated_ground_shows_the_material(click, stones, instanced):
     ground = scenes.generated_ground()
     if instanced:

@@ -39,6 +39,7 @@ def test_choices_update_the_material_and_are_saved(plane, imported, interchange,
     )
 
 
+@pytest.mark.slow
 def test_another_tile_is_one_undo_step(plane, imported, interchange, tmp_path):
     node = imported(interchange)
     bpy.ops.ed.undo_push(message="Start")

@@ -167,6 +167,7 @@ def image_editor():
 
 
 @pytest.mark.parametrize("tool", ["drop", "paint"])
+@pytest.mark.quick("paint")
 def test_the_canvas_stays_in_its_editor_through_undo_and_redo(
     plane, imported, stitched, stones_folder, tool
 ):

@@ -27,7 +27,9 @@ ops = bpy.ops.patchfield
 
 def clicked(kind, **properties):
     """An operator whose job is under way, as after a click. Without a window, none can be modal."""
-    methods = {name: value for name, value in vars(kind).items() if name in ("request", "finish", "maps")}
+    methods = {
+        name: value for name, value in vars(kind).items() if name in ("request", "finish", "maps")
+    }
     operator = type("Clicked", kind.__bases__[:1], methods | properties)()
     operator.messages, operator.properties = [], SimpleNamespace(is_property_set=lambda name: False)
     operator.report = lambda level, text: operator.messages.append(text)
@@ -124,7 +126,7 @@ def test_a_full_disk_leaves_the_old_files(plane, imported, recipe, stones_folder
     assert ops.bake(directory=str(tmp_path / "out"), width=64, height=64) == {"FINISHED"}
 
 
-def test_a_read_only_folder_is_named(recipe, tmp_path):
+def test_a_read_only_folder_is_named():
     script = """
 import os, tempfile
 from pathlib import Path
@@ -151,6 +153,7 @@ with tempfile.TemporaryDirectory() as folder:
 
 
 @pytest.mark.parametrize("how", ["append", "link", "duplicate"])
+@pytest.mark.quick("link")
 def test_a_material_can_be_appended_linked_and_duplicated(plane, imported, stitched, how, tmp_path):
     imported(stitched)
     terrain = add_layers(plane, imported, [stitched]).id_data
@@ -231,7 +234,8 @@ def test_settings_that_break_tables_are_found_and_mended(plane, imported, recipe
     assert_render_equals_bake(plane, node, recipe, side=128)
 
 
-def test_old_tries_go_unless_they_were_worked_on(plane, stones, stones_folder):
+@pytest.mark.slow
+def test_old_tries_go_unless_they_were_worked_on(plane, stones_folder):
     panel, counts = bpy.context.scene.patchfield, []
     panel.use_tile, panel.tile = True, (100, 100)
     for seed in range(old_tries.KEPT + 6):

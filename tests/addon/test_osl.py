@@ -29,6 +29,7 @@ def test_osl_equals_the_bake(plane, imported, of_kind, kind):
 
 
 @pytest.mark.parametrize("kind", ["endless", "unlimited", "field"])
+@pytest.mark.quick("endless")
 def test_the_exported_shader_equals_the_bake(plane, of_kind, kind, tmp_path):
     assert_export_equals_bake(plane, of_kind[kind], tmp_path)
 

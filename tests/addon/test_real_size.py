@@ -123,6 +123,7 @@ def test_a_wall_has_level_unstretched_courses_however_it_was_modelled(give, reci
 
 
 @pytest.mark.parametrize("kind", ["endless", "interchange", "units", *slow("field")])
+@pytest.mark.quick("endless", "units")
 def test_linked_slabs_differ_with_one_tick(give, of_kind, kind):
     scenes.linked_slabs()
     node, alike = give(of_kind[kind]), []
@@ -250,6 +251,7 @@ def test_true_displacement_is_as_deep_as_the_size_says_at_any_scale(give, recipe
 
 @pytest.mark.parametrize("kind", ["interchange", "units", *slow("endless", "field")])
 @pytest.mark.parametrize("normals", [True, False])
+@pytest.mark.quick("True-interchange")
 def test_a_triplanar_with_all_maps_and_controls_fits_the_stack_of_cycles(
     give, of_kind, kind, normals
 ):

@@ -13,7 +13,7 @@ from patchfield.core.base.roles import ROLES, channel_counts
 from patchfield.core.demo import samples as demo_samples
 from patchfield.core.model.hashing import white_noise
 from patchfield.core.model.sample import Sample
-from support import ROOT, noise, run_python, slow, with_maps
+from support import ROOT, noise, run_python, with_maps
 from support.comparing import assert_render_equals_bake
 from support.eevee import assert_no_grazing_lines, eevee_pair
 from support.rendering import emit, plain_material, render, show_window
@@ -28,6 +28,9 @@ from support.rendering import emit, plain_material, render, show_window
         ("stitch", (20, 7)),
     ],
 )
+@pytest.mark.quick(
+    "quilt-None", "feather-tile4", "compat-tile8", "interchange-None", "stitch-tile10"
+)
 def test_cycles_equals_the_bake(plane, imported, stones, method, tile):
     # Noise shows any texel that is read from the wrong place.
     recipe = with_maps(synthesize(stones, method, tile=tile, patches=200), color=noise(128, 128))
@@ -37,6 +40,7 @@ def test_cycles_equals_the_bake(plane, imported, stones, method, tile):
 
 
 @pytest.mark.parametrize("method", ["quilt", "interchange"])
+@pytest.mark.quick("quilt")
 def test_cycles_equals_the_bake_on_a_lattice_that_is_not_square(plane, imported, method):
     sample = Sample({"color": demo_samples.bricks(333).maps["color"][:250, :301]})
     recipe = synthesize(sample, method, patches=100)
@@ -47,6 +51,7 @@ def test_cycles_equals_the_bake_on_a_lattice_that_is_not_square(plane, imported,
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float16, np.float32])
+@pytest.mark.quick("uint16", "float16")
 def test_every_role_and_depth_equals_the_bake(plane, imported, stones, dtype):
     maps = {r: noise(128, 128, channel_counts(r)[-1], dtype, i) for i, r in enumerate(ROLES)}
     maps["emission"] = maps["emission"][..., :1]
@@ -65,6 +70,7 @@ def test_patches_equal_the_bake_in_normals_and_data(plane, imported, interchange
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.uint16, np.float32])
+@pytest.mark.quick("uint8")
 def test_bent_patches_on_a_coarse_mesh_equal_the_bake(plane, imported, bent, dtype):
     maps = {role: np.abs(noise(700, 700, 3, dtype)) for role in ("color", "normal")}
     recipe = with_maps(bent, **maps)
@@ -147,7 +153,8 @@ def test_the_blend_renders_the_same_without_the_add_on(plane, imported, recipe, 
     assert np.array_equal(np.load(tmp_path / "there.npy"), here)
 
 
-@pytest.mark.parametrize("method", ["quilt", *slow("feather", "interchange", "stitch")])
+@pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
+@pytest.mark.slow
 def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, method, tmp_path):
     recipe = synthesize(
         Sample({"color": demo_samples.stones(512).maps["color"]}), method, patches=200
@@ -158,6 +165,7 @@ def test_eevee_minifies_nearly_as_well_as_a_plain_texture(plane, imported, metho
 
 
 @pytest.mark.parametrize("method", ["quilt", "feather", "interchange", "stitch"])
+@pytest.mark.quick("quilt", "stitch")
 def test_eevee_draws_no_lines_at_a_grazing_angle(plane, imported, method, tmp_path):
     # Black and white bands: a pixel that takes the wrong mip level is grey, far from both.
     bands = np.where(np.arange(512) // 64 % 2, 255, 0).astype(np.uint8)

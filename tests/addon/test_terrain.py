@@ -46,6 +46,7 @@ def look_at(x, y, width):
 
 @pytest.mark.parametrize("kind", ["endless", "interchange", "field"])
 @pytest.mark.parametrize("projection", ["TOP", "TRIPLANAR", "UV"])
+@pytest.mark.quick("TOP-interchange", "TRIPLANAR-endless", "UV-field")
 def test_a_layer_equals_the_bake(plane, imported, of_kind, kind, projection):
     recipe = of_kind[kind]
     layer = add_layers(plane, imported, [recipe]).layers[0]
@@ -152,6 +153,7 @@ def test_two_chunks_equal_one_mesh(plane, red_and_green):
 @pytest.mark.parametrize(
     ("projection", "space"), [("TRIPLANAR", "WORLD"), ("TRIPLANAR", "OBJECT"), ("UV", "OBJECT")]
 )
+@pytest.mark.quick("TRIPLANAR-OBJECT")
 def test_a_bump_is_lit_from_the_right_side_on_every_face(plane, imported, projection, space):
     y, x = np.indices((64, 64)) * 2 * np.pi / 32
     lean = np.dstack(
@@ -191,6 +193,7 @@ def test_a_bump_is_lit_from_the_right_side_on_every_face(plane, imported, projec
 
 
 @pytest.mark.parametrize("engine", ["CYCLES", EEVEE])
+@pytest.mark.quick("CYCLES")
 def test_four_full_layers_render_and_a_fifth_is_reported(plane, imported, of_kind, engine):
     kinds = ("endless", "field", "interchange", "compat", "feather")
     terrain = add_layers(plane, imported, [tinted(of_kind[kind], 1) for kind in kinds])
@@ -211,6 +214,7 @@ def test_four_full_layers_render_and_a_fifth_is_reported(plane, imported, of_kin
     assert limit_message(terrain) is None
 
 
+@pytest.mark.slow
 def test_eight_shared_layers_take_the_samplers_of_two_and_dither(plane, imported, tile):
     colors = [np.uint8([n & 1, n >> 1 & 1, n >> 2]) * 200 + 20 for n in range(8)]
     recipes = [with_maps(tile, color=noise(128, 128) // 16 + color) for color in colors]
@@ -269,6 +273,7 @@ def test_a_copy_has_its_own_rules_and_layers_can_be_reordered(plane, red_and_gre
 
 
 @pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.quick("False")
 def test_removing_a_layer_leaves_none_of_its_parts(plane, red_and_green, shared):
     red_and_green.scale = 0.2
     ops.update_terrain(shared=shared)

@@ -7,7 +7,6 @@ from patchfield.addon.nodes.graph import MAPPINGS_SKIPPED, Graph
 from patchfield.addon.terrain import limits
 from patchfield.addon.terrain.building import changing, terrain_node
 from patchfield.addon.terrain.panels import limit_message
-from support import slow
 from support.floors import units_recipe
 from support.rendering import EEVEE, render
 from support.terrains import add_layers, tinted
@@ -42,7 +41,8 @@ def test_four_triplanar_interchange_layers_fit_and_a_fifth_is_named(plane, impor
     assert "pink" in limit_message(terrain)
 
 
-@pytest.mark.parametrize("engine", ["CYCLES", *slow(EEVEE)])
+@pytest.mark.parametrize("engine", ["CYCLES", EEVEE])
+@pytest.mark.slow
 def test_four_triplanar_layers_of_units_fit(plane, imported, engine):
     terrain = heavy(plane, imported, tinted(units_recipe("slabs"), 1), 4)
     with changing(plane.active_material):
@@ -56,6 +56,7 @@ def test_four_triplanar_layers_of_units_fit(plane, imported, engine):
 
 
 @pytest.mark.parametrize("exact", [False, True])
+@pytest.mark.quick("True")
 def test_the_stack_of_cycles_holds_three_layers_with_bump(plane, imported, recipe, exact):
     terrain = heavy(plane, imported, tinted(recipe, 1), 3)
     with changing(plane.active_material):
@@ -72,7 +73,8 @@ def test_the_stack_of_cycles_holds_three_layers_with_bump(plane, imported, recip
     assert mean[1] > 0.02 + mean[0]  # not black
 
 
-@pytest.mark.parametrize("kind", ["endless", *slow("interchange", "field")])
+@pytest.mark.parametrize("kind", ["endless", "interchange", "field"])
+@pytest.mark.slow
 def test_the_stack_of_cycles_holds_a_height_that_is_read_after_the_colour(
     plane, imported, of_kind, kind
 ):
@@ -87,6 +89,7 @@ def test_the_stack_of_cycles_holds_a_height_that_is_read_after_the_colour(
     assert render(8)[..., 1].min() > 0.02  # not black
 
 
+@pytest.mark.slow
 def test_a_change_slims_a_terrain_of_the_first_release(plane, imported, green):
     terrain = heavy(plane, imported, green, 4)
     for group in bpy.data.node_groups:

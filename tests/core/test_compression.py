@@ -25,7 +25,7 @@ def test_packing_loses_nothing():
 # The paper has 0.40 for a feather. Patches that keep to the size asked for take 0.4017.
 @pytest.mark.parametrize(("method", "limit"), [("feather", 0.4018), ("quilt", 0.97)])
 @pytest.mark.parametrize("kind", ["noise", "tiling", "photograph"])
-def test_the_bit_rates_are_those_of_the_paper(method, limit, kind):
+def test_the_bit_rates_are_near_those_of_the_paper(method, limit, kind):
     stones = samples.stones(64 if kind == "tiling" else 100).maps["color"][:64, :64]
     sample = Sample({"color": noise(64, 64) if kind == "noise" else stones})
     facts = describe(synthesize(sample, method, tile=(512, 512), patch=36, overlap=14))

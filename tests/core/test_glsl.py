@@ -72,6 +72,7 @@ def two(stones):
 
 
 @pytest.mark.parametrize("dtype", [np.uint16, np.float32])
+@pytest.mark.quick("uint16")
 def test_every_role_at_depth_and_several_samples(two, dtype, tmp_path):
     maps = {r: np.abs(noise(128, 128, channel_counts(r)[0], dtype, i)) for i, r in enumerate(ROLES)}
     small = Sample({role: pixels[:96, :96] for role, pixels in maps.items()})

@@ -92,6 +92,7 @@ def test_no_two_active_patches_overlap_within_a_tile_or_across_tiles(interchange
 
 
 @pytest.mark.parametrize("layouts", [48, 0])
+@pytest.mark.quick("48")
 def test_the_bake_shows_the_active_patches_over_the_base(interchange, layouts):
     tables = replace(interchange.tables, layouts=layouts)
     (width, height), nodes = tables.tile, tables.nodes
@@ -181,6 +182,7 @@ def test_the_chosen_tile_is_the_one_in_its_thumbnail(interchange):
         assert errors[choice] < 0.5 * np.delete(errors, choice).min()
 
 
+@pytest.mark.slow
 def test_later_patches_avoid_what_was_excluded(stones, tmp_path):
     marked = np.zeros((128, 128), bool)
     marked[50:70, 60:75] = marked[:2, :20] = True
@@ -208,6 +210,7 @@ def test_patches_keep_step_with_a_lattice():
         assert np.abs(steps - np.rint(steps))[single].max() < 0.1
 
 
+@pytest.mark.slow
 def test_the_result_does_not_depend_on_the_threads():
     script = """
 from patchfield.core import synthesize

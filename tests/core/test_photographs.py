@@ -60,6 +60,7 @@ def test_flattening_is_suggested_only_where_it_is_needed(tmp_path, capsys):
 
 @pytest.mark.parametrize("method", ["quilt", "feather"])
 @pytest.mark.parametrize("kind", ["tiling", "cropped", "lattice", "large"])
+@pytest.mark.quick("tiling-quilt", "cropped-feather", "lattice-quilt")
 def test_nothing_is_copied_from_an_excluded_area(tmp_path, kind, method):
     pixels = (samples.bricks if kind == "lattice" else samples.stones)(324).maps["color"]
     if kind == "large":

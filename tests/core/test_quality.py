@@ -8,7 +8,7 @@ from PIL import Image
 
 from patchfield.core import bake, load_sample, synthesize
 from patchfield.core.model.sample import Sample
-from support import ROOT, SHARED, load_script, needs_shared, slow, unmixed, with_maps
+from support import ROOT, SHARED, load_script, needs_shared, unmixed, with_maps
 
 pytestmark = needs_shared
 crops = load_script(ROOT / "benchmarks" / "crops.py")
@@ -28,6 +28,9 @@ def scores(name, folder, tile=None, size=(2048, 2048), method="auto"):
     ("method", "tile"), [("auto", None), ("auto", (2048, 2048)), ("stitch", (2048, 2048))]
 )
 @pytest.mark.parametrize("name", crops.CROPS)
+@pytest.mark.quick(
+    "masonry-auto-None", "gingham-auto-None", "facade-auto-tile1", "onyx-stitch-tile2"
+)
 def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, method, tile, tmp_path):
     found = scores(name, tmp_path, tile, method=method)
     assert not crops.below_floor(found)
@@ -35,20 +38,21 @@ def test_a_crop_meets_the_floor_and_nearly_the_misfit_of_gmic(name, method, tile
 
 
 @pytest.mark.parametrize("name", ["masonry", "onyx", "bark", "gravel"])
+@pytest.mark.quick("bark")
 def test_compat_meets_the_floor(name, tmp_path):
     found = scores(name, tmp_path, method="compat")
     assert not crops.below_floor(found)
     assert found["misfit"] <= 1.4 * crops.CROPS[name][1]
 
 
-@pytest.mark.parametrize("name", ["masonry", *slow("gingham", "onyx")])  # the benchmark has all six
+@pytest.mark.parametrize("name", ["masonry", "gingham", "onyx"])  # the benchmark has all six
+@pytest.mark.slow
 def test_the_far_view_meets_the_floor(name, tmp_path):
     assert not crops.below_floor(scores(name, tmp_path, size=(6144, 6144)))
 
 
-@pytest.mark.parametrize(
-    "name", ["gingham", *slow("masonry", "gravel")]
-)  # the benchmark has all six
+@pytest.mark.parametrize("name", ["gingham", "masonry", "gravel"])
+@pytest.mark.slow
 def test_the_far_view_of_interchange_meets_its_targets(name, tmp_path):
     assert not crops.interchange_misses(
         name, scores(name, tmp_path, size=(6144, 6144), method="interchange")
@@ -60,9 +64,10 @@ def test_the_far_view_of_interchange_meets_its_targets(name, tmp_path):
     [
         ("facade", "auto"),
         ("gingham", "auto"),
-        pytest.param("facade", "quilt", marks=pytest.mark.slow),
+        ("facade", "quilt"),
     ],
 )
+@pytest.mark.quick("gingham-auto")
 def test_a_tile_that_fits_no_lattice_keeps_most_of_it(name, method, tmp_path):
     assert scores(name, tmp_path, (1500, 1801), method=method)["lattice"] >= 0.80
 
@@ -91,6 +96,7 @@ SPARE = {
 
 
 @pytest.mark.parametrize("name", MATERIALS)
+@pytest.mark.quick("mossyrock", "terrain_packed/rock023_nrm_rgh.png")
 def test_a_whole_material_loads_and_meets_the_floor(name):
     sample = load_sample(SHARED / "textures" / name)
     spare = f"Not used: {SPARE[name]}" if name in SPARE else None

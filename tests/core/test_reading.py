@@ -182,6 +182,7 @@ def test_the_exr_of_all_half_values_keeps_each_finite_one():
 @needs_shared
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("path", sorted(FORMATS.glob("exr/*/*.exr")), ids=lambda path: path.stem)
+@pytest.mark.quick("Rec709_YC", "AllHalfValues", "t07")
 def test_every_exr_keeps_the_finite_values_that_the_library_gives_and_synthesizes(path):
     found, wanted = read_image(path, color=True), read_with_oiio(path)
     assert np.array_equal(found[np.isfinite(wanted)], wanted[np.isfinite(wanted)])

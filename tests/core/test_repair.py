@@ -24,6 +24,7 @@ def distances_to(mask):
 @pytest.mark.parametrize(
     "place", [np.s_[130:160, 200:240], np.s_[:9, :70], np.s_[300:, -3:], np.s_[::97, ::89]]
 )
+@pytest.mark.quick("place1")
 def test_fill_copies_nothing_from_the_hole_and_changes_nothing_far_from_it(place):
     sample = cropped(samples.stones(600), 451, 402)
     hole = np.zeros((402, 451), bool)

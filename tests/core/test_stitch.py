@@ -56,6 +56,7 @@ def test_any_period_and_sample_size_works(tile, side):
     assert tile or min(recipe.period) >= 2.5 * side
 
 
+@pytest.mark.slow
 def test_the_threads_change_nothing():
     script = """
 import hashlib, numpy

@@ -98,7 +98,6 @@ def test_one_pass_comes_within_8_percent_of_the_best_cut():
             found.append(closed_path(costs, climbs, JUMP, np.empty(len(costs), np.int64)))
             best.append(best_closed_cost(costs, climbs, JUMP))
     ratios = np.divide(found, best)
-    print("mean excess", ratios.mean() - 1)
     assert ratios.min() > 1 - 1e-9
     assert ratios.mean() <= 1.08
 

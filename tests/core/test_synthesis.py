@@ -47,6 +47,7 @@ def test_the_wrap_around_edge_is_a_line_like_any_other(stones):
 
 
 @pytest.mark.parametrize("method", ["quilt", "feather", "compat"])
+@pytest.mark.quick("quilt")
 def test_an_endless_recipe_has_no_period_across_64_sample_widths(method):
     recipe = synthesize(Sample({"color": noise(32, 32, 1)}), method)
     picture = bake(recipe, (2048, 2048))["color"][..., 0].astype(float)

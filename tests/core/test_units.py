@@ -253,6 +253,7 @@ def test_bad_input_gets_one_message(sample, options, message):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.quick("0")
 def test_any_rows_and_columns_give_a_recipe_or_one_message(seed):
     rng = np.random.default_rng(seed)
     pixels = floor_sample([grid(192, 3, 8, 0.5), planks(), hexagons()][seed % 3]).maps["color"]

@@ -18,6 +18,7 @@ from patchfield.core.demo import samples as demo_samples  # noqa: E402
 from patchfield.core.editing import curation, thumbnails  # noqa: E402
 from patchfield.core.editing.painting import Editor  # noqa: E402
 from patchfield.core.images.writing import write_maps  # noqa: E402
+from patchfield.core.model.sample import Sample  # noqa: E402
 from patchfield.core.model.trimming import trimmed  # noqa: E402
 from patchfield.core.shaders import export_shader  # noqa: E402
 from patchfield.core.table_image.drawing import draw_table  # noqa: E402
@@ -84,7 +85,8 @@ def editing(folder):
 
 def repairing(folder):
     sample = demo_samples.stones(128)
-    return core.fill(sample, spot()), core.make_seamless(sample)
+    cropped = Sample({role: pixels[:100, :110] for role, pixels in sample.maps.items()})
+    return core.fill(sample, spot()), core.make_seamless(cropped)
 
 
 def sharing(folder):
