@@ -123,7 +123,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("recipe", metavar="NAME.patchfield")
     add("-o", "--output", required=True, type=Path, metavar="DIR")
     add("--size", type=int, nargs=2, metavar=("W", "H"), help="default: the period, or 2048 2048")
-    add("--origin", type=int, nargs=2, default=(0, 0), metavar=("X", "Y"), help="bottom left texel")
+    add("--origin", type=int, nargs=2, default=(0, 0), metavar=("X", "Y"), help="bottom left pixel")
     add(
         "--seed",
         type=int,

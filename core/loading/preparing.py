@@ -101,7 +101,7 @@ def _window(sample: Sample, crop: tuple[int, int, int, int] | None) -> tuple[sli
     if not (0 < width <= sample.size[0] - x and 0 < height <= sample.size[1] - y):
         raise PatchfieldError(
             f"{sample.name}: the crop of {width} x {height} at ({x}, {y}) is not inside its "
-            f"{sample.size[0]} x {sample.size[1]} texels"
+            f"{sample.size[0]} x {sample.size[1]} pixels"
         )
     return slice(y, y + height), slice(x, x + width)
 

@@ -38,7 +38,7 @@ def atlas_size(sizes: Sequence[Sequence[int]]) -> tuple[int, int]:
     width = sum(size[0] for size in sizes)
     if width > MAX_SIDE:
         raise PatchfieldError(
-            f"the samples are {width} texels wide together, and may be {MAX_SIDE}; crop them"
+            f"the samples are {width} pixels wide together, and may be {MAX_SIDE}; crop them"
         )
     return width, max(size[1] for size in sizes)
 

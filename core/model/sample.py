@@ -34,7 +34,7 @@ class Sample:
             if pixels.shape[1::-1] != self.size:
                 raise PatchfieldError(f"the {role} map differs in size from the others")
         if not 1 <= min(self.size) <= max(self.size) <= MAX_SIDE:
-            raise PatchfieldError(f"a sample's sides must be from 1 to {MAX_SIDE} texels")
+            raise PatchfieldError(f"a sample's sides must be from 1 to {MAX_SIDE} pixels")
         ordered = {r: np.ascontiguousarray(self.maps[r]) for r in ROLES if r in self.maps}
         object.__setattr__(self, "maps", ordered)
 
