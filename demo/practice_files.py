@@ -51,7 +51,7 @@ def tile(surface: Any, maps: Path, size: float) -> None:
     graph = Graph(tree)
     uvs = graph.result(graph.node("ShaderNodeTexCoord"), "UV")
     place = graph.result(graph.node("ShaderNodeMapping", {0: uvs, "Scale": (1 / size,) * 3}))
-    read = {}
+    read: dict[str, Any] = {}
     for name in ("color", "roughness", "normal"):
         node = graph.node("ShaderNodeTexImage", {0: place})
         node.image = blender.data.images.load(str(maps / f"{name}.png"))

@@ -11,4 +11,4 @@ trap 'kill $!; rm -rf "$scratch"' EXIT
 until [ -s "$scratch/display" ]; do kill -0 $!; sleep 0.1; done
 export DISPLAY=":$(cat "$scratch/display")" BLENDER_USER_RESOURCES="$scratch"
 blender --command extension install-file -r user_default -e "$1"
-blender -p 0 0 1400 900 --python "$(dirname "$0")/click_through.py" -- "$(realpath "$2")" "${@:3}"
+blender -p 0 0 1400 900 --python "$(dirname "$0")/${WINDOW_SCRIPT:-click_through.py}" -- "$(realpath "$2")" "${@:3}"

@@ -1,16 +1,14 @@
 """What click-through.sh runs inside Blender: the `STEPS` of each feature's file, or those chosen."""
 
 import importlib
-import os
 import sys
-import traceback
 from pathlib import Path
 
 import bpy
 
 sys.path.insert(0, str(Path(__file__).parent))
 
-from driver import CHOSEN, FOLDER, call, click_at, key, module, move, place, shot
+from driver import CHOSEN, FOLDER, call, click_at, module, open_tab, run, shot
 
 FEATURES = (
     "synthesis",
@@ -32,11 +30,7 @@ def start():
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     call(bpy.ops.mesh.primitive_grid_add, size=8)
     call(bpy.ops.wm.save_as_mainfile, filepath=str(FOLDER / "scene.blend"))
-    yield from move(500, 450)
-    yield from key("n")
-    yield from [0.2] * 4  # the tabs exist only once the sidebar has been drawn
-    place(part="UI")["region"].active_panel_category = "Patchfield"
-    place()["area"].tag_redraw()
+    yield from open_tab()
     yield from shot("empty")
 
 
@@ -46,17 +40,6 @@ def steps():
     yield from start()
     for name in CHOSEN or parts:
         yield from parts[name]()
-    print("Every step worked.", flush=True)
-    os._exit(0)
 
 
-def tick(walk=steps()):  # noqa: B008
-    try:
-        return next(walk)
-    except Exception:
-        traceback.print_exc()
-        list(shot("failure"))
-        os._exit(1)
-
-
-bpy.app.timers.register(tick, first_interval=3, persistent=True)
+run(steps())

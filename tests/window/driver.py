@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+import traceback
 from pathlib import Path
 
 import bpy
@@ -73,24 +74,25 @@ def click(command, across=0.25):
     yield from click_at(*(yield from find(command, across)))
 
 
-def find(command, across=0.25):
-    """Run the pointer down the sidebar until it is over the button for this operator."""
-    at = place(part="UI")
-    region, manager = at["region"], bpy.context.window_manager
+def is_over(name):
+    """Whether the pointer is on the sidebar's button for this operator or property."""
+    with bpy.context.temp_override(**place(part="UI")):
+        copies = bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button
+        copied = any(copy.poll() and copy() for copy in copies)
+        return copied and f"patchfield.{name}" in bpy.context.window_manager.clipboard
 
-    def is_over():
-        with bpy.context.temp_override(**at):
-            copy = bpy.ops.ui.copy_python_command_button
-            return copy.poll() and copy() and f"patchfield.{command}" in manager.clipboard
 
+def find(name, across=0.25):
+    """Run the pointer down the sidebar until it is over that button."""
+    region = place(part="UI")["region"]
     rows = range(region.y + region.height - 30, region.y, -13)
     for wait, y in itertools.product((0.06, 0.4), rows):  # more slowly, if Blender lagged behind
         yield from move(region.x + across * region.width, y, wait)
-        if is_over():
+        if is_over(name):
             yield from [0.15] * 3  # it may be the button that the pointer has left
-            if is_over():
+            if is_over(name):
                 return region.x + across * region.width, y - 2
-    raise AssertionError(f"No button for {command}")
+    raise AssertionError(f"No button for {name}")
 
 
 def fold_first_panel():
@@ -132,17 +134,17 @@ def idle():
     yield 0.7
 
 
-def drag(start, end):
+def drag(start, *onwards):
     yield from move(*start, 0.5)
     xdotool("mousedown", 1)
-    for step in range(1, 21):
-        yield from move(*(a + (b - a) * step / 20 for a, b in zip(start, end, strict=True)), 0.05)
+    for point in np.linspace(start, *onwards, 21)[1:] if len(onwards) == 1 else onwards:
+        yield from move(*point, 0.05)
     xdotool("mouseup", 1)
     yield 1.5
     yield from idle()
 
 
-def choose(folder, name=""):
+def browse_to(folder, name=""):
     """In the file browser that a button has opened."""
     yield 1.5
     options = place("FILE_BROWSER")["area"].spaces.active.params
@@ -150,19 +152,51 @@ def choose(folder, name=""):
     if name:
         options.filename = name
     yield from move(600, 300, 1.0)
+
+
+def choose(folder, name=""):
+    yield from browse_to(folder, name)
     yield from shot("browser")
     yield from key("Return")
     yield from idle()
 
 
-def shot(name):
-    """From Xvfb's own copy of the screen, an XWD file: Blender's screenshots are black there."""
-    yield from move(560, 300, 0.7)
+def screen():
+    """From Xvfb's own copy, an XWD file: Blender's screenshots are black there. Row 0 is the lowest."""
     data = Path(os.environ["BLENDER_USER_RESOURCES"], "Xvfb_screen0").read_bytes()
-    pixels = np.frombuffer(data[-900 * 1400 * 4 :], np.uint8).reshape(900, 1400, 4)[::-1, :, 2::-1]
+    return np.frombuffer(data[-900 * 1400 * 4 :], np.uint8).reshape(900, 1400, 4)[::-1, :, 2::-1]
+
+
+def shot(name):
+    yield from move(560, 300, 0.7)
     path = FOLDER / f"{next(SHOTS):02} {name}.png"
-    module("core.images.writing").write_image(pixels, path, color=True)
+    module("core.images.writing").write_image(screen(), path, color=True)
     print("Step:", name, flush=True)
+
+
+def open_tab():
+    yield from move(500, 450)
+    yield from key("n")
+    yield from [0.2] * 4  # the tabs exist only once the sidebar has been drawn
+    place(part="UI")["region"].active_panel_category = "Patchfield"
+    place()["area"].tag_redraw()
+
+
+def run(steps):
+    """Then end Blender, with a status that says whether they all worked."""
+
+    def tick():
+        try:
+            return next(steps)
+        except StopIteration:
+            print("Every step worked.", flush=True)
+            os._exit(0)
+        except Exception:
+            traceback.print_exc()
+            list(shot("failure"))
+            os._exit(1)
+
+    bpy.app.timers.register(tick, first_interval=3, persistent=True)
 
 
 def synthesize(method):
