@@ -1,7 +1,7 @@
 """Set up and run Patchfield's demo, tests, checks and benchmarks. Needs only Python.
 
     python dev.py demo      synthesize and bake the samples, and render the README's picture
-    python dev.py test      the tests on Blender 4.5, then Blender's on 5.2; arguments go to pytest
+    python dev.py test      the tests on Blender 4.5, then some on 5.2; arguments go to pytest
     python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
     python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
     python dev.py lint      ruff on all code, mypy on the source
@@ -30,21 +30,21 @@ BLENDERS = {
     "newest": ["3.13", "bpy"],
 }
 LTS = ("4.5", "5.2")
-# The second Blender leaves out the longest tests. `versions` runs them there too.
-_ONCE = "not ({})".format(
-    " or ".join(
-        [
-            *("minifies", "(four_full and EEVEE)", "eight_shared", "(grazing_angle and not quilt)"),
-            *(
-                "old_tries_go",
-                "another_tile",
-                "not_square",
-                "coarse_mesh",
-                "(after_gltf and terrain)",
-            ),
-        ]
-    )
-)
+# What the second Blender runs in `test`: a case of each thing that versions differ in. `versions` runs all.
+_ON_BOTH = [
+    *("test_artists_work.py", "test_material_source.py", "test_public_names.py"),
+    *("test_settings_types.py", "test_terrain_looks.py", "test_terrain_stored.py"),
+    "test_baking_objects.py::test_generated_ground_is_baked_onto_a_copy_and_undo_takes_it_back",
+    "test_make_endless.py::test_both_walls_keep_their_look_and_stop_repeating",
+    "test_one_tap.py::test_drawn_taps_average_to_the_bake_and_height_is_never_drawn[recipe]",
+    "test_operators.py::test_a_recipe_comes_whole_out_of_a_saved_blend",
+    "test_operators.py::test_materials_saved_by_blender_4_2_render_and_bake_as_they_did",
+    "test_osl.py::test_osl_units_equal_the_bake",
+    "test_real_size.py::test_each_projection_keeps_the_size",
+    "test_rendering.py::test_cycles_equals_the_bake[quilt-None]",
+    "test_rendering.py::test_eevee_draws_no_lines_at_a_grazing_angle[quilt]",
+    "test_terrain_directing.py::test_paint_adds_and_erases_and_leaves_the_rest_to_the_rules",
+]
 
 # The bpy wheel links to these, and EEVEE draws through Mesa where there is no GPU.
 BLENDER_PACKAGES = [
@@ -151,7 +151,7 @@ def test(arguments: list[str]) -> None:
         pytest(first, "-m", "not slow")
     for blender, setup in zip(others, setups, strict=True):
         setup.result()
-        pytest(blender, "tests/addon", "-m", "not slow", "-k", _ONCE)
+        pytest(blender, *(f"tests/addon/{test}" for test in _ON_BOTH), "-m", "not slow")
 
 
 def versions(arguments: list[str]) -> None:

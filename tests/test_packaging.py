@@ -174,10 +174,9 @@ def test_the_sources_import_relatively_and_fetch_nothing(extension):
 
 @linux_only
 def test_the_zip_synthesizes_in_a_clean_blender(extension, stones, tmp_path):
-    shallow = {role: convert(a, np.uint8, color=False) for role, a in stones.maps.items()}
-    sample = write_maps(stones.maps if HAS_OPENIMAGEIO else shallow, tmp_path / "pebbles é")[
-        "color"
-    ].parent
+    depth = np.uint16 if HAS_OPENIMAGEIO else np.uint8
+    maps = stones.maps | {"height": convert(stones.maps["height"], depth, color=False)}
+    write_maps(maps, sample := tmp_path / "pebbles é")
     python = bare_python(tmp_path / "blender", with_pip=False)
     (site,) = (tmp_path / "blender").glob("lib/python*/site-packages")
     for name in ("bpy", "numpy", "numpy.libs"):  # what Blender itself comes with
@@ -221,7 +220,7 @@ os._exit(0)
 
 @pytest.mark.skipif(os.name == "nt", reason="uses a POSIX environment's layout")
 @pytest.mark.parametrize("source", ["git", *slow("wheel")])
-def test_pip_gives_a_command_that_needs_no_blender(checkout, tmp_path, source):
+def test_pip_gives_a_command_that_needs_no_blender(checkout, stones_folder, tmp_path, source):
     python = bare_python(tmp_path / "venv", with_pip=True)
     requirement = f"git+{checkout.as_uri()}"
     if source == "wheel":
@@ -232,11 +231,13 @@ def test_pip_gives_a_command_that_needs_no_blender(checkout, tmp_path, source):
     run_python("-m", "pip", "install", "--no-compile", requirement, python=python)
     shutil.rmtree(checkout)
     command = python.with_name("patchfield")
-    assert "comparison.png" in run_python("demo", "-o", "out", python=command, cwd=tmp_path)
-    assert (tmp_path / "out" / "bricks" / "bake" / "normal.png").is_file()
-    export = ("export", "out/stones/stones.patchfield", "--shader", "glsl", "-o", "glsl")
-    assert "patchfield.glsl" in run_python(*export, python=command, cwd=tmp_path)
-    facts = run_python(
-        "info", "out/stones/stones.patchfield", "--json", python=command, cwd=tmp_path
-    )
-    assert json.loads(facts)["period"] is None
+
+    def run(*arguments):
+        return run_python(*arguments, python=command, cwd=tmp_path)
+
+    run("synthesize", stones_folder, "-o", "stones.patchfield")
+    assert "patchfield.glsl" in run("export", "stones.patchfield", "--shader", "glsl", "-o", "glsl")
+    assert json.loads(run("info", "stones.patchfield", "--json"))["period"] is None
+    if source == "wheel":
+        assert "comparison.png" in run("demo", "-o", "out")
+        assert (tmp_path / "out" / "bricks" / "bake" / "normal.png").is_file()

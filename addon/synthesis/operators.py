@@ -142,7 +142,7 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
 
     def finish(self, context: Context, result: MaterialParts) -> str:
         inputs.show_kinds(settings_of(context), self._source)
-        return super().finish(context, result)
+        return _Synthesizes.finish(self, context, result)
 
 
 class PATCHFIELD_OT_synthesize_units(_Synthesizes, bpy.types.Operator):

@@ -46,6 +46,8 @@ def public_names(plane, imported, recipe):
         yield f"ops.{name}"
         yield from properties(f"ops.{name}", getattr(bpy.ops.patchfield, name).get_rna_type())
     yield from properties("scene", bpy.context.scene.patchfield.bl_rna)
+    endless = bpy.types.Material.bl_rna.properties["patchfield_endless"].fixed_type
+    yield from properties("endless", endless)
     every = with_maps(recipe, **{role: noise(128, 128, channel_counts(role)[-1]) for role in ROLES})
     nodes, terrain = [imported(every)], add_layers(plane, imported, [recipe])
     yield from (

@@ -28,6 +28,7 @@ def ball(plane):
 
 
 @pytest.mark.parametrize("kind", ["endless", "interchange", "field", "shared"])
+@pytest.mark.quick("endless", "shared")
 def test_drawn_taps_average_to_the_blend_and_heights_are_never_drawn(ball, imported, of_kind, kind):
     recipe = of_kind["endless" if kind == "shared" else kind]
     terrain = add_layers(ball, imported, [recipe, tinted(recipe, 1)])

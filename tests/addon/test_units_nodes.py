@@ -35,6 +35,7 @@ def lookup_of(node):
 
 
 @pytest.mark.parametrize("kind", ["slabs", "planks", "hexagons", "tile"])
+@pytest.mark.quick("slabs", "tile")
 def test_cycles_equals_the_bake(plane, imported, kind):
     recipe = noisy(kind)
     node = imported(recipe)

@@ -35,6 +35,7 @@ def test_the_bit_rates_are_near_those_of_the_paper(method, limit, kind):
 
 @pytest.mark.parametrize("crop", [400, 390])  # one that tiles, and one that does not
 @pytest.mark.parametrize("method", ["quilt", "feather", "compat", "interchange", "stitch"])
+@pytest.mark.quick("quilt-400", "compat-390", "interchange-390", "stitch-400")
 def test_trimming_keeps_the_bake_and_shrinks_the_file(method, crop, tmp_path):
     sample = Sample({r: a[:crop, :crop] for r, a in samples.stones(400).maps.items()})
     tile = None if method == "interchange" else (90, 70)

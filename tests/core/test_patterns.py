@@ -37,6 +37,7 @@ def scores(name, *, wood=None, photo=False, seed=1):
         *slow("mosaic", "thirds", "chevron", "octagons", "scales"),
     ],
 )
+@pytest.mark.quick("slabs", "planks", "basket", "diagonal herringbone")
 def test_units_stay_whole_and_do_not_repeat(name):
     recipe, whole, repeat = scores(name)
     assert (recipe.method, recipe.notes) == ("units", ())
