@@ -168,7 +168,7 @@ def _differences(turns: np.ndarray) -> np.ndarray:
     return np.reshape(kept, (-1, 2))
 
 
-def _apart(one: np.ndarray, other: np.ndarray) -> bool:
+def _apart(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     """Whether two waves differ enough in direction to fix a place together."""
     return abs(one[0] * other[1] - one[1] * other[0]) > _LEAST_SINE * np.hypot(*one) * np.hypot(
         *other
@@ -181,15 +181,11 @@ def _leading_first(basis: np.ndarray, orders: np.ndarray) -> np.ndarray:
     length = np.hypot(*waves.T)
     leading = [int(length.argmin())]
     if len(basis) == 2:
-        pairs = [list(pair) for pair in combinations(range(len(waves)), 2)]
-        leading = min(
-            pairs,
-            key=lambda pair: (
-                not _apart(*waves[pair]),
-                round(abs(np.linalg.det(orders[pair]))) or np.inf,
-                length[pair].sum(),
-            ),
-        )
+        a, b = np.triu_indices(len(waves), 1)
+        cells = np.abs(orders[a, 0] * orders[b, 1] - orders[a, 1] * orders[b, 0])
+        apart = _apart(waves[a].T, waves[b].T)
+        best = np.lexsort((length[a] + length[b], np.where(cells, cells, np.inf), ~apart))[0]
+        leading = [int(a[best]), int(b[best])]
     return np.array([*leading, *(i for i in range(len(waves)) if i not in leading)])
 
 

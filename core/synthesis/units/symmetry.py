@@ -226,10 +226,12 @@ class _Likeness:
         for reach in (2, 5, 12, 40):
             orders = np.rint(self.peaks @ np.linalg.inv(basis))
             miss = np.hypot(*(self.peaks - orders @ basis).T)
-            fit = (miss < 1.5) & (np.abs(orders).max(axis=1, initial=0) <= reach)
-            if fit.sum() > 2 and np.linalg.matrix_rank(orders[fit]) == 2:
-                weight = self.heights[fit, None]
-                basis = np.linalg.lstsq(orders[fit] * weight, self.peaks[fit] * weight, None)[0]
+            fit = np.flatnonzero((miss < 1.5) & (np.maximum(*np.abs(orders).T) <= reach))
+            near = orders[fit]
+            (a, b), (_, c) = near.T @ near  # whole numbers, so the test of their rank is exact
+            if len(near) > 2 and a * c > b * b:
+                weighted = near.T * np.square(self.heights[fit], dtype=float)
+                basis = np.linalg.solve(weighted @ near, weighted @ self.peaks[fit])
         return basis
 
     def _members(self, basis: np.ndarray) -> np.ndarray:
