@@ -1,5 +1,6 @@
 """The point of a surface that a ray meets, with all that a shader can know about it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -69,6 +70,25 @@ def spot_on(target: Object, graph: Depsgraph, ray: Ray) -> Spot | None:
 
 def first_spot(context: Context, ray: Ray) -> Spot | None:
     """On whatever is seen first. That may be an instance, and is never a wire or a hidden object."""
+    spots = filter(None, (_first_in_scene(context, ray), *_on_curves(context, ray)))
+    return min(spots, key=lambda spot: (spot.matrix @ spot.place - ray[0]).length, default=None)
+
+
+def _on_curves(context: Context, ray: Ray) -> Iterator[Spot | None]:
+    """In Blender 4.2, the scene's own ray passes through curves and text."""
+    for instance in context.evaluated_depsgraph_get().object_instances:
+        owner = instance.parent and instance.parent.original
+        if owner and owner.type in ("CURVE", "FONT", "SURFACE") and _is_solid(context, owner):
+            number = instance.random_id & _WORD
+            yield _spot(present(instance.object), instance.matrix_world, number, ray)
+
+
+def _is_solid(context: Context, target: Object) -> bool:
+    view: Any = context.space_data if getattr(context.area, "type", "") == "VIEW_3D" else None
+    return target.display_type not in ("WIRE", "BOUNDS") and target.visible_get(viewport=view)
+
+
+def _first_in_scene(context: Context, ray: Ray) -> Spot | None:
     graph, origin, direction = context.evaluated_depsgraph_get(), ray[0], ray[1].normalized()
     while True:
         hit, place, _, _, target, matrix = present(context.scene).ray_cast(graph, origin, direction)
@@ -86,15 +106,13 @@ def _seen(
     context: Context, target: Object, matrix: Matrix, ray: Ray, place: Vector, margin: float
 ) -> Spot | None:
     """Blender does not say whether it hit the object or an instance, so each is tried."""
-    view: Any = context.space_data if getattr(context.area, "type", "") == "VIEW_3D" else None
     graph = context.evaluated_depsgraph_get()
 
     def shows(owner: Object, spot: Spot | None) -> bool:
         return (
             spot is not None
             and (spot.matrix @ spot.place - place).length <= margin
-            and owner.display_type not in ("WIRE", "BOUNDS")
-            and owner.visible_get(viewport=view)
+            and _is_solid(context, owner)
         )
 
     if target.visible_get() and shows(target, spot := spot_on(target, graph, ray)):

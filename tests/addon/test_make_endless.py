@@ -310,7 +310,8 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
 
 
 def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):
-    bpy.data.libraries.write(path := str(tmp_path / "library.blend"), {grouped(maps)})
+    path, material = str(tmp_path / "library.blend"), grouped(maps)
+    bpy.data.libraries.write(path, {material}, fake_user=True)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     with bpy.data.libraries.load(path, link=True) as (_, wanted):
         wanted.materials = ["Wall"]
