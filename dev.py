@@ -123,6 +123,7 @@ def demo(arguments: list[str]) -> None:
     python, output = environment("test", blenders(LTS)[0]), ROOT / "demo-output"
     run(python, "-m", "patchfield.core", "demo", "-o", output)
     run(python, ROOT / "demo" / "comparison.py", output)
+    run(python, ROOT / "demo" / "practice_files.py", output)
 
 
 def pytest(blender: str, *arguments: str) -> None:

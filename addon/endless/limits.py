@@ -10,7 +10,7 @@ from .survey import TextureSet
 _MOST, _MOST_WITH_HEIGHT = 3, 1
 _SIDES = 3  # of a Box projection with a Blend
 _ROOMY = (5, 2)
-NO_ROOM = "before Blender 5.2, Cycles has no room for another lookup in this material"
+NO_ROOM = "before Blender 5.2, Cycles has no room for another endless texture in this material"
 
 
 def fit(sets: list[TextureSet]) -> list[TextureSet]:
