@@ -65,7 +65,7 @@ def mutated(data, rng):
             del entries[name]
         elif name in arrays and name in entries and rng.random() < 0.5:
             entries[name] = _array(entries[name], rng)
-        elif name in entries:
+        elif entries.get(name):  # an earlier change may have emptied it
             arrays = [other for other in arrays if other != name]  # it may no longer load
             entries[name] = (_manifest if name == "recipe.json" else _entry)(entries[name], rng)
     stream = io.BytesIO()
