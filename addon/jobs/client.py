@@ -33,7 +33,7 @@ class Job:
         self.output_folder: Path | None = None  # where the worker writes for the user
         self.in_blender: str | None = None  # a module to serve it in a second Blender instead
         self.changes_scene = False
-        self.operator: type | None = None  # whose button started it
+        self.operator: type | None = None  # that started it
         self._abandoned: str | None = None
         self._own: Child | None = None
         self._process: Child | None = None

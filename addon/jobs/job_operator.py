@@ -80,8 +80,7 @@ class JobOperator(Generic[Result]):
         if (running := current_job()) and running.operator is type(self):
             raise PatchfieldError(_BUSY)
         job = self.begin_job(context)
-        if context.region and context.region.type == "UI":  # a button, not a brush
-            job.operator = type(self)
+        job.operator = type(self)
         blocks = not self.options.is_invoke or bpy.app.background
         if (result := job.wait(math.inf if blocks else self.patience)) is not None:
             return self._done(context, result)
