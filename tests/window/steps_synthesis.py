@@ -147,7 +147,7 @@ def reshuffle_and_bake():
     assert (tables().sources != before).any()
     yield from click("bake(")
     yield from choose(FOLDER)
-    assert (FOLDER / "normal.png").exists()
+    assert list(FOLDER.glob("*_normal.png"))
     bpy.context.scene.render.use_simplify, bpy.context.scene.cycles.texture_limit = True, "128"
     yield from shot("baked, with a bad setting")
     yield from click("fix_settings")
