@@ -189,6 +189,9 @@ def paint_and_drag():
     place("NODE_EDITOR", "UI")["region"].active_panel_category = "Patchfield"
     place("NODE_EDITOR")["area"].tag_redraw()
     yield from shot("shader editor")
+    with bpy.context.temp_override(**place("NODE_EDITOR")):  # later steps need the whole view
+        bpy.ops.screen.area_close()
+    yield 1.0
 
 
 STEPS = (curate, paint_and_drag)
