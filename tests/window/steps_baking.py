@@ -1,7 +1,7 @@
 """Both bakes, through their dialogs."""
 
 import bpy
-from driver import FOLDER, call, choose, click, fold_first_panel, key, material, place, shot
+from driver import FOLDER, call, choose, click, key, material, open_only, place, shot
 
 
 def baking():
@@ -12,7 +12,7 @@ def baking():
     call(bpy.ops.object.modifier_add, type="ARRAY")
     call(bpy.ops.patchfield.synthesize, filepath=str(FOLDER / "stones"), size=2.0)
     slab, name = bpy.context.view_layer.objects.active, material().name.replace(".", "_")
-    yield from fold_first_panel()
+    yield from open_only("PATCHFIELD_PT_material")
     yield from shot("material panel")
     for operator in ("bake", "bake_object"):
         last(f"patchfield.{operator}").width = last(f"patchfield.{operator}").height = 256
@@ -34,7 +34,6 @@ def baking():
     yield from key("ctrl+z")
     assert not [item for item in bpy.data.objects if item.name == "Plane baked"]
     assert bpy.context.view_layer.objects.active.visible_get()
-    yield from fold_first_panel()
 
 
 STEPS = (baking,)
