@@ -122,17 +122,23 @@ class JobOperator(Generic[Result]):
         return outcome
 
 
-def polled(operator: Any, context: Context) -> bool:
-    """Whether its `check_context` passes. If not, its greyed button says why."""
+def in_context(operator: Any, check: Callable[[Context], object], context: Context) -> bool:
+    """A `poll` that a running job does not fail. If the check does, the greyed button says why."""
     try:
-        # Not the job's own button: once grey, Blender keeps it so while the pointer rests on it.
-        if (job := current_job()) and job.operator is not operator:
-            raise PatchfieldError(_BUSY)
-        operator.check_context(context)
+        check(context)
     except PatchfieldError as error:
         operator.poll_message_set(str(error))
         return False
     return True
+
+
+def polled(operator: Any, context: Context) -> bool:
+    """Whether no other job runs, and its `check_context` passes."""
+    # Not the job's own button: once grey, Blender keeps it so while the pointer rests on it.
+    if (job := current_job()) and job.operator is not operator:
+        operator.poll_message_set(_BUSY)
+        return False
+    return in_context(operator, operator.check_context, context)
 
 
 def browse(operator: Operator, context: Context, given: str) -> Outcome:

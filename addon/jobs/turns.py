@@ -1,6 +1,5 @@
 """Clicks and strokes that come while a job runs. Each waits for its turn, so that none is lost."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ from ..data import active, held_tools, stored_recipe
 from ..data.blender_types import GroupNode, Handlers, Outcome
 from . import viewport
 from .client import current_job
-from .job_operator import JobOperator, Result
+from .job_operator import JobOperator, Result, in_context
 
 
 @dataclass(eq=False)
@@ -40,16 +39,6 @@ def waiting() -> int:
 def drop_all(*_: object) -> None:
     """They were meant for a material that has gone."""
     _line.clear()
-
-
-def in_context(operator: Any, check: Callable[[Context], object], context: Context) -> bool:
-    """A `poll` that a running job does not fail. If the check does, the greyed button says why."""
-    try:
-        check(context)
-    except PatchfieldError as error:
-        operator.poll_message_set(str(error))
-        return False
-    return True
 
 
 class TakesTurns(JobOperator[Result]):

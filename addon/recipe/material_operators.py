@@ -9,7 +9,7 @@ from bpy.types import Context, Material, Object
 from ...core.base.errors import PatchfieldError
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
-from ..jobs.turns import in_context
+from ..jobs.job_operator import in_context
 from ..materials import baked, wiring
 from ..materials.control_stage import add_controls
 from ..materials.first_choice import first_choice
