@@ -2,6 +2,7 @@
 
     python dev.py demo      synthesize and bake the samples, and render the README's picture
     python dev.py test      the tests on Blender 4.5, then some on 5.2; arguments go to pytest
+    python dev.py slow      the tests that `test` leaves out, then Blender's tests on 4.2
     python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
     python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
     python dev.py lint      ruff on all code, mypy on the source
@@ -156,6 +157,13 @@ def test(arguments: list[str]) -> None:
         pytest(blender, *(f"tests/addon/{test}" for test in _ON_BOTH), "-m", "not slow")
 
 
+def slow(arguments: list[str]) -> None:
+    """With `test` before it, every test has run once, and the quick ones on the oldest Blender too."""
+    pytest(blenders(LTS)[0], "-m", "slow", *arguments)
+    for blender in blenders(["4.2"]):
+        pytest(blender, "tests/addon", "-m", "not slow", *arguments)
+
+
 def versions(arguments: list[str]) -> None:
     named = [word for word in arguments if word in BLENDERS]
     for blender in blenders(named or list(BLENDERS)):
@@ -196,7 +204,8 @@ def bench(arguments: list[str]) -> None:
 
 
 def main() -> None:
-    commands = {command.__name__: command for command in (demo, test, versions, fuzz, lint, bench)}
+    tasks = (demo, test, slow, versions, fuzz, lint, bench)
+    commands = {command.__name__: command for command in tasks}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)
     commands[sys.argv[1]](sys.argv[2:])
