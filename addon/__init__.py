@@ -6,7 +6,6 @@ import bpy
 
 from . import baking, curation, endless, painting, recipe, synthesis, terrain, ui
 from .jobs import client, edit_session, interruptions, turns
-from .synthesis import dropped_zips
 
 # The sidebar shows the panels in this order.
 _CLASSES: tuple[type, ...] = (
@@ -36,7 +35,6 @@ def register() -> None:
         handlers.append(function)
     ui.tools.register((*curation.tool.TOOLS, *painting.tools.TOOLS))
     bpy.types.TOPBAR_MT_help.append(ui.report.draw_in_menu)
-    dropped_zips.attach()
     atexit.register(unregister)  # the bpy wheel hangs at exit while operators are registered
 
 
@@ -45,7 +43,6 @@ def unregister() -> None:
         return
     atexit.unregister(unregister)
     bpy.types.TOPBAR_MT_help.remove(ui.report.draw_in_menu)
-    dropped_zips.detach()
     ui.tools.unregister()
     turns.drop_all()
     painting.canvas_refresh.stop()

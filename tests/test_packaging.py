@@ -7,6 +7,7 @@ import hashlib
 import io
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -170,6 +171,13 @@ def test_the_sources_import_relatively_and_fetch_nothing(extension):
                 assert node.module.split(".")[0] not in barred, name
             elif isinstance(node, ast.Call):
                 assert ast.unparse(node.func) not in ("eval", "exec"), name
+
+
+def test_the_add_on_leaves_blenders_installer_alone():
+    """The extension platform allows no changes to other add-ons, and the installer is one."""
+    names = re.compile(r"EXTENSIONS_OT_|bl_pkg|ops\.extensions")
+    sources = {path: path.read_text(encoding="utf-8") for path in (ROOT / "addon").rglob("*.py")}
+    assert [path.name for path, text in sources.items() if names.search(text)] == []
 
 
 @linux_only

@@ -1,4 +1,4 @@
-"""Dropping an image, a zip of maps or a recipe on the 3D view."""
+"""Dropping an image or a recipe on the 3D view. Blender offers a zip to its installer first."""
 
 from typing import Any
 

@@ -46,10 +46,6 @@ def exists(path: Path) -> bool:
     return path.exists()
 
 
-def names_in_zip(archive: Path) -> list[Path]:
-    return [Path(*name) for name in _members(archive)]
-
-
 def contents(folder: Path) -> tuple[list[Path], list[Path]]:
     """Its files and its folders, sorted, without the hidden ones."""
     if archive := zip_of(folder):

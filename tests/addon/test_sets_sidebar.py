@@ -1,13 +1,12 @@
 """What the sidebar shows of a set, before and after its pixels have been read."""
 
 import sys
-from types import SimpleNamespace
 
 import bpy
 import pytest
 
 from patchfield.addon.jobs import inputs
-from patchfield.addon.synthesis import browsing, dropped_zips, file_handler, sample_icon
+from patchfield.addon.synthesis import browsing, file_handler, sample_icon
 from patchfield.core import load_sample
 from patchfield.core.worker.inputs import sample_of
 from support.downloads import drawn, listing, write, zipped
@@ -19,7 +18,7 @@ def kinds(panel):
     return {file.name.rpartition("_")[2].removeprefix("maps/"): file.kind for file in panel.files}
 
 
-def test_a_dropped_zip_is_listed_settled_and_explained(plane, tmp_path):
+def test_a_chosen_zip_is_listed_settled_and_explained(plane, tmp_path):
     panel = bpy.context.scene.patchfield
     panel.filepath = archive = str(zipped(tmp_path / "wall.zip", FILES))
     wanted = {"N.png": "normal", "M.png": "metallic", "logo.png": "ignore"}
@@ -58,32 +57,6 @@ def test_a_problem_with_a_file_in_the_folder_names_it(plane, tmp_path):
     (tmp_path / "IMG_1.CR2").touch()
     bpy.context.scene.patchfield.filepath = str(tmp_path)
     assert bpy.context.scene.patchfield.problem.startswith("IMG_1.CR2: is a camera's raw file")
-
-
-def test_blender_s_installer_passes_on_only_zips_of_maps_on_the_viewport(
-    plane, tmp_path, monkeypatch
-):
-    class Installer:
-        def invoke(self, context, event):
-            return "installed"
-
-    def drop(files, area="VIEW_3D"):
-        installer = Installer()
-        installer.url = str(zipped(tmp_path / f"{len(files)}.zip", files))
-        where = {"area": SimpleNamespace(type=area), "region": SimpleNamespace(type="WINDOW")}
-        return installer.invoke(SimpleNamespace(**where), None)
-
-    own = Installer.invoke
-    monkeypatch.setattr(bpy.types, "Installer", Installer, raising=False)
-    monkeypatch.setattr(dropped_zips, "_INSTALLER", "Installer")
-    monkeypatch.setattr(dropped_zips, "_synthesize", lambda *_: "synthesized")
-    dropped_zips.wrap_installer()
-    try:
-        assert drop(FILES) == "synthesized"
-        assert drop(FILES, "PREFERENCES") == drop(FILES | {"a/__init__.py": b""}) == "installed"
-    finally:
-        dropped_zips.detach()
-    assert Installer.invoke is own
 
 
 def test_a_path_that_the_system_refuses_is_a_problem(plane, tmp_path):

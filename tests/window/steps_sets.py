@@ -1,12 +1,12 @@
-"""Dragging a downloaded zip onto the 3D view, which Blender offers to its installer first."""
+"""Dragging one map of a set onto the 3D view."""
 
-import zipfile
+import shutil
 
 import bpy
 from driver import FOLDER, click, idle, key, material, move, place, shot, stored, xdotool
 
 
-def drop_zip():
+def drop_map():
     downloads = FOLDER / "downloads"
     downloads.mkdir(exist_ok=True)
     names = {
@@ -15,9 +15,8 @@ def drop_zip():
         "roughness": "T_Stones_M",
         "height": "x",
     }
-    with zipfile.ZipFile(downloads / "stones.zip", "w") as archive:
-        for role, name in names.items():
-            archive.write(FOLDER / "stones" / f"{role}.png", f"textures/{name}.png")
+    for role, name in names.items():
+        shutil.copy(FOLDER / "stones" / f"{role}.png", downloads / f"{name}.png")
     area = place("PROPERTIES")["area"]
     area.type = "FILE_BROWSER"
     yield 2.0
@@ -27,7 +26,7 @@ def drop_zip():
     yield 2.0
     region = place("FILE_BROWSER")["region"]
     x, y = area.x + 60, region.y + region.height - 60
-    yield from shot("zip to drag")
+    yield from shot("map to drag")
     for start in (x, x + 2):  # the thumbnail is a button, which must wake first
         yield from move(start, y, 1.0)
     xdotool("mousedown", 1)
@@ -39,13 +38,13 @@ def drop_zip():
     area.type = "PROPERTIES"
     place()["area"].spaces.active.shading.type = "SOLID"
     yield 2.0
-    yield from shot("zip dropped")
+    yield from shot("map dropped")
     assert stored.group_node(material()) and "x.png" in bpy.context.scene.patchfield.notes
     yield from click("browse_sample", across=0.85)
     yield 2.0
-    yield from shot("zip in the browser")
+    yield from shot("set in the browser")
     yield from move(600, 300, 1.0)
     yield from key("Escape")
 
 
-STEPS = (drop_zip,)
+STEPS = (drop_map,)
