@@ -30,7 +30,7 @@ WHEELS = {
     "3.13": ["numba==0.68.1", "llvmlite==0.50.0"],
 }
 # OpenImageIO is Blender's own too: a wheel of it would hide that one, which breaks Script nodes.
-COMMON_WHEELS = ["pillow==12.0.0", "pi-heif==1.4.0"]
+COMMON_WHEELS = ["pillow==13.0.0", "pillow-heif==1.9.0"]
 
 
 def own_platform() -> str:

@@ -18,6 +18,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from patchfield.core.base.depth import convert
 from patchfield.core.images.writing import write_maps
@@ -65,6 +67,18 @@ def test_the_manifest_and_the_wheel_agree():
     }
 
 
+def test_pip_and_the_zip_take_only_versions_that_are_mended_and_tested():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    allowed = {one.name: one.specifier for one in map(Requirement, project["dependencies"])}
+    script = load_script(ROOT / "build.py")
+    pins = [pin.split("==") for pins in script.WHEELS.values() for pin in pins]
+    newest = max(Version(version) for name, version in pins if name == "numba")
+    assert f"{newest.major}.{newest.minor + 1}" not in allowed["numba"]  # its private parts change
+    assert "12.2" not in allowed["pillow"]  # 12.3 mends faults that a crafted file can reach
+    for name, version in pins + [pin.split("==") for pin in script.COMMON_WHEELS]:
+        assert name == "llvmlite" or version in allowed[name]
+
+
 def test_core_never_imports_bpy():
     script = """
 import pkgutil, sys, patchfield.core as core
@@ -105,7 +119,7 @@ def test_the_zip_holds_only_sources_and_the_wheels_that_it_declares(extension):
     wheels = {name.removeprefix("./") for name in manifest["wheels"]}
     assert others == wheels | {"blender_manifest.toml", "LICENSE"}
     libraries = {Path(name).name.split("-")[0] for name in wheels}
-    assert libraries == {"numba", "llvmlite", "pillow", "pi_heif"}
+    assert libraries == {"numba", "llvmlite", "pillow", "pillow_heif"}
     assert manifest["license"] == ["SPDX:GPL-3.0-or-later"]
     assert extension.stat().st_size < load_script(ROOT / "build.py").MAX_BYTES
 

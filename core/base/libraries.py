@@ -60,7 +60,7 @@ def use_wheels(wheels: Sequence[Path], shared: Path, copies: Path) -> None:
 def _installed_files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     """Under the names that they are to have. A wheel's scripts go elsewhere, and are not needed."""
     files = [entry for entry in archive.infolist() if not entry.is_dir()]
-    for entry in files:  # on Windows, pi-heif keeps here the DLLs that must lie beside its module
+    for entry in files:  # on Windows, pillow-heif keeps here the DLLs that must lie beside its module
         entry.filename = re.sub(r"^[^/]+\.data/(platlib|purelib)/", "", entry.filename)
     return [entry for entry in files if not entry.filename.split("/")[0].endswith(".data")]
 

@@ -12,16 +12,16 @@ from .picture import Picture, check_size, damaged, only_one, to_full_range
 def read_heic(path: Path) -> Picture:
     """The decoder turns and crops it as the file says, so its EXIF orientation must not be applied."""
     try:
-        import pi_heif
+        import pillow_heif
 
-        pi_heif.libheif_version()  # it keeps a failure to load until it is used
+        pillow_heif.libheif_version()  # it keeps a failure to load until it is used
     except ImportError as error:
         raise PatchfieldError(
-            f"{path}: a HEIC image cannot be read without pi-heif ({reason(error)}); "
+            f"{path}: a HEIC image cannot be read without pillow-heif ({reason(error)}); "
             "install that, or save the image as JPEG or PNG first"
         ) from error
     try:
-        file = pi_heif.open_heif(path, convert_hdr_to_8bit=False)
+        file = pillow_heif.open_heif(path, convert_hdr_to_8bit=False)
         image = file[file.primary_index]
         check_size(path, *image.size)
         pixels = np.atleast_3d(np.array(image))

@@ -297,8 +297,8 @@ def test_a_phones_photograph(name, dtype, words):
 
 
 def test_without_its_decoder_heic_says_what_to_do(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pi_heif", None)
-    with pytest.raises(PatchfieldError, match=r"HEIC .*pi-heif.*JPEG or PNG"):
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    with pytest.raises(PatchfieldError, match=r"HEIC .*pillow-heif.*JPEG or PNG"):
         read(ENCODED / "quarters.heic")
 
 

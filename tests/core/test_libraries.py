@@ -86,7 +86,7 @@ def test_a_clean_windows_gets_blenders_runtime(tmp_path, monkeypatch, clean):
 
 
 def test_a_compiled_module_at_a_wheels_top_is_found_with_its_dlls_beside_it(tmp_path, found):
-    """As pi-heif's for Windows has them."""
+    """As pillow-heif's for Windows has them."""
     path = wheel(tmp_path)
     with zipfile.ZipFile(path, "a") as archive:
         archive.writestr(f"_tiny_code{importlib.machinery.EXTENSION_SUFFIXES[0]}", "code")
