@@ -198,4 +198,5 @@ def _file(file: MapFile) -> SampleFile:
         "wiring": use,
         "word": file.word,
         "loose": file.loose,
+        "picked": file.picked,
     }

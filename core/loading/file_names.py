@@ -6,11 +6,21 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from ..images.formats import READ_SUFFIXES
-from .map_words import CONVENTIONS, ENDINGS, FILLER, MEANINGS, PREVIEWS, TRAILERS, WORKFLOWS
+from .map_words import (
+    CONVENTIONS,
+    ENDINGS,
+    FILLER,
+    MEANINGS,
+    PREVIEWS,
+    TRAILERS,
+    WORKFLOWS,
+    listed_kinds,
+    meaning,
+)
 
 IMAGE_SUFFIXES = READ_SUFFIXES
 
-_LONGEST_WORD = 4  # tokens, as in Ambient_Occlusion_Roughness_Metallic
+_LONGEST_WORD = 6  # tokens, as in Metallic_Ambient_Occlusion_Detail_Mask_Smoothness
 _RESOLUTION = re.compile(r"(?<![0-9])([0-9]{1,2})k(?![a-z])", re.IGNORECASE)
 _PIXELS = re.compile(
     r"(?<![a-z0-9])(256|512|1024|2048|4096|8192|16384)(x[0-9]+|px)?(?![a-z0-9])", re.IGNORECASE
@@ -50,7 +60,7 @@ class Name:
     @property
     def letter(self) -> bool:
         """The kind rests on a letter or two, which may be chance."""
-        return bool(self.word) and MEANINGS[self.word].weak
+        return bool(self.word) and meaning(self.word).weak
 
     @property
     def unreal(self) -> bool:
@@ -96,7 +106,9 @@ def readings(stem: str) -> list[Name]:
     """
     tokens = _tokens(stem)
     spans = list(_spans(tokens))
-    weak = [(a, b) for a, b in spans if MEANINGS[_word(tokens[a:b])].weak]
+    if _names_workflow(stem):  # the last word of wall_AO_2K_METALNESS is no channel
+        spans = [(a, b) for a, b in spans if not listed_kinds(_word(tokens[a:b]))]
+    weak = [(a, b) for a, b in spans if meaning(_word(tokens[a:b])).weak]
     strong = [span for span in spans if span not in weak]
     weak = [
         (a, b) for a, b in weak if _only_numbers(tokens[b:]) and (a or b - a > 1 or tokens[0][1:])
@@ -115,7 +127,7 @@ def readings(stem: str) -> list[Name]:
 def leading_reading(stem: str) -> Name | None:
     """For names such as normal_metal_plate, which only the names beside them can vouch for."""
     tokens = _tokens(stem)
-    stops = [b for a, b in _spans(tokens) if a == 0 and not MEANINGS[_word(tokens[:b])].weak]
+    stops = [b for a, b in _spans(tokens) if a == 0 and not meaning(_word(tokens[:b])).weak]
     if not stops:
         return None
     return replace(_reading(tokens, 0, max(stops)), resolution=resolution_of(stem))
@@ -127,7 +139,7 @@ def _names_workflow(stem: str) -> bool:
 
 def _reading(tokens: list[str], start: int, stop: int) -> Name:
     word = _word(tokens[start:stop])
-    kind = MEANINGS[word].kind
+    kind = meaning(word).kind
     if kind == "normal":  # normal1-ogl, or DirectX_Normal
         near = tokens[max(start - 1, 0) :]
         kind = next((CONVENTIONS[token] for token in near if token in CONVENTIONS), kind)
@@ -170,7 +182,7 @@ def _word(tokens: list[str]) -> str:
         word = text.removesuffix(ending)
         if len(tokens) == 1 and word in MEANINGS and not MEANINGS[word].weak:
             return word
-    return ""
+    return text if listed_kinds(text) else ""
 
 
 def _spans(tokens: list[str]) -> Iterator[tuple[int, int]]:

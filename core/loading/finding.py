@@ -11,7 +11,7 @@ from ..images.formats import UNREAD_SUFFIXES, unread_message
 from . import folders
 from .file_names import IMAGE_SUFFIXES, parse_name, resolution_of, wordless
 from .grouping import Entry, Set, cousins, entries_of, is_layer, is_material, offered, sets_of
-from .map_kinds import KINDS, MapFile, roles_of
+from .map_kinds import KINDS, LISTED, MapFile, roles_of
 from .map_words import COLOR_LETTERS, DOUBTS, EVERYDAY, MEANINGS, PREVIEWS, WORKFLOWS
 
 MOST_NAMED = 24  # of the other images beside a set
@@ -48,8 +48,7 @@ def find_maps(
         raise PatchfieldError(f"{places[0]} and {places[1]} are two materials; pick one")
     found: dict[Path, MapFile] = {}
     for entry in _by_preference(members, files):
-        file = MapFile(entry.path, entry.name.kind or "ignore", None, entry.name.word, entry.loose)
-        found.setdefault(entry.path, file)
+        found.setdefault(entry.path, replace(entry.file, picked=picked == [entry.path]))
     others = [path for path in dict.fromkeys(beside) if path not in found]
     found |= {path: MapFile(path, "ignore", word="") for path in others[: MOST_NAMED + 1]}
     result = _without_spares(stated + [f for f in found.values() if f.path.resolve() not in taken])
@@ -315,9 +314,9 @@ def _by_preference(members: Set, picked: list[Path]) -> Set:
             entry.loose and "normal" in entry.roles and entry.path not in picked,
             name.kind == "normal_dx",
             name.word in DOUBTS and name.kind != "color",
-            all(part.channel for part in KINDS[name.kind or "ignore"].parts),
+            all(part.channel for part in entry.file.parts),
             entry.path not in picked,
-            MEANINGS[name.word].rank if name.word else len(MEANINGS),
+            MEANINGS[name.word].rank if name.word in MEANINGS else len(MEANINGS),
             not any(lead.path.parent == entry.path.parent for lead in leads),
             -max((len(variant & set(lead.name.after)) for lead in leads), default=0),
             "specular" in variant,  # that workflow's colour is black on metal
@@ -342,7 +341,8 @@ def _without_spares(files: list[MapFile]) -> list[MapFile]:
     lettered = any(file.word in COLOR_LETTERS and file.kind == "color" for file in files)
     result: list[MapFile] = []
     for file in files:
-        if not (file.roles - claimed or file.kind == "auto"):
+        is_unknown = file.kind in ("auto", *LISTED) and not file.parts
+        if not (file.roles - claimed or is_unknown):
             same = any(used.word == file.word and used.parts for used in result)
             is_open = (
                 (file.word in COLOR_LETTERS and (lettered or bool(missing - {"roughness"})))

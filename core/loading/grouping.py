@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .file_names import Name, Tokens, key_of, leading_reading, readings, wordless
-from .map_kinds import KINDS
+from .map_kinds import MapFile
 from .map_words import COLOR_LETTERS, EVERYDAY, LAYERS, MEANINGS, TAGS, TRAILERS
 
 MOST_OPEN = 6  # files of one set that are read only to see what they are
@@ -19,8 +19,12 @@ class Entry:
     loose: bool = False  # its name leaves in doubt that it is of the set
 
     @property
+    def file(self) -> MapFile:
+        return MapFile(self.path, self.name.kind or "ignore", None, self.name.word, self.loose)
+
+    @property
     def roles(self) -> set[str]:
-        return {part.role for part in KINDS[self.name.kind or "ignore"].parts}
+        return self.file.roles
 
     def of_kind(self, kind: str) -> "Entry":
         return replace(self, name=replace(self.name, kind=kind))
@@ -85,6 +89,7 @@ def entries_of(paths: Sequence[Path]) -> list[Entry]:
         backed = letters or [n for n in possible if n.word and support(index, n)]
         first = leading[index]
         if backed:
+            backed = [n for n in backed if n.kind != "listed"] or backed
             chosen.append(max(backed, key=lambda n: (len(support(index, n)), len(n.key))))
         elif first and _is_vouched_for(first, support(index, first)):
             chosen.append(first)

@@ -16,6 +16,7 @@ class Look(NamedTuple):
     picture: Literal["normal", "grey", "packed", "color"]
     has_alpha: bool  # and it is not opaque all over
     shape: tuple[int, ...]
+    photograph: bool  # it is clearly coloured, and its channels rise and fall together
 
 
 def look_of(pixels: np.ndarray) -> Look:
@@ -29,7 +30,8 @@ def look_of(pixels: np.ndarray) -> Look:
         picture = "normal"
     elif _is_packed(rgb):
         picture = "packed"
-    return Look(picture, has_alpha, pixels.shape[:2])
+    photograph = picture == "color" and _is_photograph(rgb)
+    return Look(picture, has_alpha, pixels.shape[:2], photograph)
 
 
 def has_relief(plane: np.ndarray) -> bool:
@@ -68,6 +70,12 @@ def _is_packed(rgb: np.ndarray) -> bool:
     """A colour's channels rise and fall together, and none is black or white all over."""
     empty = np.minimum(rgb.mean(axis=0), 1 - rgb.mean(axis=0)) < _FLAT / 2
     return bool(empty.any()) and max(_agreement(rgb, i, i - 1) for i in range(3)) < 0.8
+
+
+def _is_photograph(rgb: np.ndarray) -> bool:
+    """A grey map may have a slight tint, and a packed file's channels have little in common."""
+    coloured = bool(np.ptp(rgb, axis=1).mean() > 2 * _FLAT)
+    return coloured and min(_agreement(rgb, i, i - 1) for i in range(3)) > 0.4
 
 
 def _agreement(rgb: np.ndarray, one: int, other: int) -> float:

@@ -1,10 +1,12 @@
 """What an image file can hold: one role's map, or something that turns into one or more."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..base.roles import ROLES
+from .file_names import readings
+from .map_words import listed_kinds
 
 
 @dataclass(frozen=True)
@@ -28,14 +30,32 @@ class MapFile:
     # If the kind is only read from the name: the word that says it, or "". Pixels may overrule it.
     word: str | None = None
     loose: bool = False  # its name leaves in doubt that it is of the set
+    picked: bool = False  # the user chose this file and no other
 
     @property
     def parts(self) -> tuple[Part, ...]:
+        if self.kind in LISTED:
+            words = [self.word] if self.word else [name.word for name in readings(self.path.stem)]
+            kinds = max(map(listed_kinds, words), key=len)
+            return _listed_parts(kinds, last_in_alpha=self.kind == "listed_alpha")
         return (self.wiring,) if self.wiring else KINDS[self.kind].parts
 
     @property
     def roles(self) -> set[str]:
         return {part.role for part in self.parts}
+
+
+def _listed_parts(kinds: tuple[str, ...], *, last_in_alpha: bool) -> tuple[Part, ...]:
+    channels: list[str | None] = list("rgba"[: len(kinds)])
+    if kinds[:1] in (("color",), ("normal",)):
+        channels = [None, "a"]
+    elif kinds and last_in_alpha:
+        channels[-1] = "a"
+    return tuple(
+        replace(part, channel=channel)
+        for kind, channel in zip(kinds, channels, strict=True)
+        for part in KINDS[kind].parts
+    )
 
 
 def _packed(label: str, *roles: str) -> Kind:
@@ -72,7 +92,10 @@ KINDS = {role: Kind(_LABELS.get(role, role.title()), (Part(role),)) for role in 
     "color_gloss": Kind("Color, gloss in alpha", (Part("color"), _GLOSS_IN_ALPHA)),
     "normal_gloss": Kind("Normal, gloss in alpha", (Part("normal"), _GLOSS_IN_ALPHA)),
     "specular_gloss": Kind("Specular, gloss in alpha", (Part("specular"), _GLOSS_IN_ALPHA)),
+    "listed": Kind("Packed as its name lists", ()),
+    "listed_alpha": Kind("Packed as its name lists, the last in alpha", ()),
 }
+LISTED = ("listed", "listed_alpha")  # the kinds whose parts are read from each file's name
 
 
 def roles_of(files: Iterable[MapFile]) -> set[str]:

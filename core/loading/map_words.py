@@ -1,5 +1,7 @@
 """The words that libraries, engines and artists put into the names of maps."""
 
+import re
+from functools import lru_cache
 from typing import NamedTuple
 
 # Of two files for one role, that of the earlier word wins. A word may be written in several parts.
@@ -128,3 +130,39 @@ TRAILERS = _words(
     "srgb raw linear lin utility texture tex tx aces acescg scene rec data noncolor generic input "
     "gamma udim"
 )
+
+_GREY = ("ao", "roughness", "gloss", "metallic", "height", "specular", "alpha")
+# The kinds that a name may list. Unity's detail mask fills a channel, but has no role here.
+_CHANNELS = {
+    word: found.kind
+    for word, found in MEANINGS.items()
+    if found.kind in (*_GREY, "color", "normal") and not found.weak
+} | dict.fromkeys(["detail", "detailmask"], "ignore")
+_CHANNEL = re.compile("|".join(sorted(_CHANNELS, key=len, reverse=True)))
+
+
+@lru_cache(maxsize=4096)
+def listed_kinds(word: str) -> tuple[str, ...]:
+    """The kinds that a word such as "metallicocclusionsmoothness" lists, or none if it is no list.
+
+    A list has two to four grey maps, or else a colour or normal map and then one grey map.
+    """
+    words = _CHANNEL.findall(word)
+    kinds = tuple(_CHANNELS[one] for one in words)
+    if "".join(words) != word or len(kinds) < 2 or word in MEANINGS:
+        return ()
+    if len({"roughness" if kind == "gloss" else kind for kind in kinds}) < len(kinds):
+        return ()
+    if kinds[0] in ("color", "normal"):
+        return kinds if len(kinds) == 2 and kinds[1] in _GREY else ()
+    is_grey = {kinds[0], kinds[-1]} <= {*_GREY} and {*kinds} <= {*_GREY, "ignore"}
+    return kinds if is_grey and len(kinds) <= 4 else ()
+
+
+def meaning(word: str) -> Meaning:
+    """What a word of `MEANINGS`, or a list of channels, stands for."""
+    if word in MEANINGS:
+        return MEANINGS[word]
+    # In rusty_metal_ao, "metal" is more likely to end the material's name than to begin a list.
+    telling = [one for one in _CHANNEL.findall(word) if one not in EVERYDAY]
+    return Meaning("listed", len(MEANINGS), weak=len(telling) < 2)

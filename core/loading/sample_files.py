@@ -19,7 +19,7 @@ from ..model.sample import Sample
 from .finding import MOST_NAMED, find_maps, material_name
 from .folders import on_disk
 from .looks import lone_channel, look_of
-from .map_kinds import MapFile, Part, roles_of
+from .map_kinds import LISTED, MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
 from .perspective import Corners
@@ -76,11 +76,13 @@ def load_files(
     alpha = None
     files = list(settled(files, lambda path: _pixels(read, path, False, True, []), notes))
     for index, file in enumerate(files):
+        if file.kind in LISTED and not file.parts:
+            raise PatchfieldError(f"{file.path}: its name lists no channels; give it another role")
         if not (wanted := [part for part in file.parts if part.role not in maps]):
             continue
         progress(index / len(files), f"Reading {file.path.name}")
         packed = any(part.channel == "a" and part.role != "alpha" for part in file.parts)
-        packed |= file.word is not None and file.kind in GLOSS_IN_ALPHA
+        packed |= file.word is not None and file.kind in (*GLOSS_IN_ALPHA, "listed")
         pixels = _pixels(read, file.path, wanted[0].role in COLOR_ROLES, packed, notes)
         others = roles_of(files[:index] + files[index + 1 :])
         file = files[index] = reconsidered(file, pixels, others, notes)

@@ -10,10 +10,11 @@ import numpy as np
 from ..base.errors import PatchfieldError
 from ..base.masks import same_shape
 from .looks import Look, has_relief, look_of
-from .map_kinds import KINDS, MapFile, roles_of
-from .map_words import COLOR_LETTERS, DOUBTS
+from .map_kinds import KINDS, MapFile, Part, roles_of
+from .map_words import COLOR_LETTERS, DOUBTS, EVERYDAY
 
 GLOSS_IN_ALPHA = {"metallic": "metallic_gloss", "specular": "specular_gloss"}
+_CHANNELS = {None: "red, green and blue", "r": "red", "g": "green", "b": "blue", "a": "alpha"}
 
 
 def settled(
@@ -28,7 +29,8 @@ def settled(
         except PatchfieldError:
             return None  # if the file is used, reading it will say why
 
-    files = _without_misfits(_with_colorful_letter(files, look), look)
+    files = _with_picked_color(_with_colorful_letter(files, look), look, notes)
+    files = _without_misfits(files, look)
     unknown = [file for file in files if file.kind == "auto"]
     if not unknown:
         return files
@@ -97,11 +99,47 @@ def _with_colorful_letter(
     return [swapped.get(file, file) for file in files]
 
 
+def _with_picked_color(
+    files: list[MapFile], look: Callable[[Path], Look | None], notes: list[str]
+) -> list[MapFile]:
+    """The picked file is the colour unless its pixels say otherwise, even if it is shed_metal.jpg."""
+    picked = next((file for file in files if file.picked and file.parts), None)
+    others = [file for file in files if file != picked]
+    colors = [file for file in others if "color" in file.roles]
+    if picked is None or "color" in picked.roles or any(file.word is None for file in colors):
+        return files
+    found = look(picked.path)
+    if found is None or found.picture != "color":
+        return files
+    if any(file.parts and file.word not in ("", *EVERYDAY) for file in others):
+        # It lies among maps, where a specular or emission map may well be coloured.
+        is_color = found.photograph and picked.kind not in ("specular", "emission")
+    else:
+        is_color = found.photograph or (len(picked.parts) == 1 and "normal" not in picked.roles)
+    if not is_color:
+        return files
+    notes.append(
+        f"{picked.path.name} looks like a colour picture, so it was taken as the colour and not as "
+        f"{_label(picked)}; change its role if it is that"
+    )
+    # The maps of shed.jpg do not fit shed_metal.jpg, but wall_A and wall_D share theirs.
+    apart = colors and picked.word not in COLOR_LETTERS
+    return [replace(picked, kind="color", loose=False)] + [
+        _unused(file) if file.word is not None and (apart or file in colors) else file
+        for file in others
+    ]
+
+
 def _without_misfits(files: list[MapFile], look: Callable[[Path], Look | None]) -> list[MapFile]:
     """A file that is in the set on slight grounds must look like what it is taken for."""
     sure = next((file for file in files if file.parts and not file.loose), None)
 
     def fits(file: MapFile) -> bool:
+        if file.kind == "listed" and file.word:  # wall_metal_height may be a metal wall's height
+            return (found := look(file.path)) is None or found.picture != "grey" or found.has_alpha
+        is_everyday = file.word in EVERYDAY and file.parts and "color" not in file.roles
+        if is_everyday and (found := look(file.path)) and found.photograph:
+            return False
         if not (file.parts and (file.loose or file.word in DOUBTS)) or file.word is None:
             return True
         found = look(file.path)
@@ -140,6 +178,13 @@ def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: lis
                 f"The blue of {name} was taken as height, as in Unity's terrain layers. "
                 "If it is a detail mask, change the file's role"
             )
+    elif file.kind == "listed":
+        if look.has_alpha and file.parts[-1].inverted:  # Unity keeps smoothness there
+            file = replace(file, kind="listed_alpha")
+        notes.append(
+            f"{name} was read as its name lists: {', '.join(map(_place, file.parts))}; "
+            "change its role if it is packed otherwise"
+        )
     elif file.kind == "color" and not file.word and look.picture == "normal":
         notes.append(f"{name} was taken as the colour, but looks like a normal map")
     if file.parts and file.word in DOUBTS and file.kind != "color":
@@ -150,6 +195,11 @@ def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: lis
     elif file.parts and file.loose:
         notes.append(f"{name} was taken as {_label(file)}, though its name leaves that in doubt")
     return file
+
+
+def _place(part: Part) -> str:
+    label = KINDS["gloss" if part.inverted else part.role].label
+    return f"{label.lower()} in {_CHANNELS[part.channel]}"
 
 
 def _picture(look: Look | None) -> str | None:

@@ -21,6 +21,7 @@ class SampleFile(TypedDict):
     wiring: FileUse | None
     word: NotRequired[str | None]
     loose: NotRequired[bool]
+    picked: NotRequired[bool]
 
 
 class PhotographSettings(TypedDict):

@@ -62,6 +62,7 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
             Part(**file["wiring"]) if file["wiring"] else None,
             file.get("word"),
             file.get("loose", False),
+            file.get("picked", False),
         )
         for file in source["files"]
     ]

@@ -35,6 +35,25 @@ def test_a_chosen_zip_is_listed_settled_and_explained(plane, tmp_path):
     assert {".zip", ".heic"} <= set(browsing._ALSO_SHOWN)
 
 
+@pytest.mark.parametrize(
+    ("files", "wanted"),
+    [
+        ("a_shed: _metal.jpg=color .jpg=picture", {"metal.jpg": "color", "shed.jpg": "ignore"}),
+        (
+            "a_: MetallicAOGloss.png=metallic+ao+0+gloss color.png=color",
+            {"MetallicAOGloss.png": "listed_alpha", "color.png": "color"},
+        ),
+    ],
+)
+def test_the_worker_settles_the_picked_file_by_its_pixels(plane, tmp_path, files, wanted):
+    panel, files = bpy.context.scene.patchfield, listing(files)
+    panel.filepath = str(write(tmp_path, files) / next(iter(files)))
+    for _ in range(2):  # the second time, the sidebar lists what the first found
+        assert bpy.ops.patchfield.synthesize() == {"FINISHED"}
+        assert kinds(panel) == wanted
+        assert next(iter(files)) in panel.notes
+
+
 def test_a_role_that_the_artist_sets_holds_and_ends_its_note(plane, tmp_path):
     panel = bpy.context.scene.patchfield
     panel.filepath = str(write(tmp_path, FILES) / "maps")
