@@ -23,6 +23,7 @@ _HANDLERS = (
     *turns.HANDLERS,
     *painting.canvas_refresh.HANDLERS,
     *terrain.HANDLERS,
+    *baking.HANDLERS,
 )
 
 
@@ -45,6 +46,7 @@ def unregister() -> None:
     bpy.types.TOPBAR_MT_help.remove(ui.report.draw_in_menu)
     ui.tools.unregister()
     turns.drop_all()
+    baking.gltf_export.after_export()
     painting.canvas_refresh.stop()
     edit_session.forget()
     for handlers, function in _HANDLERS:

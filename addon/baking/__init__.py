@@ -1,5 +1,6 @@
 """Baking to images and onto objects."""
 
-from . import operators
+from . import gltf_export, operators
 
 CLASSES = operators.CLASSES
+HANDLERS = gltf_export.HANDLERS
