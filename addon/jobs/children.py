@@ -37,6 +37,11 @@ class Child(subprocess.Popen[bytes]):
                 )
         except OSError as error:
             message = f"Patchfield's worker cannot start ({command[0]}: {reason(error)})"
+            if "windowsapps" in command[0].lower():  # the folder of the Store's programs
+                message += (
+                    ". Blender from the Microsoft Store may refuse to start a second program; "
+                    "use one from blender.org"
+                )
             raise PatchfieldError(logs.record_failure(message, self.log)) from error
 
 

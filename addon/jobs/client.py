@@ -2,7 +2,6 @@
 
 import json
 import math
-import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.base.errors import PatchfieldError, reason
-from ...core.base.files import remove_drafts
+from ...core.base.files import Scratch, remove_drafts
 from . import logs
 from .children import Child, start_blender, start_worker
 
@@ -23,12 +22,10 @@ class Job:
 
     def __init__(self) -> None:
         try:
-            self._scratch = tempfile.TemporaryDirectory(
-                "", "patchfield-", ignore_cleanup_errors=True
-            )
+            self._scratch = Scratch()
         except OSError as error:
             raise PatchfieldError(f"No temporary folder can be made ({reason(error)})") from error
-        self.folder = Path(self._scratch.name)
+        self.folder = self._scratch.path
         self.progress = (0.0, "Starting")
         self.output_folder: Path | None = None  # where the worker writes for the user
         self.in_blender: str | None = None  # a module to serve it in a second Blender instead
@@ -106,7 +103,7 @@ class Job:
             self._process = None
         if _current is self:
             _current = None
-        self._scratch.cleanup()
+        self._scratch.remove()
 
 
 def current_job() -> Job | None:

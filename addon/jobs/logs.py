@@ -1,16 +1,16 @@
 """A log for each child process, and reading in it why the process stopped."""
 
-import os
 import re
 import signal
 import sys
-import tempfile
 import time
+import uuid
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from ...core.base.files import Scratch
 from ...core.protocol.channel import LAST_WORDS
 from . import folders
 
@@ -48,19 +48,19 @@ def new_log() -> Path | None:
     user = folders.user_folder()
     for folder in ([user / "logs"] if user else []) + [None]:
         with suppress(OSError):
-            folder = folder or Path(_temporary().name)
+            folder = folder or _temporary().path
             folder.mkdir(parents=True, exist_ok=True)
-            handle, name = tempfile.mkstemp(".log", time.strftime("%Y%m%d-%H%M%S-"), folder)
-            os.close(handle)
-            latest = Path(name)
+            log = folder / f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:8]}.log"
+            log.touch(0o600, exist_ok=False)
+            latest = log
             _remove_old(folder)
             return latest
     return None
 
 
 @cache
-def _temporary() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory("", "patchfield-logs-", ignore_cleanup_errors=True)
+def _temporary() -> Scratch:
+    return Scratch()
 
 
 def _remove_old(folder: Path) -> None:

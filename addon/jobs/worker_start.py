@@ -50,10 +50,8 @@ def _main() -> None:
         _serve(sys.argv[-1], setup)
     except Exception as error:
         traceback.print_exc()
-        print(
-            _load("core.protocol.channel").LAST_WORDS + _load("core.base.errors").reason(error),
-            file=sys.stderr,
-        )
+        why = _load("core.base.libraries").load_failure(error)
+        print(_load("core.protocol.channel").LAST_WORDS + why, file=sys.stderr)
         os._exit(1)  # the bpy wheel can hang or crash in an orderly exit
 
 

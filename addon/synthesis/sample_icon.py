@@ -1,12 +1,12 @@
 """The sample's thumbnail."""
 
-import tempfile
 from pathlib import Path
 
 import bpy.utils.previews
 from bpy.utils.previews import ImagePreviewCollection
 
 from ...core.base.errors import PatchfieldError
+from ...core.base.files import Scratch
 from ...core.loading.folders import unpacked, zip_of
 
 BLENDERS_SUFFIXES: frozenset[str] = vars(bpy.path)["extensions_image"]  # the stubs lack it
@@ -14,7 +14,7 @@ _MOST_BYTES = 2**26  # of an image in a zip, since the sidebar waits while it is
 
 _previews: ImagePreviewCollection | None = None
 _shown: tuple[str, int] = ("", 0)
-_copies: tempfile.TemporaryDirectory[str] | None = None
+_copies: Scratch | None = None
 
 
 def loadable_file(path: Path) -> Path | None:
@@ -25,10 +25,8 @@ def loadable_file(path: Path) -> Path | None:
     if zip_of(path) is None:
         return path
     try:
-        _copies = _copies or tempfile.TemporaryDirectory(
-            "", "patchfield-", ignore_cleanup_errors=True
-        )
-        return unpacked(path, Path(_copies.name), _MOST_BYTES)
+        _copies = _copies or Scratch()
+        return unpacked(path, _copies.path, _MOST_BYTES)
     except (PatchfieldError, OSError):
         return None
 
@@ -52,5 +50,5 @@ def clear() -> None:
     if _previews is not None:
         bpy.utils.previews.remove(_previews)
     if _copies is not None:
-        _copies.cleanup()
+        _copies.remove()
     _previews, _shown, _copies = None, ("", 0), None

@@ -1,8 +1,11 @@
-"""Writing files whole or not at all."""
+"""Writing files whole or not at all, and making temporary folders."""
 
 import os
+import shutil
+import tempfile
 import time
 import uuid
+import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,6 +17,26 @@ PathLike = str | os.PathLike[str]
 _OLD = "old-"
 _IN_USE = (5, 32, 33)  # Windows' codes for moving or replacing a file that is open
 _WAITS = (0.01, 0.03, 0.1, 0.3, 0.6)  # seconds; a virus scanner soon lets go of a new file
+
+
+class Scratch:
+    """A new folder, which lasts until `remove` is called, its `with` block ends, or it is forgotten.
+
+    `tempfile` must not make it. On Windows that takes a refusal for a name in use, and tries
+    two thousand million others.
+    """
+
+    def __init__(self, parent: Path | None = None) -> None:
+        name = uuid.uuid4().hex[:8]
+        self.path = parent / name if parent else Path(tempfile.gettempdir(), f"patchfield-{name}")
+        self.path.mkdir(0o700)
+        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+    def __enter__(self) -> Path:
+        return self.path
+
+    def __exit__(self, *error: object) -> None:
+        self.remove()
 
 
 def _draft_prefix(process: int) -> str:

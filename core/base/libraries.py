@@ -11,19 +11,21 @@ import logging
 import os
 import re
 import shutil
+import struct
 import sys
-import tempfile
 import time
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 from .errors import PatchfieldError, reason
+from .files import Scratch
 
 _ABANDONED = 3600  # seconds, after which no other worker can still be unpacking into a folder
 _log = logging.getLogger(__name__)
+_dll_folders: list[Path] = []  # those of Blender's that Windows was told to search
 
 
 class _Finder:
@@ -58,9 +60,15 @@ def use_wheels(wheels: Sequence[Path], shared: Path, copies: Path) -> None:
 
 
 def _installed_files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """Under the names that they are to have. A wheel's scripts go elsewhere, and are not needed."""
-    files = [entry for entry in archive.infolist() if not entry.is_dir()]
-    for entry in files:  # on Windows, pillow-heif keeps here the DLLs that must lie beside its module
+    """Under the names that they are to have. A wheel's scripts go elsewhere, and are not needed.
+
+    Nor is its list of files, `RECORD`, which Blender rewrites when it moves some of them.
+    """
+    skipped = ("/", ".dist-info/RECORD")
+    files = [entry for entry in archive.infolist() if not entry.filename.endswith(skipped)]
+    for (
+        entry
+    ) in files:  # on Windows, pillow-heif keeps here the DLLs that must lie beside its module
         entry.filename = re.sub(r"^[^/]+\.data/(platlib|purelib)/", "", entry.filename)
     return [entry for entry in files if not entry.filename.split("/")[0].endswith(".data")]
 
@@ -81,7 +89,7 @@ def _holds(folder: Path, files: Sequence[zipfile.ZipInfo]) -> bool:
 def _unpack(archive: zipfile.ZipFile, files: Sequence[zipfile.ZipInfo], folder: Path) -> Path:
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory("", "", folder.parent, True) as draft:
+        with Scratch(folder.parent) as draft:
             archive.extractall(Path(draft, "x"), files)
             if not _holds(folder, files):  # another Blender's worker may have been quicker
                 shutil.rmtree(folder, ignore_errors=True)
@@ -107,7 +115,10 @@ def _remove_others(copies: Path, wanted: set[str]) -> None:
 def use_blenders_dlls(blender: Path) -> None:
     """On Windows, let libraries find what only `blender.exe`, in this folder, finds by itself."""
     if sys.platform == "win32":
-        folders = [blender / "blender.shared"]  # OpenImageIO's
+        folders = [
+            blender / "blender.shared",
+            blender,
+        ]  # OpenImageIO's, in Blender and in the wheel
         try:
             ctypes.WinDLL("msvcp140.dll")
         except OSError:  # only then: Blender's copy may be older, and would be preferred
@@ -115,3 +126,50 @@ def use_blenders_dlls(blender: Path) -> None:
             folders.append(blender / "blender.crt")
         for folder in filter(Path.is_dir, folders):
             os.add_dll_directory(str(folder))
+            _dll_folders.append(folder)
+
+
+def load_failure(error: BaseException) -> str:
+    """As `reason`, but with the name of a missing DLL, which Windows' own message leaves out."""
+    cause: BaseException | None = error
+    while cause is not None:
+        # Python gives the path of a module that failed, and ctypes quotes that of a DLL.
+        quoted = re.match(r"Could not find module '(.+)'", str(cause))
+        if path := quoted[1] if quoted else getattr(cause, "path", None):
+            with suppress(OSError, ValueError, struct.error):
+                for name, user in _missing_dlls(Path(path), set()):
+                    return f"Windows cannot find {name}, which {user} needs"
+        cause = cause.__cause__ or cause.__context__
+    return reason(error)
+
+
+def _missing_dlls(library: Path, seen: set[str]) -> Iterator[tuple[str, str]]:
+    """Each DLL that this file needs, however indirectly, and Windows lacks; and the file that names it."""
+    if sys.platform == "win32":
+        for name in [name for name in _needed_dlls(library) if name not in seen]:
+            seen.add(name)
+            places = [folder / name for folder in (library.parent, *_dll_folders)]
+            if found := next(filter(Path.is_file, places), None):
+                yield from _missing_dlls(found, seen)
+                continue
+            try:
+                ctypes.WinDLL(name)
+            except FileNotFoundError:
+                yield name, library.name
+
+
+def _needed_dlls(library: Path) -> Iterator[str]:
+    """The names in the import table of a 64-bit Windows library. The offsets are the PE format's."""
+    data = library.read_bytes()
+    (header,) = struct.unpack_from("<I", data, 0x3C)
+    count, size, table = struct.unpack_from("<6xH12xH122xI", data, header)
+    first = header + 24 + size
+    sections = [struct.unpack_from("<12xI4xI", data, first + 40 * i) for i in range(count)]
+
+    def offset(address: int) -> int:
+        in_memory, in_file = max(section for section in sections if section[0] <= address)
+        return int(in_file + address - in_memory)
+
+    while name := struct.unpack_from("<12xI", data, offset(table))[0]:
+        yield data[offset(name) : data.index(0, offset(name))].decode()
+        table += 20

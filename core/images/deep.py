@@ -1,7 +1,7 @@
 """Decoding with OpenImageIO: files of more than 8 bits, and what else pillow cannot read."""
 
+import re
 import struct
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import PatchfieldError
+from ..base.files import Scratch
 from . import tiff
 from .color_spaces import ACES_AP0, NAMED_PRIMARIES, ColorSpace, stated
 from .exr_layers import picture_layers
@@ -18,6 +19,9 @@ from .picture import Picture, check_size, damaged, with_empty_blue
 
 DEEP = "an image of more than 8 bits"
 _DEPTHS = {"double": "float", "uint": "uint32", "int": "int32"}
+_NO_DECODER = re.compile(
+    r"(\w+) compression support is not configured|(scheme \d+) \w+ decoding is not implemented"
+)
 
 
 def read_deep(path: Path, what: str = DEEP) -> Picture:
@@ -82,7 +86,7 @@ def _opened(path: Path, what: str) -> Iterator[Any]:
     options.attribute("oiio:UnassociatedAlpha", 1)  # it then leaves the values as they are stored
     reader = oiio.ImageInput.open(str(path), options)
     if reader is None:
-        oiio.geterror()
+        _check_decoder(path, oiio.geterror())
         raise damaged(path, "its header cannot be read")
     try:
         yield reader
@@ -90,6 +94,15 @@ def _opened(path: Path, what: str) -> Iterator[Any]:
         raise damaged(path, "its header cannot be read") from error
     finally:
         reader.close()
+
+
+def _check_decoder(path: Path, error: str) -> None:
+    """Raise if OpenImageIO's error says that it lacks a TIFF's compression. Each build has other ones."""
+    if found := _NO_DECODER.search(error):
+        raise PatchfieldError(
+            f"{path}: is compressed with {found[1] or found[2]}, which the libraries here cannot "
+            "decode; save it with LZW or ZIP compression, or as PNG"
+        )
 
 
 def _plain_pixels(path: Path, reader: Any) -> np.ndarray | None:
@@ -108,7 +121,7 @@ def _pixels(path: Path, reader: Any, channels: list[int]) -> np.ndarray | None:
         reader.current_subimage(), 0, first, max(channels) + 1, _DEPTHS.get(depth, depth)
     )
     if pixels is None or reader.has_error:
-        reader.geterror()
+        _check_decoder(path, reader.geterror())
         return None
     if pixels.ndim != 3:
         raise PatchfieldError(f"{path}: holds a volume, not a picture")
@@ -131,8 +144,8 @@ def _picture(reader: Any, pixels: np.ndarray) -> Picture:
 
 def _read_planes(path: Path, tags: tiff.Tags) -> np.ndarray | None:
     planes = []
-    with tempfile.TemporaryDirectory() as folder:
-        single = Path(folder, "channel.tif")
+    with Scratch() as folder:
+        single = folder / "channel.tif"
         try:
             for content in tiff.channel_files(path, tags):
                 single.write_bytes(content)

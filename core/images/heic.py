@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import PatchfieldError, reason
+from ..base.libraries import load_failure
 from .color_spaces import of_code_points
 from .picture import Picture, check_size, damaged, only_one, to_full_range
 
@@ -17,7 +18,7 @@ def read_heic(path: Path) -> Picture:
         pillow_heif.libheif_version()  # it keeps a failure to load until it is used
     except ImportError as error:
         raise PatchfieldError(
-            f"{path}: a HEIC image cannot be read without pillow-heif ({reason(error)}); "
+            f"{path}: a HEIC image cannot be read without pillow-heif ({load_failure(error)}); "
             "install that, or save the image as JPEG or PNG first"
         ) from error
     try:

@@ -3,7 +3,8 @@
 from importlib import import_module
 from types import ModuleType
 
-from ..base.errors import PatchfieldError, reason
+from ..base.errors import PatchfieldError
+from ..base.libraries import load_failure
 
 
 def openimageio(need: str) -> ModuleType:
@@ -12,7 +13,7 @@ def openimageio(need: str) -> ModuleType:
         return import_module("OpenImageIO")
     except (ImportError, OSError) as error:
         missing = isinstance(error, ModuleNotFoundError)
-        state = "is not installed" if missing else f"does not load ({reason(error)})"
+        state = "is not installed" if missing else f"does not load ({load_failure(error)})"
         raise PatchfieldError(
             f"{need} without OpenImageIO, which {state}; use a Blender from blender.org, "
             "or install python3-openimageio (with pip, OpenImageIO)"

@@ -6,7 +6,6 @@ Such a path is only a label. A zip is never unpacked under its own names.
 import re
 import shutil
 import stat
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from ..base.errors import PatchfieldError, reason
+from ..base.files import Scratch
 
 MOST_MEMBERS = 10_000
 MOST_BYTES = 2**31  # of one image, unpacked; they are unpacked one at a time
@@ -72,11 +72,11 @@ def on_disk(path: Path) -> Iterator[Path]:
         yield path
         return
     try:
-        scratch = tempfile.TemporaryDirectory(prefix="patchfield-", ignore_cleanup_errors=True)
+        scratch = Scratch()
     except OSError as error:
         raise PatchfieldError(f"{path}: cannot be unpacked ({reason(error)})") from error
     with scratch as folder:
-        copy = unpacked(path, Path(folder))
+        copy = unpacked(path, folder)
         try:
             yield copy
         except PatchfieldError as error:

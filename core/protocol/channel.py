@@ -17,6 +17,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from ..base.errors import PatchfieldError, reason
+from ..base.libraries import load_failure
 from .tasks import Handler
 
 LAST_WORDS = "Stopped by: "  # begins the line of a child's log that says why it gave up
@@ -58,4 +59,4 @@ def answer(request: dict[str, Any], handlers: dict[str, Handler]) -> None:
         except Exception as error:  # a bug: the log gets the details, and the next job may work
             with suppress(OSError):
                 traceback.print_exc(file=sys.stderr)
-            send(error=f"Patchfield failed unexpectedly ({reason(error)})", unexpected=True)
+            send(error=f"Patchfield failed unexpectedly ({load_failure(error)})", unexpected=True)

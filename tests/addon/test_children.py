@@ -12,6 +12,7 @@ from patchfield.addon.jobs import children, client, folders, logs
 from patchfield.addon.ui import report
 from patchfield.core import PatchfieldError
 from support import run_python
+from support.refusing import refuse_files
 
 
 def failure_of(request):
@@ -96,6 +97,30 @@ def test_logs_do_not_pile_up_and_need_no_user_folder(tmp_path, monkeypatch):
     assert logs.KEPT <= len(list(log.parent.iterdir())) <= logs.KEPT + 1
     monkeypatch.setattr(folders, "user_folder", lambda: log)  # no folder can be made in a file
     assert logs.new_log().is_file()
+
+
+def test_a_logs_folder_that_refuses_files_is_passed_over(tmp_path, monkeypatch):
+    monkeypatch.setattr(folders, "user_folder", lambda: tmp_path)
+    refuse_files(tmp_path / "logs", monkeypatch)
+    assert logs.new_log().is_file()
+
+
+def test_a_temporary_folder_that_refuses_files_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    refuse_files(tmp_path, monkeypatch)
+    with pytest.raises(PatchfieldError, match=r"No temporary folder .*Access is denied"):
+        client.Job()
+
+
+@pytest.mark.parametrize("place", ["WindowsApps", "Blender Foundation"])
+def test_a_blender_of_the_microsoft_store_that_cannot_start_says_so(tmp_path, place):
+    program = tmp_path / place / "blender.exe"
+    program.parent.mkdir()
+    program.touch()  # it may not be run
+    with pytest.raises(PatchfieldError, match="cannot start") as raised:
+        children.Child([str(program)], {})
+    for words in ("Microsoft Store", "blender.org"):
+        assert (words in str(raised.value)) == (place == "WindowsApps")
 
 
 def test_the_second_blender_has_none_of_the_users_folders(tmp_path, monkeypatch):

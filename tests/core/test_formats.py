@@ -296,6 +296,14 @@ def test_a_phones_photograph(name, dtype, words):
     assert words in notes if words else not notes
 
 
+@pytest.mark.parametrize("dtype", [np.uint8, np.uint16])
+@pytest.mark.parametrize(("compression", "name"), [(34887, "LERC"), (34712, "scheme 34712")])
+def test_a_tiff_without_a_decoder_is_not_called_damaged(tmp_path, dtype, compression, name):
+    path = write_tiff(tmp_path / "a.tif", (noise(8, 6, 3, dtype), {259: [compression]}))
+    with pytest.raises(PatchfieldError, match=rf"a\.tif: is compressed with {name}, .*LZW"):
+        read(path)
+
+
 def test_without_its_decoder_heic_says_what_to_do(monkeypatch):
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
     with pytest.raises(PatchfieldError, match=r"HEIC .*pillow-heif.*JPEG or PNG"):

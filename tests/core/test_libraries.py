@@ -4,6 +4,7 @@ import ctypes
 import importlib.machinery
 import importlib.util
 import os
+import shutil
 import sys
 import zipfile
 from pathlib import Path
@@ -12,6 +13,8 @@ import pytest
 
 from patchfield.core import PatchfieldError
 from patchfield.core.base import libraries
+from support import run_python
+from support.refusing import refuse_files
 
 TAG = "cp{}{}".format(*sys.version_info)
 
@@ -67,6 +70,39 @@ def test_a_library_that_cannot_be_had_is_named(tmp_path, found):
         found(wheel(tmp_path))
 
 
+def test_a_folder_that_refuses_the_copy_is_named_at_once(tmp_path, found, monkeypatch):
+    refuse_files(tmp_path / "copies", monkeypatch)
+    with pytest.raises(PatchfieldError, match=r"cannot be unpacked into .*Access is denied"):
+        found(wheel(tmp_path))
+
+
+def test_a_wheel_whose_record_blender_rewrote_is_not_displaced(tmp_path, found):
+    path, record = wheel(tmp_path), "tiny_library-1.0.dist-info/RECORD"
+    with zipfile.ZipFile(path, "a") as archive:
+        archive.writestr(record, "tiny_library-1.0.data/platlib/decoder.dll,,")
+        archive.extractall(tmp_path / "shared")
+    (tmp_path / "shared" / record).write_text("decoder.dll,,")
+    assert found(path) == "shared"
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows has DLLs")
+def test_a_dll_that_is_missing_is_named(tmp_path):
+    """The module needs libheif, which is there, and that needs libde265, which is not."""
+    module = Path(importlib.util.find_spec("_pillow_heif").origin)
+    for file in (module, *module.parent.glob("lib*.dll")):
+        shutil.copy(file, tmp_path)
+    (lost,) = tmp_path.glob("libde265*.dll")
+    lost.unlink()
+    script = """
+from patchfield.core.base.libraries import load_failure
+try:
+    import _pillow_heif
+except ImportError as error:
+    print(load_failure(error))
+"""
+    assert f"cannot find {lost.name}, which libheif" in run_python("-c", script, cwd=tmp_path)
+
+
 @pytest.mark.parametrize("clean", [False, True])
 def test_a_clean_windows_gets_blenders_runtime(tmp_path, monkeypatch, clean):
     def load(name):
@@ -82,6 +118,7 @@ def test_a_clean_windows_gets_blenders_runtime(tmp_path, monkeypatch, clean):
         windows.setattr(os, "add_dll_directory", added.append, raising=False)
         libraries.use_blenders_dlls(tmp_path)
     assert str(tmp_path / "blender.shared") in added
+    assert str(tmp_path) in added  # where the bpy wheel has them
     assert (str(tmp_path / "blender.crt") in added) == clean
 
 

@@ -13,6 +13,7 @@ from patchfield.core.images.writing import write_image
 from patchfield.core.loading import folders
 from support import SHARED, needs_shared, noise, save
 from support.downloads import LISTINGS, MAPS, drawn, listing, roles_in, write, zipped
+from support.refusing import refuse_files
 
 WALL = listing("wall_: color.png=color normal.png=normal")
 
@@ -203,6 +204,14 @@ def test_no_name_in_a_zip_chooses_a_path(tmp_path, monkeypatch):
     archive = zipped(tmp_path / "Wall.ZIP", files)
     assert_roles(load_sample(archive), {"color", "normal", "ao"})
     assert set(tmp_path.rglob("*")) == {archive, inner, inner.parent}
+
+
+def test_a_temporary_folder_that_refuses_files_gets_one_message(tmp_path, monkeypatch):
+    archive = zipped(tmp_path / "wall.zip", WALL)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "temporary"))
+    refuse_files(tmp_path / "temporary", monkeypatch)
+    with pytest.raises(PatchfieldError, match=r"cannot be unpacked \(Access is denied"):
+        load_sample(archive)
 
 
 def test_one_of_a_zip_s_sets_can_be_picked(tmp_path):
