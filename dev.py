@@ -4,6 +4,7 @@
     python dev.py test      the tests on Blender 4.5, then some on 5.2; arguments go to pytest
     python dev.py slow      the tests that `test` leaves out, then Blender's tests on 4.2
     python dev.py versions  Blender's tests on 4.2, 4.5, 5.2 and newest, or on those that you name
+    python dev.py windows   tests/core and the installed zip under Wine; arguments go to pytest
     python dev.py fuzz      20,000 mutated recipes, under caps on memory and time
     python dev.py lint      ruff on all code, mypy on the source
     python dev.py bench     time and score against G'MIC; arguments pick a Blender and the parts
@@ -21,7 +22,10 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import build
+
 ROOT = Path(__file__).resolve().parent
+ON_WINDOWS = ROOT.parent / "shared" / "tools" / "on-windows"
 
 # The Python that each bpy wheel needs, and what to install. 4.2's does not say that it needs numpy 1.
 BLENDERS = {
@@ -170,6 +174,24 @@ def versions(arguments: list[str]) -> None:
         pytest(blender, *([word for word in arguments if word not in named] or ["tests/addon"]))
 
 
+def windows(arguments: list[str]) -> None:
+    """Windows' Python runs the core's tests with the zip's own wheels, and then installs the zip."""
+    if not ON_WINDOWS.is_file():
+        sys.exit(f"{ON_WINDOWS} is missing. It is the script that runs Windows' Python under Wine.")
+    with tempfile.TemporaryDirectory() as scratch:
+        extension = build.build("windows-x64", Path(scratch))
+        pins = build.WHEELS["3.11"] + build.COMMON_WHEELS
+        wheels = [build.download_wheel(pin, "windows-x64", "3.11") for pin in pins]
+        site = Path(scratch, "site")
+        options = ["--quiet", "--no-deps", "--platform=win_amd64", "--python-version=3.11"]
+        run(sys.executable, "-m", "pip", "install", *options, f"--target={site}", *wheels)
+        (site / "patchfield").symlink_to(ROOT)
+        tests = ["-m", "pytest", *(arguments or ["tests/core"])]
+        run("env", f"PYTHONPATH=Z:{site}", ON_WINDOWS, *tests)
+        if not arguments:
+            run(ON_WINDOWS, "--bare", "tests/windows/installed_zip.py", f"Z:{extension}")
+
+
 def fuzz(arguments: list[str]) -> None:
     python = environment("test", blenders(LTS)[0])
     run(python, ROOT / "tests" / "support" / "fuzzing.py", *(arguments or ["20000"]))
@@ -204,7 +226,7 @@ def bench(arguments: list[str]) -> None:
 
 
 def main() -> None:
-    tasks = (demo, test, slow, versions, fuzz, lint, bench)
+    tasks = (demo, test, slow, versions, windows, fuzz, lint, bench)
     commands = {command.__name__: command for command in tasks}
     if len(sys.argv) < 2 or sys.argv[1] not in commands:
         sys.exit(__doc__)

@@ -1,6 +1,7 @@
 """The exported GLSL, run through moderngl."""
 
 import re
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,8 @@ from patchfield.core.shaders import export_shader
 from support import ROOT, load_script, noise
 from support.floors import units_recipe
 
+if sys.platform == "win32":
+    pytest.skip("draws through EGL, which Windows lacks", allow_module_level=True)
 gl = load_script(ROOT / "benchmarks" / "gl.py")
 
 
