@@ -186,7 +186,8 @@ def windows(arguments: list[str]) -> None:
         options = ["--quiet", "--no-deps", "--platform=win_amd64", "--python-version=3.11"]
         run(sys.executable, "-m", "pip", "install", *options, f"--target={site}", *wheels)
         (site / "patchfield").symlink_to(ROOT)
-        tests = ["-m", "pytest", *(arguments or ["tests/core"])]
+        # Byte code written there would give Linux's pytest the wrong paths, so -B forbids it.
+        tests = ["-B", "-m", "pytest", *(arguments or ["tests/core"])]
         run("env", f"PYTHONPATH=Z:{site}", ON_WINDOWS, *tests)
         if not arguments:
             run(ON_WINDOWS, "--bare", "tests/windows/installed_zip.py", f"Z:{extension}")

@@ -137,25 +137,28 @@ def load_failure(error: BaseException) -> str:
         quoted = re.match(r"Could not find module '(.+)'", str(cause))
         if path := quoted[1] if quoted else getattr(cause, "path", None):
             with suppress(OSError, ValueError, struct.error):
-                for name, user in _missing_dlls(Path(path), set()):
-                    return f"Windows cannot find {name}, which {user} needs"
+                if missing := _missing_dll(Path(path), set()):
+                    return missing
         cause = cause.__cause__ or cause.__context__
     return reason(error)
 
 
-def _missing_dlls(library: Path, seen: set[str]) -> Iterator[tuple[str, str]]:
-    """Each DLL that this file needs, however indirectly, and Windows lacks; and the file that names it."""
-    if sys.platform == "win32":
-        for name in [name for name in _needed_dlls(library) if name not in seen]:
-            seen.add(name)
-            places = [folder / name for folder in (library.parent, *_dll_folders)]
-            if found := next(filter(Path.is_file, places), None):
-                yield from _missing_dlls(found, seen)
-                continue
-            try:
-                ctypes.WinDLL(name)
-            except FileNotFoundError:
-                yield name, library.name
+def _missing_dll(library: Path, seen: set[str]) -> str | None:
+    """A sentence that names a DLL which this file needs, however indirectly, and Windows lacks."""
+    if sys.platform != "win32":
+        return None
+    for name in [name for name in _needed_dlls(library) if name not in seen]:
+        seen.add(name)
+        places = [folder / name for folder in (library.parent, *_dll_folders)]
+        if found := next(filter(Path.is_file, places), None):
+            if missing := _missing_dll(found, seen):
+                return missing
+            continue
+        try:
+            ctypes.WinDLL(name)
+        except FileNotFoundError:
+            return f"Windows cannot find {name}, which {library.name} needs"
+    return None
 
 
 def _needed_dlls(library: Path) -> Iterator[str]:

@@ -137,6 +137,9 @@ def test_every_tiff_of_the_shapes_is_the_same_picture():
         if path.stem == "shapes_hyper":
             with pytest.raises(PatchfieldError, match="7 channels"):
                 read_image(path, color=True)
+        elif path.stem == "shapes_zstd" and sys.platform == "win32":
+            with pytest.raises(PatchfieldError, match="is compressed with ZSTD"):
+                read_image(path, color=True)
         elif path.stem.startswith("shapes") and "half" not in path.stem:
             limit = 0.02 if path.stem.endswith(("jpg", "palette")) else 0.002
             assert np.abs(to_float(read_image(path, color=False)) - wanted).mean() < limit, (
