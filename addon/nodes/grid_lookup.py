@@ -117,18 +117,12 @@ class _Table:
         width, height = image_size
         self._width, self._height = width, height
         self.cells: SharedCells | None = None
-        # Whole rows drop out of x, and the part of a row in y is too little to leave it.
-        steps = (1 / records.per_row, 1 / (records.per_row * height), 0)
-        if width * height <= FINE and width == records.size[0]:
-            start = math("FRACTION", multiply_add(record, steps, (0.5 / width, steps[1] / 2, 0)))
-        else:
-            row = floor(record / records.per_row)
-            start = multiply_add(
-                record.graph.vector(multiply_add(row, -records.per_row, record), row),
-                (records.length / width, 1 / height, 0),
-                (0.5 / width, 0.5 / height, 0),
-            )
-        self._start = start.named("start")
+        row = floor(record / records.per_row)
+        self._start = multiply_add(
+            record.graph.vector(multiply_add(row, -records.per_row, record), row),
+            (records.length / width, 1 / height, 0),
+            (0.5 / width, 0.5 / height, 0),
+        ).named("start")
 
     def fetch(self, texel: Value, right: Operand = 0, up: Operand = 0) -> tuple[Value, Value]:
         """From the table of one of the junction's four cells, if cells have layers."""

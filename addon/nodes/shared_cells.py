@@ -8,6 +8,7 @@ from .graph import Operand, Value, clamp, floor, math, mix, multiply_add
 
 _BAYS = 1.7  # along a cell's side, where two layers meet
 _REACH = 2.6  # stretches the noise over the overlap
+_NEAR_ENOUGH = 4  # cells to a texel of the plan: each then lies at least 1/8 of it from its edge
 
 
 class SharedCells:
@@ -15,7 +16,11 @@ class SharedCells:
         self._count = layers
         graph, self._layers, self._tones = cell.graph, [], []
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            inputs: dict[Any, Operand] = {0: plan_place(cell, plan, right, up)}
+            place = plan_place(cell, plan, right, up)
+            if plan["factor"] > _NEAR_ENOUGH:
+                size = (*plan["size"], 1)
+                place = (floor(place * size) + 0.5) / size
+            inputs: dict[Any, Operand] = {0: place}
             node = graph.node(
                 "ShaderNodeTexImage",
                 inputs,

@@ -13,7 +13,10 @@ _UNDER_HALF = 0.5 - 2**-25  # the float32 before 0.5
 
 
 def fetch(image: Any, place: Value) -> tuple[Value, Value]:
-    """One texel's colour and alpha: its bytes over 255."""
+    """One texel's colour and alpha: its bytes over 255.
+
+    `place` must be the texel's middle, because some samplers round it to 1/64 of a texel.
+    """
     graph = place.graph
     node = graph.node(
         "ShaderNodeTexImage", {0: place}, image=image, interpolation="Closest", label="table"

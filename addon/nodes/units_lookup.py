@@ -14,7 +14,7 @@ from ...core.model.units import NUDGE_X, TONE_STOPS, TURN, Units
 from ...core.table_image.format import MIRRORED, MOVE_BIAS, MOVES, SWAPPED, Sections
 from .engines import in_eevee
 from .graph import Graph, Value, dot, floor, math, mix, multiply_add
-from .table import FINE, fetch, pick, seed_shift
+from .table import fetch, pick, seed_shift
 
 UNIT_TAPS = ("First Unit", "Second Unit", "Third Unit", "Fourth Unit")
 UNIT_SHARES = ("Use Second Unit", "Use Fourth Unit", "Use Second Pair")
@@ -124,10 +124,11 @@ class _Lookup:
         (across, up), (columns, rows) = self.units.tile, self.sections.coarse
         width, height = self.sections.size
         x, y, _ = math("WRAP", self.texel, (2 * across, 2 * up, 1), 0).split()
-        u, firsts = x * (columns / across / width), range(0, 2 * rows * len(UNIT_TAPS), 2 * rows)
+        column, row = floor(x * (columns / across)), floor(y * (rows / up))
+        u = multiply_add(column, 1 / width, 0.5 / width)
         heights = (
-            multiply_add(y, rows / up / height, (self.sections.carried + first) / height)
-            for first in firsts
+            multiply_add(row, 1 / height, (self.sections.carried + first + 0.5) / height)
+            for first in range(0, 2 * rows * len(UNIT_TAPS), 2 * rows)
         )
         return [fetch(self.image, self.graph.vector(u, v))[0] for v in heights]
 
@@ -174,9 +175,6 @@ class _Lookup:
         """A texel of the list that starts in row `first`. `number + offset` is its middle."""
         width, height = self.sections.size
         along = multiply_add(number, 1 / width, offset / width)
-        if width * height <= FINE:  # the part of a row in v is too little to leave it
-            v = multiply_add(number, 1 / (width * height), (first + offset / width) / height)
-            return fetch(self.image, self.graph.vector(math("FRACT", along), v))
         row = floor(along)
         v = multiply_add(row, 1 / height, (first + 0.5) / height)
         return fetch(self.image, self.graph.vector(along - row, v))
