@@ -5,6 +5,7 @@ import atexit
 import bpy
 
 from . import baking, curation, endless, painting, recipe, synthesis, terrain, ui
+from .data import images
 from .jobs import client, edit_session, interruptions, turns
 
 # The sidebar shows the panels in this order.
@@ -23,6 +24,7 @@ _HANDLERS = (
     *turns.HANDLERS,
     *painting.canvas_refresh.HANDLERS,
     *terrain.HANDLERS,
+    *images.HANDLERS,  # after the terrain's, which pack its paint
     *baking.HANDLERS,
 )
 

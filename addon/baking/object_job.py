@@ -17,6 +17,7 @@ from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeResult
 from ...core.protocol.channel import answer, requests
 from ...core.protocol.tasks import BAKE_OBJECT
 from ..data.blender_types import group_nodes, has_key, image_nodes, mesh_of, tree_of
+from ..data.color_spaces import to_rec709, working_space
 from ..data.meshes import read_array, render_uvs, triangle_uvs
 from ..materials.wiring import PRINCIPLED_INPUTS
 from ..nodes.engines import IN_CYCLES
@@ -34,7 +35,6 @@ _COVERAGE = "coverage "
 def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> ObjectBakeResult:
     progress(0.02, "Loading the object")
     target = _load(request, folder)
-    corners = len(mesh_of(target).loops)
     progress(0.05, "Finding room for each face")
     prepared = prepare_mesh(target, 2 * request["margin"] / min(request["size"]))
     layers = mesh_of(target).uv_layers
@@ -46,8 +46,10 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
 
     baking = _Baking(request, folder, prepared, surfaces + plain)
     baking.run(part(progress, 0.1, 1))
+    names = [m[_NAME] if m else None for m in prepared.rendered.materials]
     result: ObjectBakeResult = {
-        "corners": corners,
+        "mesh": {"file": str(folder / "mesh.blend"), "materials": names},
+        "frozen": prepared.frozen,
         "uv_map": prepared.uv_map,
         "maps": baking.maps,
         "surfaces": {s.material[_NAME]: s.summary(baking.brightest) for s in surfaces},
@@ -64,12 +66,10 @@ def bake(request: ObjectBakeRequest, folder: Path, progress: Progress) -> Object
         )
     if prepared.frozen:
         layers[default_uvs].active_render = True  # for the artist's materials, if it keeps them
-        names = [m[_NAME] if m else None for m in prepared.rendered.materials]
-        result["mesh"] = {"file": str(folder / "mesh.blend"), "materials": names}
-        save_mesh(mesh_of(target), folder / "mesh.blend")
     elif prepared.unwrapped:
         result["uvs"] = str(folder / "uvs.npy")
         np.save(result["uvs"], read_array(layers[prepared.uv_map].uv, "vector", 2))
+    save_mesh(prepared.rendered.mesh, folder / "mesh.blend")
     return result
 
 
@@ -93,6 +93,8 @@ class _Baking:
             for index, role in enumerate(roles):
                 wide = role == "normal" or role in COLOR_ROLES
                 values = pixels[..., :3] if wide else pixels[..., index, None]
+                if role in COLOR_ROLES:
+                    to_rec709(values)
                 if role == "color":
                     self._check_for_black(values)
                 if role == "emission":
@@ -237,6 +239,8 @@ def _is_missing(image: Image) -> bool:
 def _load(request: ObjectBakeRequest, folder: Path) -> Object:
     # Not `read_factory_settings`, which also removes the wheels of every extension that it finds.
     blender.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    if request["working_space"] != working_space():  # or appending would convert the colours
+        blender.ops.wm.set_working_color_space(working_space=request["working_space"])
     with blender.data.libraries.load(str(folder / "object.blend")) as (_, wanted):
         wanted.objects = [request["object"]]
     target, scene = wanted.objects[0], blender.context.scene
@@ -257,6 +261,8 @@ def _load(request: ObjectBakeRequest, folder: Path) -> Object:
     target.select_set(True)
     blender.context.view_layer.objects.active = target
     scene.render.engine, scene.cycles.use_denoising = "CYCLES", False
+    if hasattr(scene.render, "use_texture_cache"):  # with it, a large material overflows the stack
+        scene.render.use_texture_cache = False
     scene.cycles.samples = request["samples"]
     scene.cycles.shading_system = any(n.type == "SCRIPT" for t in _trees() for n in t.nodes)
     for tree in _trees():

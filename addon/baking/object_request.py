@@ -12,6 +12,7 @@ from ...core.base.files import check_writable
 from ...core.protocol.bakes import ObjectBakeRequest, ObjectBakeSettings
 from ...core.protocol.samples import File
 from ..data.blender_types import present
+from ..data.color_spaces import working_space
 from ..data.images import image_pixels
 from ..materials.linked_images import material_images
 from ..terrain.building import ensure_coverage
@@ -41,6 +42,7 @@ def prepare(
         **settings,
         "object": target.name,
         "frame": present(context.scene).frame_current,
+        "working_space": working_space(),
         "nodes": {m.name_full: [node.name for node in patchfield_path(m)] for m in materials},
         "deep_normals": any(map(_has_deep_normals, materials)),
         "unsaved": unsaved,

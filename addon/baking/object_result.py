@@ -1,6 +1,7 @@
 """Giving the artist what the second Blender has baked."""
 
 import shutil
+import zlib
 from pathlib import Path
 
 import bpy
@@ -11,21 +12,76 @@ from ...core.base.errors import PatchfieldError
 from ...core.base.files import whole_files
 from ...core.protocol.bakes import BakedMesh, ObjectBakeResult
 from ..data.blender_types import mesh_of, present
-from ..data.datablocks import all_or_nothing
+from ..data.datablocks import Handle, all_or_nothing
+from ..data.meshes import has_linked_data, read_array
 from ..materials import old_tries
 from ..materials.baked import plain_material
 from .object_mesh import give_materials
 
 
-def check_unchanged(target: Object, result: ObjectBakeResult) -> None:
-    wanted = {*result["surfaces"], *(result["mesh"]["materials"] if "mesh" in result else ())}
-    if (
-        target.type != "MESH"
-        or target.mode != "OBJECT"
-        or len(mesh_of(target).loops) != result["corners"]
-        or wanted - {None, *_materials()}
-    ):
-        raise PatchfieldError("The object changed while it was baked; try again")
+class Recipient:
+    """The object as it was when its bake began. The artist may change or delete it meanwhile."""
+
+    def __init__(self, target: Object) -> None:
+        self._target, self._state = Handle(target, "objects", "object"), _state(target)
+        self._name, self._place = target.name, target.matrix_world.copy()
+
+    def take_mesh(self, result: ObjectBakeResult) -> tuple[Object, str, str]:
+        """The object and the UV map that the images fit, and why the artist's was left, if it was."""
+        try:
+            target = self._target.get()
+        except PatchfieldError:
+            return self._spare(result, "was deleted")
+        wanted = {*result["surfaces"], *result["mesh"]["materials"]} - {None}
+        if _state(target) != self._state or wanted - _materials().keys():
+            return self._spare(result, "changed while it was baked")
+        slots = (slot for slot in target.material_slots if slot.material)
+        changes_mesh = "uvs" in result or any(slot.link == "DATA" for slot in slots)
+        copies = result["frozen"] or (changes_mesh and has_linked_data(target))
+        if mesh_of(target).is_editmode and (copies or "uvs" in result):
+            return self._spare(result, "is in Edit Mode")
+        if copies:
+            return _copy_with(target, result["mesh"]), result["uv_map"], ""
+        if "uvs" not in result:
+            return target, result["uv_map"], ""
+        layer = mesh_of(target).uv_layers.new(name=result["uv_map"], do_init=False)
+        layer.uv.foreach_set("vector", np.load(result["uvs"]).ravel())
+        return target, layer.name, ""
+
+    def _spare(self, result: ObjectBakeResult, why: str) -> tuple[Object, str, str]:
+        """A hidden object of the mesh that was baked, whose UVs may be nowhere else."""
+        spare = bpy.data.objects.new(f"{self._name} baked", bpy.data.meshes.new(""))
+        empty, spare.matrix_world, spare.hide_render = mesh_of(spare), self._place, True
+        _give_mesh(spare, result["mesh"])
+        bpy.data.meshes.remove(empty)
+        present(bpy.context.scene).collection.objects.link(spare)
+        present(bpy.context.view_layer).update()
+        spare.hide_set(True)
+        note = f"{self._name} {why}, so the images went onto the hidden object {spare.name}"
+        return spare, result["uv_map"], note
+
+
+def _state(target: Object) -> list[object]:
+    """All of the object that decides where the images lie on it."""
+    if target.type != "MESH":
+        return []
+    mesh = mesh_of(target)
+    if editing := mesh.is_editmode:
+        for user in bpy.data.objects:
+            if user.data == mesh and user.mode == "EDIT":
+                user.update_from_editmode()
+        mesh = mesh.copy()  # in Edit Mode, a mesh's own UVs read as empty
+    arrays = [
+        read_array(mesh.vertices, "co", 3),
+        read_array(mesh.loops, "vertex_index", 1, np.int32),
+        read_array(mesh.polygons, "material_index", 1, np.int32),
+        *(read_array(layer.uv, "vector", 2) for layer in mesh.uv_layers),
+    ]
+    state: list[object] = [mesh.uv_layers.keys(), *(zlib.crc32(one.data) for one in arrays)]
+    if editing:
+        bpy.data.meshes.remove(mesh)
+    state += [slot.material and slot.material.name_full for slot in target.material_slots]
+    return state + [(m.type, m.show_render) for m in target.modifiers]
 
 
 def deliver(result: ObjectBakeResult, folder: Path, prefix: str) -> dict[str, list[str]]:
@@ -36,17 +92,6 @@ def deliver(result: ObjectBakeResult, folder: Path, prefix: str) -> dict[str, li
     return {role: [str(path)] for role, path in paths.items()}
 
 
-def take_mesh(target: Object, result: ObjectBakeResult) -> tuple[Object, str]:
-    """The object and the UV map that the images fit. Either may be new."""
-    if "mesh" in result:
-        return _copy_with(target, result["mesh"]), result["uv_map"]
-    if "uvs" not in result:
-        return target, result["uv_map"]
-    layer = mesh_of(target).uv_layers.new(name=result["uv_map"], do_init=False)
-    layer.uv.foreach_set("vector", np.load(result["uvs"]).ravel())
-    return target, layer.name
-
-
 def take_materials(
     target: Object,
     result: ObjectBakeResult,
@@ -54,6 +99,7 @@ def take_materials(
     uv_map: str,
     *,
     directx: bool,
+    is_new: bool,
 ) -> None:
     """Each material that was baked gives way to a plain one. They share the images."""
     images: dict[str, Image] = {}
@@ -68,13 +114,14 @@ def take_materials(
                 images=images,
             )
             for name, surface in result["surfaces"].items()
+            if name in _materials()
         }
     for slot in target.material_slots:
         if (old := slot.material) and old.name_full in baked:
             slot.material = baked[old.name_full]
-            if "mesh" not in result and not old.library:
+            if not is_new and not old.library:
                 old_tries.shield(old)
-    if "mesh" in result:  # some engines read only the first
+    if is_new:  # some engines read only the first
         layers = mesh_of(target).uv_layers
         for name in [layer.name for layer in layers if layer.name != uv_map]:
             layers.remove(layers[name])
@@ -87,11 +134,12 @@ def _materials() -> dict[str, Material]:
 
 def _copy_with(target: Object, baked: BakedMesh) -> Object:
     """The copy takes the object's place, and the object is hidden as it is."""
-    mesh, copy = _appended(baked["file"]), target.copy()
+    copy = target.copy()
+    if copy.override_library:
+        copy = copy.make_local()
     copy.modifiers.clear()
-    copy.data = mesh
-    copy.name = mesh.name = f"{target.name} baked"
-    give_materials(copy, [_materials()[name] if name else None for name in baked["materials"]])
+    copy.name = f"{target.name} baked"
+    _give_mesh(copy, baked)
     homes = [
         home for home in target.users_collection if not (home.library or home.override_library)
     ]
@@ -106,6 +154,12 @@ def _copy_with(target: Object, baked: BakedMesh) -> Object:
         copy.select_set(True)
         layer.objects.active = copy
     return copy
+
+
+def _give_mesh(holder: Object, baked: BakedMesh) -> None:
+    holder.data = mesh = _appended(baked["file"])
+    mesh.name = holder.name
+    give_materials(holder, [_materials().get(name or "") for name in baked["materials"]])
 
 
 def _appended(file: str) -> Mesh:

@@ -18,7 +18,7 @@ from ...core.protocol.tasks import BAKE, BAKE_OBJECT, Call
 from ...core.storage.summary import period_of
 from ..data import active, stored_recipe
 from ..data.blender_types import Options, Outcome, mesh_of, present
-from ..data.datablocks import Handle
+from ..data.meshes import has_linked_data
 from ..data.terrain_types import terrain_settings
 from ..jobs import inputs
 from ..jobs.client import Job
@@ -282,7 +282,7 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
 
     def request(self, context: Context, job: Job) -> Call[ObjectBakeResult]:
         self._folder = self.output_folder(context, job)
-        self._target = Handle(present(context.active_object), "objects", "object")
+        self._recipient = object_result.Recipient(present(context.active_object))
         self._warnings = [
             f"Solo is on, so {material.name} was baked with only {layer.name}"
             for material in materials_of(present(context.active_object))
@@ -300,22 +300,25 @@ class PATCHFIELD_OT_bake_object(_Bakes[ObjectBakeResult], bpy.types.Operator):
         return BAKE_OBJECT(object_request.prepare(context, settings, self._folder, job.folder))
 
     def finish(self, context: Context, result: ObjectBakeResult) -> str:
-        target = self._target.get()
-        object_result.check_unchanged(target, result)
         files = object_result.deliver(result, self._folder, destination.file_prefix(self.prefix))
-        baked, uv_map = object_result.take_mesh(target, result)
+        before = set(bpy.data.objects)
+        baked, uv_map, left = self._recipient.take_mesh(result)
+        is_new = baked not in before
         notes = [f"Baked {len(files)} map(s) into {self.directory}"]
         notes[0] += f", on the new UV map {uv_map}" * ("uvs" in result)
-        if baked != target:
+        if is_new and not left:
             notes.append(
                 f"They fit the new object {baked.name}, which has the modifiers applied. "
-                f"{target.name} is hidden, so export only what is selected"
+                "Yours is hidden, so export only what is selected"
             )
         if self.make_material:
-            object_result.take_materials(baked, result, files, uv_map, directx=self.normals == "DX")
-            if mesh_of(baked).users > 1:
+            object_result.take_materials(
+                baked, result, files, uv_map, directx=self.normals == "DX", is_new=is_new
+            )
+            if mesh_of(baked).users > 1 and not has_linked_data(baked):
                 notes.append("The objects that share its mesh share the bake")
-        self.falls_short = bool(warnings := self._warnings + result["warnings"])
+        warnings = list(filter(None, [left, *self._warnings, *result["warnings"]]))
+        self.falls_short = bool(warnings)
         return ". ".join([*notes, *warnings])
 
 

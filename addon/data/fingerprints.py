@@ -8,6 +8,7 @@ import bpy
 from bpy.types import ID, Image
 
 from .blender_types import has_key, present
+from .images import stored_checksum
 
 _STAMP = "patchfield_stamp"
 _DEPTH = 5  # enough for the points of a node's curves
@@ -52,9 +53,8 @@ def fingerprint(item: ID) -> int:
     listings: _Listings = {}
     facts: list[object]
     if isinstance(item, Image):
-        packed = item.packed_file and zlib.crc32(item.packed_file.data)
         facts = [
-            packed,
+            stored_checksum(item) if item.packed_file or has_key(item, "patchfield") else None,
             item.is_dirty,
             item.source,
             item.alpha_mode,

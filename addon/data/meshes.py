@@ -69,6 +69,11 @@ def rendered_mesh(target: Object) -> Iterator[Mesh | None]:
         evaluated.to_mesh_clear()
 
 
+def has_linked_data(target: Object) -> bool:
+    """Whether its mesh, or other data, belongs to another file, so that no change to it would last."""
+    return bool(target.data and (target.data.library or target.data.override_library))
+
+
 def render_uvs(mesh: Mesh) -> MeshUVLoopLayer | None:
     return next((layer for layer in mesh.uv_layers if layer.active_render), None)
 

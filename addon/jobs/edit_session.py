@@ -5,6 +5,7 @@ from ...core.protocol.tasks import EDIT
 from ..data import canvas_image, stored_recipe
 from ..data.blender_types import GroupNode
 from ..data.datablocks import all_or_nothing
+from ..data.images import stored_size
 from ..materials.group import replace_tables
 from ..materials.principled import short_name
 from . import client, inputs
@@ -57,10 +58,7 @@ def remember(node: GroupNode) -> None:
 
 
 def _key(node: GroupNode) -> tuple[object, ...]:
-    images = [
-        (i.session_uid, i.packed_file and i.packed_file.size)
-        for i in stored_recipe.map_images(node).values()
-    ]
+    images = [(i.session_uid, stored_size(i)) for i in stored_recipe.map_images(node).values()]
     return node.node_tree.session_uid, stored_recipe.manifest(node.node_tree)["samples"], images
 
 

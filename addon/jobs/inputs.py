@@ -11,6 +11,7 @@ import bpy
 from bpy.types import Image, Material, Object
 
 from ...core.base.errors import PatchfieldError
+from ...core.base.roles import COLOR_ROLES
 from ...core.loading.finding import find_maps, material_name
 from ...core.loading.folders import is_zip
 from ...core.loading.map_kinds import MapFile, Part
@@ -92,7 +93,8 @@ def from_images(images: dict[Part, Image], name: str, folder: Path) -> SampleFil
         kind = "ignore"
         if part.role == "normal":
             kind = "normal_dx" if part.inverted else "normal_gl"
-        files.append(MapFile(image_file(image, folder), kind, part))
+        path = image_file(image, folder, color=part.role in COLOR_ROLES)
+        files.append(MapFile(path, kind, part))
     return _source(files, name)
 
 
@@ -148,7 +150,8 @@ def from_settings(settings: Settings, target: Object | None, folder: Path) -> Sa
     if problem := missing(settings, target):
         raise PatchfieldError(problem)
     if settings.source == "IMAGE" and settings.image:
-        return _source([MapFile(image_file(settings.image, folder), "color")], settings.image.name)
+        path = image_file(settings.image, folder, color=True)
+        return _source([MapFile(path, "color")], settings.image.name)
     if settings.source == "MATERIAL":
         return from_material(present(present(target).active_material), folder)
     if not settings.files:  # it had a problem when it was chosen, which may have been mended

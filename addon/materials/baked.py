@@ -9,6 +9,7 @@ from bpy.types import Image, Material
 
 from ...core.base.roles import COLOR_ROLES
 from ..data.blender_types import has_key, tree_of
+from ..data.color_spaces import mark_as_color
 from ..data.datablocks import new_material
 from ..data.images import mark_as_data
 from ..nodes.graph import Graph, Operand, Value, multiply_add
@@ -144,6 +145,8 @@ def _image(role: str, paths: list[str]) -> Image:
         for path in paths[1:]:
             if (number := int(Path(path).stem[-4:])) not in [tile.number for tile in image.tiles]:
                 image.tiles.new(number)
-    if role not in COLOR_ROLES:
+    if role in COLOR_ROLES:
+        mark_as_color(image)
+    else:
         mark_as_data(image)
     return image

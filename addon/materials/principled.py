@@ -13,7 +13,7 @@ from ...core.protocol.recipes import MaterialParts, RepairResult
 from ..data import stored_outlines, stored_recipe
 from ..data.blender_types import mesh_of, present, tree_of
 from ..data.datablocks import all_or_nothing, new_material
-from ..data.meshes import has_uvs, render_uvs, rendered_mesh
+from ..data.meshes import has_linked_data, has_uvs, render_uvs, rendered_mesh
 from ..nodes.graph import Graph
 from ..nodes.projection import build_box
 from . import old_tries
@@ -54,8 +54,18 @@ def check_target(target: Object | None) -> None:
         or target.type.startswith("G")
     ):
         raise PatchfieldError("Select a mesh, or another object that takes a material")
-    if target.library or target.data.library or target.data.override_library:
+    if target.library:
         raise PatchfieldError(f"{target.name} is linked from another file; make it local first")
+    if target.override_library and target.override_library.is_system_override:
+        raise PatchfieldError(f"{target.name} is a library override; make it editable first")
+    slots = target.material_slots
+    if has_linked_data(target) and not (
+        slots and slots[target.active_material_index].link == "OBJECT"
+    ):
+        remedy = ", or link its material slot to the object" if slots else " first"
+        raise PatchfieldError(
+            f"The data of {target.name} is linked from another file; make it local{remedy}"
+        )
 
 
 def apply_recipe(target: Object, parts: MaterialParts, size: float | None = None) -> Material:

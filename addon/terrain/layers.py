@@ -27,7 +27,7 @@ from ...core.protocol.terrains import (
 )
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, present
-from ..data.images import fill_preview, image_file, packed_image
+from ..data.images import fill_preview, image_file, packed_image, stored_size
 from ..data.terrain_types import Layer, Terrain, mask_channel, terrain_settings
 from ..jobs import inputs
 from ..materials.linked_images import material_images
@@ -253,7 +253,7 @@ def _samples(terrain: Terrain) -> list[str]:
     return [
         str(
             [
-                (i.name, i.packed_file and i.packed_file.size)
+                (i.name, stored_size(i))
                 for i in stored_recipe.map_images(source_node(x.material)).values()
             ]
         )

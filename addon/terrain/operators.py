@@ -15,6 +15,7 @@ from ...core.protocol.terrains import LayerResult, LayersResult, ShareResult
 from ...core.terrain.rules import MAX_LAYERS
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
+from ..data.color_spaces import from_rec709
 from ..data.datablocks import Handle, all_or_nothing, new_material
 from ..data.settings_types import settings_of
 from ..data.terrain_types import Layer, Terrain, chosen_layer, terrain_settings
@@ -50,7 +51,7 @@ class _Made(NamedTuple):
     look: Look
 
     def give(self, layer: Layer) -> None:
-        layer.material, layer.mean = self.material, self.result["mean"]
+        layer.material, layer.mean = self.material, from_rec709(self.result["mean"])
         layers.give_thumbnail(layer, self.result)
         set_reader(layer, self.reader)
         self.look.give(layer)
@@ -292,7 +293,7 @@ class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bp
                 for x, own in zip(terrain.layers, result["layers"], strict=True)
             ]
             for layer, reader, own in zip(terrain.layers, readers, result["layers"], strict=True):
-                layer.mean = own["mean"]
+                layer.mean = from_rec709(own["mean"])
                 layers.give_thumbnail(layer, own)
                 set_reader(layer, reader)
             layers.drop_shared(terrain)

@@ -15,6 +15,7 @@ from bpy.types import Brush, Context, Image, Mesh, Object
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import Handlers, has_key, mesh_of, present, tree_of
+from ..data.images import PAINT
 from ..data.meshes import has_uvs, render_uvs, triangle_uvs
 from ..data.terrain_types import Layer, terrain_settings
 from .attributes import masks_of, objects_with
@@ -27,7 +28,6 @@ MODES = ("VERTEX_PAINT", "TEXTURE_PAINT")
 
 _FINE_MESH = 1000  # vertices: about 30 along a side
 _SIDE = 1024  # of a paint image
-_MARK = "patchfield_paint"
 
 
 def is_painted(layer: Layer) -> bool:
@@ -142,7 +142,7 @@ def _fits_one_image(mesh: Mesh) -> bool:
 
 def _new_image(name: str) -> Image:
     image = bpy.data.images.new(name, _SIDE, _SIDE, is_data=True)
-    image.generated_color, image[_MARK] = (*COLORS["RESTORE"], 1), True
+    image.generated_color, image[PAINT] = (*COLORS["RESTORE"], 1), True
     return image
 
 
@@ -218,7 +218,7 @@ def _pack(image: Image) -> None:
 def _saving(*_: object) -> None:
     """Blender saves a file without its images' strokes, and the artist never asked for an image."""
     for image in bpy.data.images:
-        if has_key(image, _MARK) and not image.library:
+        if has_key(image, PAINT) and not image.library:
             _pack(image)
 
 

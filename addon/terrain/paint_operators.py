@@ -8,9 +8,9 @@ from bpy.types import Context
 
 from ...core.base.errors import PatchfieldError
 from ..data.blender_types import Outcome, present
+from ..data.meshes import has_linked_data
 from ..data.terrain_types import Layer, chosen_layer, terrain_settings
 from ..jobs import viewport
-from ..materials.principled import check_target
 from . import attributes, paint
 from .building import changing
 from .operators import ChangesTerrain, active_terrain
@@ -40,9 +40,13 @@ class PATCHFIELD_OT_paint_layer(ChangesTerrain, bpy.types.Operator):
     def check_context(cls, context: Context) -> None:
         if _layer(context) == terrain_settings(active_terrain(context)).layers[0]:
             raise PatchfieldError("The first layer lies under all others. Erase them to show it")
-        check_target(context.active_object)
-        if present(context.active_object).type != "MESH":
+        target = present(context.active_object)
+        if target.type != "MESH":
             raise PatchfieldError("Only a mesh can be painted; convert the object to one")
+        if target.library or has_linked_data(target):
+            raise PatchfieldError(
+                f"The mesh of {target.name} is linked from another file; make it local first"
+            )
 
     def execute(self, context: Context) -> Outcome:
         layer, target, notes = _layer(context), present(context.active_object), []

@@ -42,6 +42,7 @@ class ObjectBakeSettings(TypedDict):
 class ObjectBakeRequest(ObjectBakeSettings):
     object: str  # in `object.blend`, in the job's folder
     frame: int
+    working_space: str  # of the artist's file, in a Blender that lets a file choose one
     # For each material's full name: the group nodes to enter, and last Patchfield's own.
     nodes: dict[str, list[str]]
     deep_normals: bool  # 16 bits
@@ -56,17 +57,17 @@ class BakedSurface(TypedDict):
 
 
 class BakedMesh(TypedDict):
-    """The rendered mesh, where the object's own cannot carry the bake."""
+    """The rendered mesh, for when the object's own cannot carry the bake."""
 
     file: str  # a .blend that holds only it
     materials: list[str | None]  # the full name for each slot
 
 
 class ObjectBakeResult(TypedDict):
-    corners: int  # of the object's own mesh
     uv_map: str
     maps: dict[str, str]
     surfaces: dict[str, BakedSurface]  # by the material's full name
     warnings: list[str]
+    mesh: BakedMesh
+    frozen: bool  # the images fit only that mesh
     uvs: NotRequired[str]  # if the object's own mesh was unwrapped
-    mesh: NotRequired[BakedMesh]

@@ -261,3 +261,66 @@ def test_a_dropped_image_becomes_the_sample(plane, stones, stones_folder, tmp_pa
     ops.synthesize_dropped(filepath=str(stones_folder / "normal.png"))
     assert bpy.context.scene.patchfield.filepath.endswith("normal.png")
     assert np.array_equal(exported(tmp_path).tables.sources, synthesize(stones).tables.sources)
+
+
+def baked_after(change, folder):
+    """The message of an object's bake, during which the artist made this change."""
+    settings = {"width": 16, "height": 16, "margin": 1, "samples": 1, "normals": "GL"}
+    settings |= {"prefix": "", "splat": False, "overwrite": False, "make_material": True}
+    operator = clicked(PATCHFIELD_OT_bake_object, directory=str(folder), **settings)
+    change()
+    while (outcome := send(operator, "TIMER")) == {"PASS_THROUGH"}:
+        pass
+    assert (outcome, len(operator.messages)) == ({"FINISHED"}, 1)
+    assert (folder / "color.png").is_file()
+    return operator.messages[0]
+
+
+def edit_mode():
+    bpy.ops.object.mode_set(mode="EDIT")
+
+
+def move_uvs():
+    bpy.context.object.data.uv_layers[0].uv[0].vector.x = 0.3
+
+
+def move_uvs_in_edit_mode():
+    import bmesh
+
+    edit_mode()
+    mesh = bmesh.from_edit_mesh(bpy.context.object.data)
+    next(iter(mesh.faces)).loops[0][mesh.loops.layers.uv[0]].uv.x = 0.3
+
+
+def test_an_object_in_edit_mode_gets_its_bake(plane, imported, recipe, tmp_path):
+    imported(recipe)
+    baked_after(edit_mode, tmp_path / "out")
+    assert (plane.mode, plane.active_material.name) == ("EDIT", "stones baked")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (move_uvs, "changed"),
+        (move_uvs_in_edit_mode, "changed"),
+        (edit_mode, "Edit Mode"),
+        (lambda: bpy.context.object.modifiers.new("Array", "ARRAY"), "changed"),
+        (lambda: bpy.data.objects.remove(bpy.context.object), "deleted"),
+    ],
+    ids=["uvs", "edited uvs", "edit mode", "modifier", "deleted"],
+)
+@pytest.mark.quick("edited uvs", "edit mode")
+def test_a_bake_that_its_object_cannot_take_is_kept_on_a_copy(
+    plane, imported, recipe, change, cause, tmp_path
+):
+    imported(recipe)
+    if change is edit_mode:  # so that it needs new UVs
+        plane.data.uv_layers[0].uv[0].vector.x = -3
+    message = baked_after(change, tmp_path / "out")
+    copy = bpy.data.objects["Plane baked"]
+    assert cause in message and copy.name in message
+    assert (copy.active_material.name, copy.visible_get()) == ("stones baked", False)
+    assert [0 <= corner.vector.x <= 1 for corner in copy.data.uv_layers[0].uv] == [True] * 4
+    assert all(corner.vector.x != pytest.approx(0.3) for corner in copy.data.uv_layers[0].uv)
+    if cause != "deleted":
+        assert (plane.active_material.name, plane.visible_get()) == ("stones", True)
