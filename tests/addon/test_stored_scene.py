@@ -55,8 +55,13 @@ def test_a_material_keeps_its_size_and_bakes_what_it_shows(tmp_path):
 
 
 def test_an_endless_material_goes_back_to_its_tiling():
+    def difference_between_tiles():
+        picture = render(96)
+        assert picture.std(axis=(0, 1))[0] > 0.01
+        return max(np.abs(picture - np.roll(picture, 96 // 3, axis)).mean() for axis in (0, 1))
+
     material = show("Endless")
-    assert stand_ins(material)
+    assert material.node_tree.nodes["Mapping"].inputs["Scale"].default_value[:2] == (3, 3)
+    assert stand_ins(material) and difference_between_tiles() > 0.01
     bpy.ops.patchfield.restore_tiling()
-    assert not stand_ins(material) and not is_as_saved("Endless")
-    assert render(SIDE).std(axis=(0, 1))[0] > 0.01
+    assert not stand_ins(material) and difference_between_tiles() < 0.001

@@ -1,6 +1,6 @@
 """Terrains that earlier releases saved."""
 
-from collections import Counter
+from functools import cache
 
 import bpy
 import numpy as np
@@ -64,20 +64,30 @@ def test_the_second_releases_sliders_still_change_its_own_nodes_in_place():
 
 
 def test_a_terrain_that_uses_no_new_control_runs_the_nodes_of_the_second_release():
-    def running():
-        group, found = terrain_node(material).node_tree, set()
-        before = {link.to_socket: link.from_node for link in group.links}
+    def formulas():
+        """A hash for each of the first four outputs, of all the nodes and numbers that give it."""
+        group = terrain_node(material).node_tree
+        sources = {link.to_socket: link.from_socket for link in group.links}
+
+        @cache
+        def formula(socket):
+            if socket not in sources:
+                return hash(np.round(getattr(socket, "default_value", 0), 5).tobytes())
+            source, node = sources[socket], sources[socket].node
+            if node.type in ("VERTEX_COLOR", "ATTRIBUTE"):  # either reads a mask's colours
+                return hash(source.name)
+            settings = [getattr(node, name, None) for name in ("operation", "node_tree", "image")]
+            inputs = [formula(one) for one in node.inputs if one.enabled]
+            return hash((node.type, source.name, *settings, *inputs))
+
         end = next(node for node in group.nodes if node.type == "GROUP_OUTPUT")
-        waiting = [before[socket] for socket in end.inputs[:4]]
-        while waiting:
-            found.add(node := waiting.pop())
-            waiting += {before[socket] for socket in node.inputs if socket in before} - found
-        return Counter((node.type, getattr(node, "operation", "")) for node in found)
+        return [formula(socket) for socket in end.inputs[:4]]
 
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "v2-terrain.blend"))
     material = bpy.data.materials["Terrain"]
-    old = running()
+    stored, group = formulas(), terrain_node(material).node_tree.session_uid
     ensure_coverage(material)
-    new = running()
-    assert old.total() > 100
-    assert (old - new, new - old) == ({("VERTEX_COLOR", ""): 1}, {("ATTRIBUTE", ""): 1})
+    assert terrain_node(material).node_tree.session_uid != group
+    assert formulas() == stored
+    material.patchfield_terrain.layers[0].tint = (0, 0, 1)
+    assert formulas() != stored

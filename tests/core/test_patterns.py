@@ -93,9 +93,7 @@ def test_real_floors_keep_their_order(name):
     ],
 )
 def test_hand_laid_walls_weaves_and_natural_surfaces_are_left_to_the_quilt(name):
-    sample = load_sample(SHARED / "textures" / name)
-    survey = Survey(sample, tiling_axes(sample), UnitOptions())
-    assert survey.unless_quilted(in_step=name in ("gingham", "factory_wall")).tables is None
+    assert synthesize(load_sample(SHARED / "textures" / name)).method == "quilt"
 
 
 def test_a_symmetry_has_the_shifts_that_it_was_made_from():

@@ -258,13 +258,17 @@ def test_any_rows_and_columns_give_a_recipe_or_one_message(seed):
     rng = np.random.default_rng(seed)
     pixels = floor_sample([grid(192, 3, 8, 0.5), planks(), hexagons()][seed % 3]).maps["color"]
     sample = Sample({"color": pixels[: rng.integers(48, 200), : rng.integers(48, 200)]})
+    recipes, messages = [], []
     for rows, columns in rng.choice([0, 1, 2, 3, 8, 40], (8, 2)).tolist():
         try:
-            recipe = synthesize(sample, "units", rows=rows or None, columns=columns or None)
+            recipes.append(synthesize(sample, "units", rows=rows or None, columns=columns or None))
         except PatchfieldError as error:
-            assert "rows and columns" in str(error)
-        else:
-            assert bake(recipe, (64, 64))["color"].std() > 0
+            messages.append(str(error))
+    assert recipes and messages
+    assert all("rows and columns" in text and "\n" not in text for text in messages)
+    for recipe in recipes:
+        assert recipe.method == "units"
+        assert bake(recipe, (64, 64))["color"].std() > 0
 
 
 @pytest.mark.parametrize("kind", KINDS)
