@@ -10,6 +10,7 @@ from bpy.types import Image, Node, NodeTree
 from .blender_types import has_key
 
 MARK = "patchfield_mark"
+TIED = "patchfield_tied"  # on the group: whether Cycles reads all of its maps at once
 _STANDS_FOR = "patchfield_stands_for"
 
 

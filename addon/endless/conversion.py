@@ -10,9 +10,10 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import EndlessSet, ImageSet, TableParts
 from ...core.protocol.samples import SampleFiles
 from ..data.datablocks import Handle
+from ..data.texture_cache import is_crowded
 from ..jobs.inputs import from_images
 from .converting import convert, node_at, stand_ins, update_originals
-from .limits import NO_ROOM, fit
+from .limits import NO_ROOM, ROOMY, fit
 from .settings import endless_of
 from .surfaces import Surface
 from .survey import TextureSet, survey
@@ -96,6 +97,11 @@ class Conversion:
             endless_of(material).method = self._method
             self._changed = [name for images, _ in made for name in images.images.values()]
             self._notes += [f"Others use the group {n}, so it has its own copy" for n in copied]
+            if ROOMY and is_crowded(material):
+                self._notes.append(
+                    f"{self._name} has too many textures for the Texture Cache of Cycles, and may "
+                    "render black if you generate one"
+                )
 
     def report(self) -> list[str]:
         lines = []

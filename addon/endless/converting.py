@@ -1,5 +1,7 @@
 """Putting stand-ins into a material, and taking them out again."""
 
+from uuid import uuid4
+
 import bpy
 from bpy.types import Material, NodeTree
 
@@ -7,12 +9,13 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import TableParts
 from ..data.blender_types import has_key, tree_of
 from ..data.datablocks import all_or_nothing
-from ..data.stand_ins import MARK, is_stand_in, originals
+from ..data.stand_ins import MARK, is_stand_in, keep_originals, originals
 from ..materials.group import build_lookups
 from ..materials.principled import short_name
 from ..materials.tracing import Node, Socket
 from ..nodes.one_tap import EXACT
 from . import groups
+from .limits import lookup_count
 from .reading import COPIES_DIFFER, SEED, build_stand_in
 from .survey import Address, TextureSet
 
@@ -51,13 +54,14 @@ def convert(material: Material, made: list[tuple[TextureSet, TableParts]], seed:
             if image is None or image.name_full != name:
                 raise PatchfieldError("it changed while Patchfield worked on it; try again")
     before, built = {*bpy.data.node_groups, *bpy.data.images}, []
+    alone = sum(lookup_count(images) for images, _ in made) == 1
     with all_or_nothing():
         for images, parts in made:
             name = short_name(parts["name"])
             lookups = build_lookups(parts, f"{name} endless", apart=True)
             for branch in images.branches:
                 nodes = [node_at(material, address) for address in branch]
-                group = build_stand_in(name, nodes, images, lookups, parts["size"])
+                group = build_stand_in(name, nodes, images, lookups, parts["size"], alone=alone)
                 built.append((branch, group))
     new = [item for item in (*bpy.data.node_groups, *bpy.data.images) if item not in before]
     differ, exact = (bool(setting(material, name)) for name in (COPIES_DIFFER, EXACT))
@@ -100,28 +104,62 @@ def restore(material: Material) -> bool:
 
 
 def update_originals(material: Material) -> None:
-    """Make again those that were deleted, and follow a stand-in's new coordinates. No render changes."""
+    """Give each stand-in Image Texture nodes of its own, at its coordinates. No render changes."""
     groups.make_private(material, _holds_stand_ins)
+    taken = set()
+    for stand_in in sorted(stand_ins(material), key=_has_moved):
+        if (key := (stand_in.id_data, originals(stand_in.node_tree)[0].mark)) in taken:
+            _part_from_twin(stand_in)
+        taken.add(key)
     for stand_in in stand_ins(material):
-        tree, source = stand_in.id_data, _source(stand_in)
-        if source and has_key(source.node, _ADDED) and source.identifier == "UV":
-            source = None
+        tree, source, moved = stand_in.id_data, _coordinates(stand_in), _has_moved(stand_in)
         listed = originals(stand_in.node_tree)
-        lead = listed[0].node_in(tree)
-        moved = lead is not None and _source(lead) != source
         for index, original in enumerate(listed):
             node: Node = original.node_in(tree)
             if missing := node is None:
-                node = tree.nodes.new("ShaderNodeTexImage")
-                for name in ("image", "interpolation", "projection", "projection_blend"):
-                    setattr(node, name, getattr(original, name))
-                node[MARK], node.parent = original.mark, stand_in.parent
-                node.location = stand_in.location.x, stand_in.location.y - 300 * (index + 1)
+                node = _new_image_node(stand_in, index, original)
+                node[MARK] = original.mark
             if moved or missing:
                 for link in node.inputs[0].links:
                     tree.links.remove(link)
                 if source:
                     tree.links.new(source, node.inputs[0])
+
+
+def _coordinates(stand_in: Node) -> Socket | None:
+    """None for the UVs that an Image Texture node has without a link."""
+    source = _source(stand_in)
+    return None if source and has_key(source.node, _ADDED) and source.identifier == "UV" else source
+
+
+def _has_moved(stand_in: Node) -> bool:
+    lead = originals(stand_in.node_tree)[0].node_in(stand_in.id_data)
+    return lead is not None and _source(lead) != _coordinates(stand_in)
+
+
+def _part_from_twin(stand_in: Node) -> None:
+    """A duplicate gets its own group, and Image Texture nodes unless they were duplicated with it."""
+    tree, source, listed = stand_in.id_data, _coordinates(stand_in), []
+    for index, original in enumerate(originals(stand_in.node_tree)):
+        first, *twins = [n for n in tree.nodes if n.get(MARK) == original.mark] or [None]
+        node = min(twins, key=lambda twin: _source(twin) != source, default=None)
+        if node is None:
+            node = _new_image_node(stand_in, index, first or original)
+            for name in ("vector_type", "translation", "rotation", "scale") if first else ():
+                setattr(node.texture_mapping, name, getattr(first.texture_mapping, name))
+        node[MARK] = uuid4().hex
+        listed.append(original._replace(mark=node[MARK]))
+    stand_in.node_tree = stand_in.node_tree.copy()
+    keep_originals(stand_in.node_tree, listed)
+
+
+def _new_image_node(stand_in: Node, row: int, model: object) -> Node:
+    node = stand_in.id_data.nodes.new("ShaderNodeTexImage")
+    for name in ("image", "interpolation", "projection", "projection_blend"):
+        setattr(node, name, getattr(model, name))
+    node.parent = stand_in.parent
+    node.location = stand_in.location.x, stand_in.location.y - 300 * (row + 1)
+    return node
 
 
 def _insert(group: NodeTree, nodes: list[Node]) -> Node:

@@ -9,13 +9,13 @@ from .survey import TextureSet
 
 _MOST, _MOST_WITH_HEIGHT = 3, 1
 _SIDES = 3  # of a Box projection with a Blend
-_ROOMY = (5, 2)
+ROOMY = bpy.app.version >= (5, 2)
 NO_ROOM = "before Blender 5.2, Cycles has no room for another endless texture in this material"
 
 
 def fit(sets: list[TextureSet]) -> list[TextureSet]:
     """Those that fit, the largest first. Where there is no room for a Blend, it turns `blends` off."""
-    if bpy.app.version >= _ROOMY:
+    if ROOMY:
         return sets
     kept: list[TextureSet] = []
     blending = [images for images in sets if images.blends]
@@ -30,10 +30,14 @@ def fit(sets: list[TextureSet]) -> list[TextureSet]:
     return kept
 
 
+def lookup_count(images: TextureSet) -> int:
+    return images.places * (_SIDES if images.blends else 1)
+
+
 def _fits(sets: list[TextureSet]) -> bool:
     total = with_height = 0
     for images in sets:
-        count = images.places * (_SIDES if images.blends else 1)
+        count = lookup_count(images)
         total += count
         with_height += count * any(use.is_height for use in images.uses.values())
     return total <= _MOST and with_height <= _MOST_WITH_HEIGHT

@@ -8,29 +8,36 @@ from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ...core.protocol.samples import Pair
 from ..data.blender_types import image_nodes
 from ..data.fingerprints import stamp
-from ..data.stand_ins import MARK, Original, is_stand_in, keep_originals
+from ..data.stand_ins import MARK, TIED, Original, is_stand_in, keep_originals
 from ..data.stand_ins import originals as kept_originals
 from ..materials.group import lookup_sockets
 from ..materials.principled import short_name
 from ..materials.tracing import Node
 from ..nodes.field_lookup import TURN
-from ..nodes.graph import Graph, Operand, Value, clamp, dot, floor, math, mix, multiply_add
+from ..nodes.graph import NOTHING, Graph, Operand, Value, clamp, dot, floor, math, mix, multiply_add
 from ..nodes.maps import build_maps
 from ..nodes.one_tap import EXACT, EXACT_TEXT, call_lookup, drawing
 from ..nodes.units_lookup import TURN_X, TURN_Y
+from .limits import ROOMY
 from .survey import TextureSet, Use
 
 SEED, COPIES_DIFFER = "Seed", "Copies Differ"
 
 _COPIES = 2**20  # seeds that objects draw from
-_NOTHING = 1e-30
 # A turn, as seen in a mirror.
 _MIRRORS: dict[str, Operand] = {TURN: -1.0, TURN_X: (1, -1, 0), TURN_Y: (-1, 1, 0)}
 
 
 def build_stand_in(
-    name: str, nodes: list[Node], images: TextureSet, lookups: dict[str, NodeTree], size: Pair
+    name: str,
+    nodes: list[Node],
+    images: TextureSet,
+    lookups: dict[str, NodeTree],
+    size: Pair,
+    *,
+    alone: bool,
 ) -> NodeTree:
+    """`alone` says that its lookup is the only one that the material runs."""
     graph = Graph.group(f"Endless {name}", "Reads the images beside it without repeating them")
     vector = graph.input("Vector", "Vector", "Texture coordinates", hide_value=True)
     text = f"Another arrangement of the same patches, {SEED_RANGE}"
@@ -49,27 +56,47 @@ def build_stand_in(
     maps = [
         _maps(f".{name} maps", node, images.uses[node.image.name_full], sockets) for node in nodes
     ]
+    heights = {
+        label
+        for node, original in zip(nodes, originals, strict=True)
+        for label in (original.color, original.alpha)
+        if images.uses[node.image.name_full].is_height
+    }
+    graph.tree[TIED] = tied = ROOMY and not alone
     totals: dict[str, Value] = {}
     for place, weight in sides:
         position = place * (*size, 0)
-        for earlier in totals.values():  # so that Cycles ends one side first, and its stack holds
-            position = multiply_add(earlier, (_NOTHING,) * 3, position)
+        if not tied:
+            for earlier in totals.values():  # so that Cycles ends one side before the next
+                position = multiply_add(earlier, (NOTHING,) * 3, position)
         taps: dict[str, Value] = {}
         for label, lookup in lookups.items():
             taps |= call_lookup(lookup, label, position, seed, drawn)
+        read: dict[str, Value] = {}
         for node, original, tree in zip(nodes, originals, maps, strict=True):
             mirrors = _MIRRORS if images.uses[node.image.name_full].mirrored else {}
             inputs = [tap * mirrors[k] if k in mirrors else tap for k, tap in taps.items()]
             values = graph.call(tree, inputs, original.color).values()
-            for label, value in zip((original.color, original.alpha), values, strict=False):
-                if weight is not None:
-                    value = multiply_add(value, weight, totals.get(label, 0.0))
-                totals[label] = value
+            read |= zip((original.color, original.alpha), values, strict=False)
+        for label, value in (_tied(read, heights) if tied else read).items():
+            if weight is not None:
+                value = multiply_add(value, weight, totals.get(label, 0.0))
+            totals[label] = value
     alphas = {original.alpha for original in originals}
     for label, value in totals.items():
         graph.output(label, "Float" if label in alphas else "Color", value)
     keep_originals(graph.tree, originals)
     return graph.finish()
+
+
+def _tied(read: dict[str, Value], heights: set[str]) -> dict[str, Value]:
+    """The same values, each made to wait for all. Cycles can then drop the taps from its stack.
+
+    The heights wait for nothing, because a bump works them out three more times.
+    """
+    first, *rest = (dot(value, (NOTHING,) * 3) for value in read.values())
+    one = sum(rest, first + 1)
+    return {label: value if label in heights else value * one for label, value in read.items()}
 
 
 def _originals(nodes: list[Node]) -> list[Original]:

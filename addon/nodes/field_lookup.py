@@ -4,7 +4,7 @@ from typing import Any
 
 from ...core.model.field import BEND_STEPS, TURN_STEP, Field
 from ...core.table_image.format import BEND_BIAS, PAGE, PAGE_SIZE, SOURCE_BIAS, image_size
-from .graph import Graph, Value, clamp, dot, floor, math, mix, multiply_add
+from .graph import NOTHING, Graph, Value, clamp, dot, floor, math, mix, multiply_add
 from .one_tap import declare_drawing, offer
 from .table import fetch, seed_shift, stored_position
 
@@ -54,7 +54,10 @@ def build_field_lookup(
             )
         color, fourth = fetch(image, start + ((PAGE + 1) / width, 0, 0))
         slots = (*color.split(), fourth)
-        patch_list = (corner + (0, (PAGE + 1) / height, 0)).named("patch list")
+        assert turn is not None
+        # The turn comes first, or the corners' colours would stay on the stack of Cycles for it.
+        patch_list = corner + multiply_add(turn, (NOTHING, 0, 0), (0, (PAGE + 1) / height, 0))
+        patch_list.named("patch list")
 
     def source(patch: Value) -> tuple[Value, Value]:
         """And the patch's weight."""
@@ -87,6 +90,5 @@ def build_field_lookup(
         first, second = weights[0] + weights[1], weights[2] + weights[3]
         later = (weights[1] / first, weights[3] / second, second)
         offer(taps, dict(zip(FIELD_SHARES, later, strict=True)), one_tap, drawn, apart=apart)
-    assert turn is not None
     graph.output(TURN, "Float", turn.named("turn"), "Of normals, in radians")
     return graph.finish()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from bpy.types import NodeTree
 
 from .controls import ROTATION, declare_controls, look_up, placed, rotated, varied
-from .graph import Graph, Operand, Value, dot, math, mix, multiply_add, switch
+from .graph import NOTHING, Graph, Operand, Value, dot, math, mix, multiply_add, switch
 from .one_tap import EXACT, Drawing, drawing
 from .projection import SIDE_RELIEF, side_shares, surface_axes
 
@@ -61,7 +61,7 @@ def _three_sides(
     for label, (across, up) in zip(("Along x", "Along y"), axes[1:], strict=True):
         with graph.frame(label):
             # As in a terrain: Cycles must finish one lookup before the next, or its stack overflows.
-            wait = dot(sides[-1].get("Height", next(iter(sides[-1].values()))), (1e-30, 0, 0))
+            wait = dot(sides[-1].get("Height", next(iter(sides[-1].values()))), (NOTHING, 0, 0))
             if one_side:
                 wait *= 1 - one_side
             place = graph.vector(dot(point, across) + wait, dot(point, up))

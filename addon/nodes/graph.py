@@ -17,6 +17,8 @@ from .arranging import arrange
 
 Operand = Union["Value", float, Sequence[float]]
 
+# A term with this factor changes no value, but makes Cycles work it out first. Its stack then holds less.
+NOTHING = 1e-30
 FRAME_COLOR, FRAME_LABEL_SIZE = (0.16, 0.2, 0.26), 40
 MAPPINGS_SKIPPED = "patchfield_mappings_skipped"  # on a group; Blender does not show its own flag
 

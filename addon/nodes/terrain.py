@@ -10,7 +10,7 @@ from ...core.terrain.rules import Rule
 from ..data.blender_types import present
 from ..data.terrain_types import Layer, Terrain
 from .controls import broad_noise
-from .graph import Graph, Operand, Value, dot, math, mix, multiply_add
+from .graph import NOTHING, Graph, Operand, Value, dot, math, mix, multiply_add
 from .one_tap import EXACT, EXACT_TEXT, drawing
 from .projection import SIDE_RELIEF, side_shares, to_world
 from .shared_cells import coverage_in, coverage_name, plan_place
@@ -23,7 +23,7 @@ FADE = "Distance Fade"
 
 _PIXEL = 5e-4  # radians: about a pixel of an HD picture through a usual lens
 _FADE_FROM, _FADE_TO = 1 / 12, 1 / 3  # sample widths to a pixel
-_NOTHING = (1e-30, 0, 0)
+_NOTHING = (NOTHING, 0, 0)
 _OUTPUTS = (
     ("Color", "Color", ""),
     ("Roughness", "Float", ""),

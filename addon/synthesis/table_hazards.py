@@ -8,6 +8,7 @@ from bpy.types import Context, Image
 
 from ..data.blender_types import Outcome, present
 from ..data.images import mark_as_data
+from ..data.texture_cache import endangered
 
 
 def hazards(context: Context) -> dict[str, Callable[[], object]]:
@@ -37,8 +38,13 @@ def hazards(context: Context) -> dict[str, Callable[[], object]]:
             setattr, system, "gl_texture_limit", "CLAMP_OFF"
         )
     # Cycles' texture cache takes only external files.
-    if loose := [image for image in tables if not image.packed_file and not image.library]:
+    loose = [i for i in bpy.data.images if i.get("patchfield") and not (i.packed_file or i.library)]
+    if any(image in tables for image in loose):
         found["an unpacked table"] = partial(_each, lambda image: image.pack(), loose)
+    if names := ", ".join(material.name for material in endangered(context)):
+        found[f"the Texture Cache, which may turn {names} black"] = partial(
+            setattr, scene.render, "use_texture_cache", False
+        )
     if tinted := [
         i
         for i in tables

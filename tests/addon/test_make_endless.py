@@ -4,9 +4,12 @@ import bpy
 import numpy as np
 import pytest
 
+from patchfield.addon.data.stand_ins import MARK
 from patchfield.addon.endless.converting import stand_ins
 from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.endless.settings import last_report
+from patchfield.addon.nodes.graph import Graph, Value
+from patchfield.addon.synthesis.table_hazards import hazards
 from patchfield.core.demo import samples
 from patchfield.core.images.writing import write_maps
 from support import noise, save, scenes, slow
@@ -247,10 +250,50 @@ def test_box_projection_and_alpha_stay(blend, stones, tmp_path):
     image = tree.nodes["Image Texture"]
     image.projection, image.projection_blend = "BOX", blend
     tree.links.new(image.outputs["Alpha"], tree.nodes["Mix (Legacy)"].inputs[2])
+    tree.links.new(tree.nodes["Texture Coordinate"].outputs["Object"], image.inputs[0])
+    bpy.ops.mesh.primitive_uv_sphere_add(radius=2, rotation=(0.9, 0.6, 0))  # three sides show
+    bpy.context.object.active_material = material
     glow(material)
     before = picture()
     bpy.ops.patchfield.make_endless()
-    assert_only_stopped_repeating(before, picture())
+    assert likeness(before, picture()) < 0.5
+    # With every tap at the place that is looked up, only the projection and the alpha can differ.
+    (stand_in,) = stand_ins(material)
+    group, stand_in.inputs["Exact"].default_value = stand_in.node_tree, True
+    for lookup in [node for node in group.nodes if node.label == "Lookup"]:
+        place = Value(Graph(group), lookup.inputs["Position"].links[0].from_socket) / (128, 128, 1)
+        for link in [k for k in group.links if k.from_node == lookup]:
+            if link.from_socket.type == "VECTOR":
+                group.links.new(place.socket, link.to_socket)
+    assert np.quantile(np.abs(picture() - before), 0.99) < 0.01
+
+
+@pytest.mark.parametrize("again", [False, True])
+@pytest.mark.parametrize("with_image", [False, True])
+@pytest.mark.quick("False-False", "True-True")
+def test_a_duplicated_endless_node_keeps_its_own_mapping(maps, with_image, again):
+    material = scenes.shared_material(image=maps["color"]).active_material
+    bpy.ops.patchfield.make_endless()
+    tree, (first,) = material.node_tree, stand_ins(material)
+    nodes, link, tint = tree.nodes, tree.links.new, tree.nodes["Mix (Legacy)"]
+    own, copy = nodes.new("ShaderNodeMapping"), nodes.new("ShaderNodeGroup")
+    copy.node_tree, own.inputs["Scale"].default_value = first.node_tree, (7, 7, 1)
+    link(nodes["Texture Coordinate"].outputs["UV"], own.inputs[0])
+    link(own.outputs[0], copy.inputs[0])
+    link(copy.outputs[0], tint.inputs[2])
+    original = nodes["Image Texture"]
+    if with_image:  # Duplicate copies a node's custom properties too
+        twin = add_image(tree, maps["color"], own.outputs[0])
+        twin.image, twin[MARK] = original.image, original[MARK]
+    if again:
+        bpy.ops.patchfield.make_endless_again(seed=2)
+        assert len(stand_ins(material)) == 2
+    bpy.ops.patchfield.restore_tiling()
+    images = [socket.links[0].from_node for socket in tint.inputs[1:]]
+    assert [node.inputs[0].links[0].from_node for node in images] == [nodes["Mapping"], own]
+    assert images[0] == original and images[1].image == original.image
+    assert sum(node.type == "TEX_IMAGE" for node in nodes) == 2
+    assert not bpy.data.node_groups
 
 
 @pytest.mark.parametrize("style", ["directx", *slow("opengl", "swizzled")])
@@ -307,6 +350,66 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
     roomy = bpy.app.version >= (5, 2)
     assert len(stand_ins(material)) == 1 + roomy
     assert any("no room" in line for line in last_report(bpy.context)) != roomy
+
+
+needs_cache = pytest.mark.skipif(bpy.app.version < (5, 2), reason="the texture cache came in 5.2")
+
+
+def layered(maps, sets, blend):
+    """Several sets of four maps, mixed together. The scene makes their texture cache as it renders."""
+    material = wrangled(maps)
+    tree, link = material.node_tree, material.node_tree.links.new
+    images = [node for node in tree.nodes if node.type == "TEX_IMAGE"]
+    ends = {node.image.filepath: node.outputs[0].links[0].to_socket for node in images}
+    for number in range(1, sets):
+        mapping = tree.nodes.new("ShaderNodeMapping")
+        mapping.inputs["Scale"].default_value = (3 + number,) * 3
+        link(tree.nodes["Texture Coordinate"].outputs["UV"], mapping.inputs[0])
+        for path, end in ends.items():
+            image = add_image(tree, path, mapping.outputs[0], data="color" not in path)
+            mix = tree.nodes.new("ShaderNodeMixRGB")
+            link(end.links[0].from_socket, mix.inputs[1])
+            link(image.outputs[0], mix.inputs[2])
+            link(mix.outputs[0], end)
+    for node in tree.nodes:
+        if blend and node.type == "TEX_IMAGE":
+            node.projection, node.projection_blend = "BOX", blend
+    bpy.context.scene.render.use_auto_generate_texture_cache = True
+    return material
+
+
+@needs_cache
+@pytest.mark.parametrize(
+    ("method", "sets", "blend"), [("stitch", 1, 0.3), ("quilt", 4, 0), ("stitch", 4, 0)]
+)
+@pytest.mark.quick("stitch-1-0.3", "quilt-4-0")
+def test_the_texture_cache_leaves_cycles_room(stones, method, sets, blend, tmp_path, capfd):
+    material = layered(write_maps(stones.maps, tmp_path), sets, blend)
+    bpy.ops.patchfield.make_endless(method=method)
+    lookups = [n for s in stand_ins(material) for n in s.node_tree.nodes if n.label == "Lookup"]
+    assert len(lookups) == (3 if blend else sets)
+    for exact in (False, True):
+        for node in stand_ins(material):
+            node.inputs["Exact"].default_value = exact
+        assert picture().mean() > 0.02
+    assert list(tmp_path.rglob("*.tx")) and "SVM" not in "".join(capfd.readouterr())
+    assert not hazards(bpy.context)
+
+
+@needs_cache
+def test_a_material_too_large_for_the_texture_cache_is_named_and_mended(stones, tmp_path):
+    layered(write_maps(stones.maps, tmp_path), 3, 0.3)
+    settings = bpy.context.scene.render
+    bpy.ops.patchfield.make_endless(method="quilt")
+    assert any("Texture Cache" in line for line in last_report(bpy.context))
+    assert "Wall" in "".join(hazards(bpy.context))
+    settings.use_auto_generate_texture_cache = False
+    assert not hazards(bpy.context)
+    bpy.context.scene.render.engine = "CYCLES"
+    bpy.ops.render.generate_texture_cache()
+    assert "Wall" in "".join(hazards(bpy.context))
+    bpy.ops.patchfield.fix_settings()
+    assert not hazards(bpy.context) and picture().mean() > 0.02
 
 
 def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):

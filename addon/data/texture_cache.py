@@ -1,0 +1,66 @@
+"""Which materials are too large for the texture cache that Cycles has from Blender 5.2.
+
+All that leads to a cached image takes three times the room on its stack. Past that, a material is black.
+"""
+
+import glob
+from collections.abc import Iterator
+from typing import Any
+
+import bpy
+from bpy.types import Context, Image, Material, NodeTree
+
+from .blender_types import is_group, present
+from .fingerprints import is_stamped
+from .images import file_of
+from .stand_ins import TIED, is_stand_in, originals
+
+_ROOM = 4  # lookups of tied stand-ins. Any other's counts twice
+
+
+def is_crowded(material: Material) -> bool:
+    """Whether a cache of its images may turn it black."""
+    load = sum(
+        sum(node.name.startswith("Lookup") for node in group.nodes) * (1 if group.get(TIED) else 2)
+        for group in _stand_in_groups(material.node_tree)
+    )
+    return load > _ROOM
+
+
+def endangered(context: Context) -> list[Material]:
+    """The crowded materials whose images this scene reads from the cache."""
+    settings = present(context.scene).render
+    if not getattr(settings, "use_texture_cache", False):
+        return []
+    return [
+        material
+        for material in bpy.data.materials
+        if is_crowded(material)
+        and any(
+            _is_cached(context, original.image)
+            for group in _stand_in_groups(material.node_tree)
+            for original in originals(group)
+        )
+    ]
+
+
+def _stand_in_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
+    """Once for each time that it is used, at any depth."""
+    for node in tree.nodes if tree else ():
+        stands_in = is_stand_in(node)
+        if is_group(node) and stands_in:
+            yield node.node_tree
+        elif is_group(node) and not is_stamped(node.node_tree):
+            yield from _stand_in_groups(node.node_tree)
+
+
+def _is_cached(context: Context, image: Image | None) -> bool:
+    if image is None or image.packed_file:
+        return False
+    settings: Any = present(context.scene).render
+    paths: Any = present(context.preferences).filepaths
+    file = file_of(image)
+    folder = file.parent / (paths.texture_cache_directory or "blender_tx")
+    return settings.use_auto_generate_texture_cache or bool(
+        glob.glob(f"{glob.escape(str(folder / file.name))}*.tx")
+    )
