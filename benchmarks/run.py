@@ -8,6 +8,7 @@ from pathlib import Path
 import commands
 import editing
 import interchange
+import library
 import own_samples
 import papers
 import pictures
@@ -26,10 +27,13 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "reading": speed.reading,
     "scaling": speed.scaling,
     "cycles": speed.cycles,
+    "grain": speed.grain,
     "terrain": terrains.cycles,
     "eevee": speed.eevee,
     "scores": own_samples.scores,
     "quality": quality.defaults,
+    "library": library.scores,
+    "choosing": library.cost,
     "floors": whole_units.patterns,
     "small": quality.small_samples,
     "far": quality.far_away,

@@ -24,6 +24,7 @@ from measuring import (
     samples,
     synthesize_and_bake,
 )
+from scipy import ndimage
 
 from patchfield.core import bake, load_sample, synthesize
 from patchfield.core.demo import samples as demo_samples
@@ -31,7 +32,7 @@ from patchfield.core.images.writing import write_maps
 from patchfield.core.model.sample import Sample
 from patchfield.core.storage.summary import describe
 
-_OVER_HEX_TILING = {"quilt": 1.0, "units": 1.0, "interchange": 1.5, "stitch": 1.5}
+_OVER_HEX_TILING = {"quilt": 1.0, "units": 1.0, "interchange": 1.5, "stitch": 1.5, "auto": 1.25}
 
 
 def _tile(sample: Sample, side: int = SIDE) -> None:
@@ -124,6 +125,20 @@ def cycles(
     write_maps(_five_maps(texels, demo_samples.bricks).maps, folder / "bricks")
     _render_cost(folder / "stones", methods, rows)
     _render_cost(folder / "bricks", ("quilt", "units"), rows)
+
+
+def grain(folder: Path, rows: int = 24) -> None:
+    """The same plane with a long quilt, which `auto` takes for streaks."""
+    white = np.random.default_rng(0).normal(size=(1024, 1024))
+    streaks = ndimage.gaussian_filter(white, (3, 40), mode="wrap")
+    grey = (128 + 20 * streaks / streaks.std()).clip(0, 255).astype(np.uint8)[..., None]
+    maps = dict.fromkeys(("ao", "roughness", "height"), grey) | {
+        "color": grey.repeat(3, axis=2),
+        "normal": np.dstack([np.full_like(grey, 128), grey, np.full_like(grey, 255)]),
+    }
+    expect("grain" in synthesize(Sample(maps)).settings, "Cycles: the long quilt was not chosen")
+    write_maps(maps, folder / "grain")
+    _render_cost(folder / "grain", ("auto",), rows)
 
 
 def _render_cost(folder: Path, methods: tuple[str, ...], rows: int) -> None:

@@ -111,7 +111,9 @@ def _sample(graph: Graph, node: Node, material: Material, user: Object | None) -
     angle = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
     if projection_node(material):
         return _tiled(graph, _images(node), _metres_to_uvs(user, scale), angle)
-    return _tiled(graph, _images(node), (scale, scale), angle, place and Value(graph, place))
+    return _tiled(
+        graph, _images(node), (scale, scale), angle, Value(graph, place) if place else None
+    )
 
 
 def _first_layer(graph: Graph, node: Node, material: Material, user: Object | None) -> _Outputs:

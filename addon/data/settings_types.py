@@ -42,6 +42,7 @@ class Settings(Protocol):
     overlap: int
     variety: float
     search: str
+    along: str
     blocks: int
     patches: int
     incidence: float

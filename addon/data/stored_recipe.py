@@ -53,6 +53,15 @@ def notes(material: Material | None) -> list[str]:
     return [str(note) for note in found] if isinstance(found, list) else []
 
 
+def copies_shift(group: NodeTree) -> bool:
+    """Whether Copies Differ also moves the texture, since seeds alone leave some patches in place.
+
+    Units all change with a seed and their joints should stay, as should bands.
+    """
+    own = manifest(group)
+    return own["kind"] != "units" and "along" not in own.get("grid", ())
+
+
 def shader(group: NodeTree) -> str:
     lookup = node_named(group, "Lookup")
     return (

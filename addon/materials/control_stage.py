@@ -54,7 +54,7 @@ def add_controls(group: NodeTree) -> None:
         entry = graph.made[0]
         given = {socket.name: Value(graph, socket) for socket in entry.outputs if socket.name}
         with graph.frame("Rotation and copies"):
-            moved = placed(given["Vector"], given, shifts=_shifts(group))
+            moved = placed(given["Vector"], given, shifts=stored_recipe.copies_shift(group))
         for value, sockets in zip(moved, fed, strict=True):
             for socket in sockets:
                 graph.connect(value, socket)
@@ -105,14 +105,12 @@ def _finish(group: NodeTree, *, triplanar: bool) -> NodeTree:
         labels = ("Lookup", "Patches") if "Patches" in group.nodes else ("Lookup",)
         lookups = {label: inner_node(group, label).node_tree for label in labels}
         reader = Reader(
-            lookups, maps.node_tree, stored_recipe.manifest(group)["unit_width"], _shifts(group)
+            lookups,
+            maps.node_tree,
+            stored_recipe.manifest(group)["unit_width"],
+            stored_recipe.copies_shift(group),
         )
     return build_finish(f".{group.name.removeprefix('Patchfield ')} finish", kinds, reader)
-
-
-def _shifts(group: NodeTree) -> bool:
-    """Seeds alone often leave a patch where it was. Units all change, and their joints should stay."""
-    return bool(stored_recipe.manifest(group)["kind"] != "units")
 
 
 @contextmanager

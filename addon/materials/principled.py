@@ -60,7 +60,7 @@ def check_target(target: Object | None) -> None:
         raise PatchfieldError(f"{target.name} is a library override; make it editable first")
     slots = target.material_slots
     if has_linked_data(target) and not (
-        slots and slots[target.active_material_index].link == "OBJECT"
+        slots and slots[target.active_material_index or 0].link == "OBJECT"
     ):
         remedy = ", or link its material slot to the object" if slots else " first"
         raise PatchfieldError(

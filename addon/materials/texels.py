@@ -31,7 +31,6 @@ class Reading(NamedTuple):
 
 
 def reading_at(spot: Spot, node: GroupNode) -> Reading:
-    """For any kind of recipe but units, whose copies do not shift."""
     shading = _Shading(spot)
 
     def given(name: str) -> np.ndarray:
@@ -45,7 +44,9 @@ def reading_at(spot: Spot, node: GroupNode) -> Reading:
         across = [(x, y), (y * np.sign(facing[0]), z), (-x * np.sign(facing[1]), z)]
         places = list(zip(across, np.abs(facing[[2, 0, 1]]).tolist(), strict=True))
     draw = spot.random * given(COPIES)[0]
-    apart = Vector((draw, draw * 256 % 1)) * COPIES_APART
+    apart = (
+        Vector((draw, draw * 256 % 1)) * COPIES_APART * stored_recipe.copies_shift(node.node_tree)
+    )
     turn = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
     unit = stored_recipe.manifest(node.node_tree)["unit_width"]
     return Reading(

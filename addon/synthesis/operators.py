@@ -116,9 +116,11 @@ class PATCHFIELD_OT_synthesize(_Synthesizes, bpy.types.Operator):
             self._picture = corner_settings.leave_out_stale(context, sample["preparation"])
         self._source = sample
         method = self.method if given("method") else panel.method
+        quilts = method in ("auto", "quilt", "feather")
         settings: SynthesisSettings = {
             "method": method,
-            "search": panel.search if method in ("auto", "quilt", "feather") else "auto",
+            "search": panel.search if quilts else "auto",
+            "along": panel.along if quilts and panel.along != "auto" else None,
             "blocks": panel.blocks,
             "patches": panel.patches,
             "incidence": round(panel.incidence, 6),

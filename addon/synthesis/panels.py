@@ -103,6 +103,7 @@ class PATCHFIELD_PT_settings(Sidebar, bpy.types.Panel):
             draw_or_auto(layout.column(align=True), settings, "patch", "overlap")
             layout.prop(settings, "variety")
         if settings.method in ("auto", "quilt", "feather"):
+            layout.prop(settings, "along")
             layout.prop(settings, "search")
         if settings.method == "compat":
             layout.prop(settings, "blocks")

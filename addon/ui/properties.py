@@ -71,6 +71,19 @@ _SEARCH_ITEMS = [
         "Search more patches, roughly. It fits closely, but uses the sample less evenly",
     ),
 ]
+ALONG_ITEMS = [
+    (
+        "auto",
+        "Automatic",
+        "Vary the texture both ways, unless it has bands that must stay in place",
+    ),
+    (
+        "x",
+        "Along X",
+        "Vary it from side to side only, as for a trim or a wall with dirt at its foot",
+    ),
+    ("y", "Along Y", "Vary it up and down only, as for a road that runs up the picture"),
+]
 _SOURCE_ITEMS = [
     ("FILE", "File", "A photograph, or a PBR set: any one map, its folder or its zip"),
     ("IMAGE", "Image", "An image in this .blend"),
@@ -221,6 +234,9 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         description="How patches are found. With Exact or Tree, the Automatic method does not "
         "look for whole bricks or tiles",
         items=_SEARCH_ITEMS,
+    )
+    along: EnumProperty(
+        name="Vary", description="The ways in which patches may move", items=ALONG_ITEMS
     )
     blocks: IntProperty(
         name="Blocks",

@@ -2,6 +2,7 @@
 
 METHODS = ("auto", "quilt", "feather", "compat", "interchange", "stitch", "units")
 SEARCHES = ("auto", "exact", "tree")
+AXES = ("x", "y")
 FORMATS = ("png", "tiff", "exr")
 NORMAL_STYLES = ("gl", "dx")
 SHADERS = ("osl", "glsl")

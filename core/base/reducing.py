@@ -1,6 +1,7 @@
-"""Making pictures smaller."""
+"""Making pictures smaller and softer."""
 
 import numpy as np
+from PIL import Image
 
 
 def reduced(planes: np.ndarray, factor: int) -> np.ndarray:
@@ -13,3 +14,17 @@ def reduced(planes: np.ndarray, factor: int) -> np.ndarray:
     for start in range(1, factor):
         total += rows[..., start::factor]
     return total / np.float32(factor**2)
+
+
+def resized(plane: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """The means over the boxes of a coarser grid."""
+    if plane.shape[::-1] == size:
+        return plane
+    return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BOX))
+
+
+def smoothed(planes: np.ndarray, passes: int = 1, axes: tuple[int, ...] = (-1, -2)) -> np.ndarray:
+    """Blurred with weights of 1, 2, 1, wrapping round."""
+    for axis in axes * passes:
+        planes = (np.roll(planes, -1, axis) + np.roll(planes, 1, axis) + 2 * planes) / 4
+    return planes

@@ -61,6 +61,7 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         rows=arguments.rows,
         columns=arguments.columns,
         tone=arguments.tone,
+        along=arguments.along,
         progress=part(meter, 0.1, 0.95),
     )
     meter(0.95, "Writing the recipe")

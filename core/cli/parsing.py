@@ -8,6 +8,7 @@ from typing import NoReturn
 from ..base.errors import PatchfieldError
 from ..base.options import (
     ALPHA_USES,
+    AXES,
     DEFAULT_BLOCKS,
     DEFAULT_INCIDENCE,
     DEFAULT_LAYOUTS,
@@ -71,6 +72,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--exclude", metavar="MASK", help="an image that is white where nothing may be copied")
     add("--alpha", choices=ALPHA_USES, default="auto", help="what transparency in the colour means")
     add("--search", choices=SEARCHES, default="auto", help="how quilt and feather find patches")
+    add("--along", choices=AXES, help="move patches along this axis only, so that bands stay")
     add("--trim", action="store_true", help="store only the part of the sample that is used")
     add = sub.add_argument_group("for --method units").add_argument
     add("--rows", type=int, metavar="N", help="of units in the sample (default: found)")

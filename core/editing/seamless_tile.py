@@ -2,23 +2,25 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..baking.baker import bake
 from ..base.depth import from_float, to_float
-from ..base.errors import PatchfieldError, whole_pair
+from ..base.errors import PatchfieldError, about, whole_pair
+from ..base.options import DEFAULT_VARIETY
 from ..base.progress import Progress, part, silent
 from ..model.grid import MAX_PERIOD, Grid
 from ..model.recipe import Recipe
 from ..model.sample import MAX_SIDE, Sample
-from ..model.units import MAX_PLACES, Units
-from ..synthesis import synthesize
-from ..synthesis.study.features import tiling_axes
-from ..synthesis.study.study import study_sample
-from ..synthesis.units.finding import Finder
-from ..synthesis.units.trials import best_of, try_patterns
+from ..model.units import MAX_PLACES, Units, plain_tiling
+from ..synthesis.auto import Trials
+from ..synthesis.choosing import Options, make, make_grid
+from ..synthesis.quilt.styles import Style
+from ..synthesis.study.study import Study, study_sample
+from ..synthesis.units.making import Floor
 from .repairing import make_seamless
 
 Pair = tuple[int, int]
@@ -60,15 +62,22 @@ def _requilted(window: Window, size: Pair, progress: Progress) -> Window:
     # The patch that suited a whole sample may not fit what trimming left of it.
     patch = patch if isinstance(patch, int) and not recipe.sample.trimmed else None
     seed = window.seed + (seed if isinstance(seed, int) else 0)
-    span = _whole_periods(recipe.sample, patch, size)
-    method = "feather" if recipe.method == "feather" else "quilt"
-    tile = synthesize(recipe.sample, method, seed, span, patch=patch, progress=progress)
+    style = Style.of(recipe.method, settings)
+    with about(recipe.sample.name):
+        study = study_sample(recipe.sample, patch if style.along is None else None, None, lab=False)
+        span = _whole_periods(study, size)
+        if style.along is not None:  # the bands close only after whole samples
+            study = Trials(recipe.sample, study).study
+            whole = _nearest_multiple(size, recipe.sample.size)
+            span = (whole[0], span[1]) if style.along else (span[0], whole[1])
+        made = make_grid(study, style, Options(seed, span, DEFAULT_VARIETY), progress)
+    tile = replace(recipe, tables=made.tables)
     return Window(tile, window.origin, 0, span, "The patches were laid anew to make the tile")
 
 
-def _whole_periods(sample: Sample, patch: int | None, size: Pair) -> Pair:
+def _whole_periods(study: Study, size: Pair) -> Pair:
     """The size, or the nearest in which the sample's lattice closes, if it would show a jog."""
-    study, span = study_sample(sample, patch, None, lab=False), list(size)
+    span = list(size)
     for axis, side in enumerate(size):
         seams = math.ceil(side / (study.patch - study.overlaps[axis]))
         if study.lattice and study.lattice.slip(axis, side) > _UNSEEN_SLIP * seams:
@@ -109,22 +118,15 @@ def _relaid(
         return None
     rows, columns = settings.get("rows"), settings.get("columns")
     with suppress(PatchfieldError):  # as when trimming has left too little to find the pattern in
-        if trial := best_of(try_patterns(Finder(sample, tiling_axes(sample)), rows, columns)):
-            span = _nearest_multiple(size, trial.found.pattern.steps)
+        trials = Trials(sample)
+        for best in trials.of_units(rows, columns)[:1]:
+            assert isinstance(best.way, Floor)
+            span = _nearest_multiple(size, best.way.pattern.steps)
             if _strain(span, size) < _strain(rival, size):
-                tile = synthesize(
-                    sample,
-                    "units",
-                    window.seed,
-                    span,
-                    rows=rows,
-                    columns=columns,
-                    tone=units.tone,
-                    progress=progress,
-                )
-                return Window(
-                    tile, window.origin, 0, span, "The units were laid anew to make the tile"
-                )
+                options = Options(window.seed, span, DEFAULT_VARIETY, units.tone)
+                tile = window.recipe.with_tables(make(trials, best, options, progress).tables)
+                note = "The units were laid anew to make the tile"
+                return Window(tile, window.origin, 0, span, note)
     return None
 
 
@@ -203,8 +205,4 @@ def _resampled(pixels: np.ndarray, axis: int, side: int) -> np.ndarray:
 def _repeating(maps: dict[str, np.ndarray]) -> Recipe:
     """Plain tiling: the maps are its one unit."""
     sample = Sample(maps)
-    columns, rows, cells, choices = (
-        np.zeros(shape, np.uint16) for shape in (*sample.size, (1, 1), (1, 1, 1, 1, 3))
-    )
-    units = Units(columns, rows, cells, np.zeros((1, 5), np.int16), choices, 1, 0.0)
-    return Recipe("units", (sample,), sample.size[0], units)
+    return Recipe("units", (sample,), sample.size[0], plain_tiling(sample.size))

@@ -11,17 +11,22 @@ _LINES = 256  # that are looked at
 _RUN = 4  # pixels that are averaged along a border, against noise
 
 
-def seam(pixels: np.ndarray) -> float:
-    """The step between opposite borders, over the largest between two lines inside.
+def seams(pixels: np.ndarray) -> tuple[float, float]:
+    """Along x and y: the step between opposite borders, over the largest between two lines inside.
 
     Joints make large steps too, and one of them often lies on the border.
     """
     ratios = []
-    for lines in (pixels, pixels.swapaxes(0, 1)):
+    for lines in (pixels.swapaxes(0, 1), pixels):
         values = to_float(lines[:, :: lines.shape[1] // _LINES + 1])
         steps = np.abs(values - np.roll(values, 1, axis=0)).mean(axis=(1, 2))
         ratios.append(steps[0] / steps[1:].max(initial=_FAINT))
-    return float(max(ratios))
+    return float(ratios[0]), float(ratios[1])
+
+
+def seam(pixels: np.ndarray) -> float:
+    """The plainer of the two."""
+    return max(seams(pixels))
 
 
 def runs_on(pixels: np.ndarray) -> bool:

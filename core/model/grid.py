@@ -63,6 +63,7 @@ class Grid:
     sources: np.ndarray  # uint16 (blocks, rows + 1, columns + 1, 2): sample x, y at each grid point
     cut_numbers: np.ndarray  # uint32 (blocks, rows, columns, 3): rows of `cuts`
     cuts: np.ndarray  # uint8 (count, knots): evenly spaced from one side of a junction to the other
+    along: int | None = None  # the only axis along which its patches, and so a seed, may move
 
     def __post_init__(self) -> None:
         """Kernels check no bounds, so everything that they index with is checked here."""
@@ -70,6 +71,8 @@ class Grid:
         _, rows, columns = junction_shape(self.axes, self.classes, self.colors)
         for axis, soft in zip(self.axes, softness, strict=True):
             whole_number("the overlap", axis.overlap, soft, axis.size // axis.cells)
+        if self.along is not None:
+            whole_number("the axis", self.along, 0, 1)
         whole_number("the lane count", self.lanes, 1, 255)
         check_table("sources", self.sources, "uint16", (self.blocks, rows + 1, columns + 1, 2))
         check_table("cut_numbers", self.cut_numbers, "uint32", (self.blocks, rows, columns, 3))

@@ -65,6 +65,8 @@ def seed_note(seed: int) -> str:
 
 def shift_rule(tables: Grid | Field | Units, axis: int) -> tuple[int, int]:
     """A seed moves the origin by one of so many steps of so many texels."""
+    if isinstance(tables, Grid) and tables.along == 1 - axis and tables.period:
+        return 1, 1  # its bands must stay where they are
     if tables.period:
         return tables.period[axis], 1
     if isinstance(tables, Units):  # whole tiles, so that the joints stay where they are

@@ -14,7 +14,7 @@ from .interchange import Interchange, base_grid
 from .sample import MAX_SIDE, Sample
 from .units import TURN, Units
 
-FORMAT_VERSION = 2  # the newest that can be read
+FORMAT_VERSION = 3  # the newest that can be read
 
 Tables = Grid | Interchange | Field | Units
 
@@ -43,7 +43,9 @@ class Recipe:
 
     @property
     def format_version(self) -> int:
-        """The oldest that has its kind, so that earlier releases open all that they can read."""
+        """The oldest that reads it rightly, so that earlier releases open all that they can."""
+        if isinstance(self.tables, Grid) and self.tables.along is not None and self.period:
+            return 3  # an earlier reader's seed would shift its bands
         return 2 if isinstance(self.tables, Units) else 1
 
     @property

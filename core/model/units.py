@@ -107,3 +107,15 @@ class Units:
         if self.draws > 1:
             return None
         return self.block[0] * self.classes, self.block[1] * self.classes
+
+
+def plain_tiling(
+    size: tuple[int, int], copies: tuple[int, int] = (1, 1), *, fixed: bool = False
+) -> Units:
+    """The tables that repeat a whole sample as their one unit, so many times in a period.
+
+    A `fixed` one has no period, so that a seed cannot shift it.
+    """
+    shapes = (*size, (1, 1), (1 + fixed, *copies[::-1], 1, 3))
+    columns, rows, cells, choices = (np.zeros(shape, np.uint16) for shape in shapes)
+    return Units(columns, rows, cells, np.zeros((1, 5), np.int16), choices, 1, 0.0)

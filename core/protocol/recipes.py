@@ -38,6 +38,7 @@ class SynthesisSettings(TypedDict, total=False):
     rows: int | None
     columns: int | None
     tone: float
+    along: str | None
 
 
 class SynthesizeRequest(TypedDict):

@@ -43,6 +43,7 @@ def to_entries(tables: Tables) -> tuple[dict[str, Any], dict[str, bytes]]:
             "softness": grid.softness,
             "lanes": grid.lanes,
             "knots": grid.cuts.shape[1],
+            **({} if grid.along is None else {"along": grid.along}),
         },
     }
     entries = {
@@ -115,4 +116,5 @@ def _grid(entry: Any, read: Callable[[str], bytes]) -> Grid:
     knots = whole_number("the knot count", entry["knots"], 2, MAX_KNOTS)
     cuts = unpack_steps(read("cuts.bits"), knots, 3 * MAX_KNOTS_IN_ALL)
     settings = (entry["classes"], entry["colors"], tuple(entry["softness"]), entry["lanes"])
-    return Grid((across, up), *settings, sources, numbers.reshape(blocks, rows, columns, 3), cuts)
+    tables = (sources, numbers.reshape(blocks, rows, columns, 3), cuts)
+    return Grid((across, up), *settings, *tables, entry.get("along"))

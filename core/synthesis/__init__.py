@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from ..base.errors import PatchfieldError, about, checked_seed, fraction, whole_number, whole_pair
 from ..base.options import (
+    AXES,
     DEFAULT_BLOCKS,
     DEFAULT_INCIDENCE,
     DEFAULT_LAYOUTS,
@@ -20,18 +19,14 @@ from ..base.options import (
 from ..base.progress import Progress, part, silent
 from ..loading.mask_and_guide import Picture, as_guide
 from ..model.atlas import made_alike
-from ..model.grid import MAX_PERIOD, Grid
+from ..model.grid import MAX_PERIOD
 from ..model.interchange import MAX_LAYOUTS, MAX_PATCHES
 from ..model.recipe import Recipe, Tables
 from ..model.sample import MAX_SIDE, Sample, check_sample
 from ..model.trimming import trimmed
-from .auto import units_or_study
-from .quilt.making import make_grid
-from .study.defaults import choose_method
-from .study.features import tiling_axes
-from .study.paving import make_paving
-from .study.study import Study, study_sample
-from .units.making import Outcome, Survey, UnitOptions
+from .auto import Trials
+from .choosing import Options, grid_settings, make_best, make_quilt, make_units
+from .study.study import study_sample
 
 
 def synthesize(
@@ -55,6 +50,7 @@ def synthesize(
     rows: int | None = None,
     columns: int | None = None,
     tone: float = 0.0,
+    along: str | None = None,
     progress: Progress = silent,
 ) -> Recipe:
     """Make a recipe from `sample`: endless, or with the period `tile` (width, height).
@@ -76,7 +72,13 @@ def synthesize(
 
     `units` lays the sample's own pattern, and fills it with whole bricks, tiles or boards. `rows` and
     `columns` say how many the sample holds, if that is not found rightly. `tone` varies their
-    brightness, from 0 to 1. `auto` takes `units` where that is better than `quilt` or `feather`.
+    brightness, from 0 to 1.
+
+    With `along`, which is "x" or "y", patches move along that axis only. Every texel keeps its other
+    coordinate, so the bands of a road or a trim stay in place. It is for `quilt` and `feather`.
+
+    `auto` lays a few candidates small and takes the best: units, a quilt, a feather, a quilt of long
+    patches for grain, a quilt along one axis, or the sample as it is.
 
     With `trim`, the recipe keeps only the part of the sample that it uses. Its `notes` say what
     was assumed.
@@ -104,26 +106,25 @@ def synthesize(
     blocks = whole_number("the number of blocks", blocks, 4, MAX_BLOCKS)
     layouts = whole_number("the number of layouts", layouts, 0, MAX_LAYOUTS)
     incidence = fraction("the incidence", incidence)
-    options = _unit_options(
-        "stitch" if len(samples) > 1 else method, seed, tile, rows, columns, tone
-    )
-    rows, columns, tone = options.rows, options.columns, options.tone
+    method = "stitch" if len(samples) > 1 else method
+    rows, columns, tone = _checked_for_units(method, rows, columns, tone)
+    axis = _checked_axis("units" if rows or columns else method, along)
 
     progress(0.0, "Studying the sample")
     work = part(progress, 0.1, 1)
     kept: tuple[Sample, ...] = (first,)
     tables: Tables
     # The rarer methods are imported on first use, so that a command starts sooner.
-    if method == "stitch" or len(samples) > 1:
+    if method == "stitch":
         from .stitch.making import make_field
 
         radius = None if radius is None else whole_number("the radius", radius, 3, MAX_SIDE)
         bend = None if bend is None else whole_number("the bend", bend, 0, MAX_SIDE)
         owners = None if guide is None else as_guide(guide, len(samples))
-        method, kept = "stitch", made_alike(samples)
-        sizes = {"patch": patch, "overlap": overlap, "radius": radius, "bend": bend}
+        kept = made_alike(samples)
+        given = {"patch": patch, "overlap": overlap, "radius": radius, "bend": bend}
         tables, settings = make_field(
-            samples, seed, tile, owners, **sizes, variety=variety, progress=progress
+            samples, seed, tile, owners, **given, variety=variety, progress=progress
         )
     elif method == "compat":
         from .compat.making import make_compat
@@ -137,44 +138,36 @@ def synthesize(
 
         with about(first.name):
             study = study_sample(first, patch, overlap, lab=True)
-            settings = _grid_settings(study, seed, variety) | {"base": 0}
+            settings = grid_settings(study, seed, variety) | {"base": 0}
             tables = make_interchange(study, seed, 0, variety, patches, layouts, incidence, work)
     else:
+        options = Options(seed, tile, variety, tone)
         with about(first.name):
-            outcome, studied = Outcome(None), None
             if method == "units" or rows or columns:
-                outcome = Survey(first, tiling_axes(first), options).units()
-            # Whoever sets a quilt's own settings wants a quilt.
-            elif method == "auto" and (patch, overlap, search) == (None, None, "auto"):
-                outcome, studied = units_or_study(first, options)
-            if outcome.tables:
-                method, tables = "units", outcome.tables
-                settings = {
-                    "seed": seed,
-                    "found": outcome.found,
-                    "rows": rows,
-                    "columns": columns,
-                    "tone": tone,
-                }
+                made = make_units(first, rows, columns, options, work)
             else:
-                study = studied or study_sample(first, patch, overlap, lab=False)
-                settings = _grid_settings(study, seed, variety)
-                if method == "auto":
-                    method = choose_method(study.features, study.lattice, min(study.overlaps))
-                tables = _grid(
-                    study, seed, tile, variety, work, method == "feather", search == "tree"
-                )
-            unused = ["Tone varies units, and none were used"] * bool(tone and not outcome.tables)
-            settings |= {"notes": notes} if (notes := [*outcome.notes, *unused]) else {}
+                sizes, tree = (patch, overlap), search == "tree"
+                # Whoever sets a quilt's own settings wants a quilt.
+                if method == "auto" and (*sizes, search, axis) == (None, None, "auto", None):
+                    trials = Trials(first)
+                    made = make_best(first, trials, trials.of_all(), options, work)
+                else:
+                    made = make_quilt(first, method, axis, sizes, options, work, tree=tree)
+        method, tables, settings, notes = made
+        if method == "units":
+            settings |= {"rows": rows, "columns": columns, "tone": tone}
+        elif tone:
+            notes.append("Tone varies units, and none were used")
+        settings |= {"notes": notes} if notes else {}
     recipe = Recipe(method, kept, first.size[0], tables, settings)
     recipe = trimmed(recipe) if trim else recipe
     progress(1.0, "Done")
     return recipe
 
 
-def _unit_options(
-    method: str, seed: int, tile: tuple[int, int] | None, rows: Any, columns: Any, tone: Any
-) -> UnitOptions:
+def _checked_for_units(
+    method: str, rows: Any, columns: Any, tone: Any
+) -> tuple[int | None, int | None, float]:
     rows, columns = (
         None if count is None else whole_number(name, count, 1, MAX_UNITS_ACROSS)
         for name, count in (("the rows", rows), ("the columns", columns))
@@ -182,22 +175,14 @@ def _unit_options(
     tone = fraction("the tone", tone)
     if (rows or columns or tone) and method not in ("auto", "units"):
         raise PatchfieldError(f"rows, columns and tone are for units, not for {method}")
-    return UnitOptions(seed, tile, rows, columns, tone)
+    return rows, columns, tone
 
 
-def _grid_settings(study: Study, seed: int, variety: float) -> dict[str, Any]:
-    return {"seed": seed, "patch": study.patch, "overlap": list(study.overlaps), "variety": variety}
-
-
-def _grid(
-    study: Study,
-    seed: int,
-    tile: tuple[int, int] | None,
-    variety: float,
-    progress: Progress,
-    feather: bool,
-    tree: bool,
-) -> Grid:
-    features, lattice, rng = study.features, study.lattice, np.random.default_rng(seed % 2**64)
-    paving = make_paving(study.patch, study.overlaps, lattice, tile)
-    return make_grid(features, lattice, paving, variety, rng, progress, feather=feather, tree=tree)
+def _checked_axis(method: str, along: object) -> int | None:
+    if along is None:
+        return None
+    if along not in AXES:
+        raise PatchfieldError(f"{along!r} is not an axis; along takes x or y")
+    if method not in ("auto", "quilt", "feather"):
+        raise PatchfieldError(f"along is for quilt and feather, not for {method}")
+    return AXES.index(along)

@@ -1,19 +1,147 @@
-"""The method `auto`: whole units where the sample has them, and a grid of patches where it has not."""
+"""The method `auto`: detectors propose a few candidates, each is laid small, and one judge chooses."""
 
-from functools import partial
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
+import numpy as np
+
+from ..base.errors import PatchfieldError
+from ..base.options import DEFAULT_VARIETY
 from ..base.parallel import together
 from ..model.sample import Sample
+from .judge.verdict import LANDMARK, LINES, SEAMS, Judge, Verdict
+from .patterns.finding import MIN_SIDE, Finder
+from .quilt.styles import Style, lay_grid
+from .study.defaults import check_sizes
 from .study.features import tiling_axes
-from .study.study import Study, study_sample
-from .units.making import MIN_SIDE, Outcome, Survey, UnitOptions
+from .study.study import Study, is_smooth, study_sample
+from .units.making import Floor
+
+ROWS_ACROSS = 4  # of patches that move along an axis, where whole strips are not needed
+
+_GRAIN = 1.35  # the edges one way over those the other way, from which a long quilt is tried
+_MOST_PATTERNS = 4
+_CLEAN = 0.3  # the cost of a fault that is hard to see
+_JOINTS = 1.6  # how much more of an edge an outline is than a face, if it is a joint at all
+
+# These costs stand beside the judge's own, for what it cannot see.
+_WHOLE_UNITS = -0.55  # patches leave a few bricks of two tones, and units with joints leave none
+_NO_JOINTS = 0.35  # outlines cut straight through a weave, where a quilt's cuts go round
+_SLIGHTLY = 0.1
+_BANDS_REPEAT = 0.25  # where they may be chance, and not meant to stay
+_OPEN_BORDER = 0.5  # along an axis, a photograph's other two borders meet as in plain tiling
 
 
-def units_or_study(sample: Sample, options: UnitOptions) -> tuple[Outcome, Study]:
-    """If the outcome has no tables, the study is what a grid needs."""
-    study = partial(study_sample, sample, None, None, lab=False)
-    if min(sample.size) < MIN_SIDE:
-        return Outcome(None), study()
-    studied, survey = together(study, partial(Survey, sample, tiling_axes(sample), options))
-    outcome = survey.unless_quilted(in_step=studied.lattice is not None)
-    return outcome, studied
+class Candidate(NamedTuple):
+    way: Style | Floor
+    verdict: Verdict
+    preference: float
+
+    @property
+    def cost(self) -> float:
+        return self.verdict.harm + self.verdict.repeat + self.preference
+
+    @property
+    def has_joints(self) -> bool:
+        return isinstance(self.way, Floor) and (
+            self.way.pattern.jointed or self.verdict.joints > _JOINTS
+        )
+
+
+class Trials:
+    """The candidates for one sample. Each list has the best first."""
+
+    def __init__(self, sample: Sample, study: Study | None = None) -> None:
+        check_sizes(sample.size, None, None)
+        self._sample, self._study, self._matching = sample, study, tiling_axes(sample)
+        self._judge = Judge(sample, self._matching)
+        self.structure = self._judge.structure
+
+    @cached_property
+    def study(self) -> Study:
+        study = self._study or study_sample(self._sample, None, None, lab=False)
+        return replace(study, tiles=self.structure.tiles)
+
+    def of_all(self) -> list[Candidate]:
+        of_units = list if self.structure.is_trim else self.of_units  # its pieces have their places
+        found, floors = together(lambda: self._tried(Style(), 0), of_units)
+        return self._with_rivals(found + floors, self._proposed_grids())
+
+    def of_units(self, rows: int | None = None, columns: int | None = None) -> list[Candidate]:
+        """Until one is clean. All that have the given `rows` and `columns` are tried."""
+        if min(self._sample.size) < MIN_SIDE:
+            return []
+        finder = Finder(self._sample, self._matching, has_lines=self.structure.lines.any())
+        counted, found = bool(rows or columns), []
+        patterns = finder.counted(rows, columns) if counted else finder.patterns()
+        for pattern in islice(patterns, None if counted else _MOST_PATTERNS):
+            if one := self._tried_floor(Floor(finder.edges, pattern)):
+                found.append(one)
+                if one.has_joints and one.verdict.faults[SEAMS] < _CLEAN and not counted:
+                    break
+        return _best_first(found)
+
+    def beats_tiling(self, candidate: Candidate) -> bool:
+        """A design with lines both ways is meant to repeat. They must stay, and harm counts twice."""
+        if not self.structure.lines.all():
+            return candidate.cost <= 1
+        verdict = candidate.verdict
+        return verdict.faults[LINES] < _CLEAN and candidate.cost + verdict.harm <= 1
+
+    def along(self, axis: int, *, feather: bool = False) -> list[Candidate]:
+        """Rows of patches, or whole strips."""
+        rows = Style(feather, along=axis, rows=ROWS_ACROSS)
+        return self._with_rivals([], [(rows, 0), (rows._replace(rows=1), _SLIGHTLY)])
+
+    def _proposed_grids(self) -> Iterator[tuple[Style, float]]:
+        """Each style beside the plain quilt that may suit the sample, and what it costs beforehand."""
+        structure = self.structure
+        if is_smooth(self.study):
+            yield Style(feather=True), -_SLIGHTLY
+        grain = structure.grain_axis if structure.grain > _GRAIN else None
+        if grain is not None:
+            yield Style(grain=grain), 0
+            yield Style(feather=True, grain=grain), _SLIGHTLY
+        for axis in np.flatnonzero(structure.lines + structure.bands).tolist():
+            meant = structure.tiles[1 - axis] or (structure.tiles[axis] and structure.bands[axis])
+            cost = _SLIGHTLY if meant else _OPEN_BORDER
+            cost += _BANDS_REPEAT * (1 - max(structure.lines[axis], structure.bands[axis]))
+            yield Style(along=axis, rows=ROWS_ACROSS), cost
+            if axis == grain:
+                yield Style(feather=True, grain=grain, along=axis, rows=ROWS_ACROSS), cost
+            if structure.lines[1 - axis] or structure.landmark:  # rows would cut across those
+                yield Style(along=axis), cost + _SLIGHTLY
+
+    def _with_rivals(
+        self, found: list[Candidate], styles: Iterable[tuple[Style, float]]
+    ) -> list[Candidate]:
+        """A style is laid only if it could be clearly better than the best so far."""
+        for style, preference in styles:
+            if all(preference + _SLIGHTLY < other.cost for other in found):
+                found += self._tried(style, preference)
+        return _best_first(found)
+
+    def _tried(self, style: Style, preference: float) -> list[Candidate]:
+        try:
+            grid = lay_grid(self.study, style, None, DEFAULT_VARIETY, 0, trial=True)
+        except PatchfieldError:  # the exclusion leaves it no room
+            return []
+        return [Candidate(style, self._judge.verdict(grid), preference)]
+
+    def _tried_floor(self, floor: Floor) -> Candidate | None:
+        if (tables := floor.trial()) is None:
+            return None
+        one = Candidate(floor, self._judge.verdict(tables), _WHOLE_UNITS)
+        if not floor.pattern.jointed:
+            return one._replace(preference=-_SLIGHTLY if one.has_joints else _NO_JOINTS)
+        share = floor.pattern.shapes.areas.max() / np.prod(self._sample.size)
+        if self.structure.landmark_share < (1 + _SLIGHTLY) * share:  # one dark board moves whole
+            one.verdict.faults[LANDMARK] = 0.0
+        return one
+
+
+def _best_first(candidates: list[Candidate]) -> list[Candidate]:
+    return sorted(candidates, key=lambda candidate: candidate.cost)

@@ -5,9 +5,7 @@ import pytest
 
 from patchfield.core import bake, load_sample, synthesize
 from patchfield.core.model.sample import Sample
-from patchfield.core.synthesis.study.features import tiling_axes
-from patchfield.core.synthesis.units.making import Survey, UnitOptions
-from patchfield.core.synthesis.units.symmetry import from_tile, shifts_within
+from patchfield.core.synthesis.patterns.lattices import from_tile, shifts_within
 from support import ROOT, SHARED, load_script, needs_shared, slow
 
 more_floors = load_script(ROOT / "benchmarks" / "more_floors.py")
@@ -96,20 +94,18 @@ def test_hand_laid_walls_weaves_and_natural_surfaces_are_left_to_the_quilt(name)
     assert synthesize(load_sample(SHARED / "textures" / name)).method == "quilt"
 
 
-def test_a_symmetry_has_the_shifts_that_it_was_made_from():
+def test_a_lattice_has_the_shifts_that_it_was_made_from():
     rng, tile = np.random.default_rng(0), np.array([840.0, 360.0])
     for sides in rng.integers(-7, 8, (200, 2, 2)):
-        symmetry, count = from_tile(tile, sides, closes=True), round(abs(np.linalg.det(sides)))
-        assert (symmetry is None) == (count == 0)
-        if symmetry:
-            times = np.linalg.inv(sides) @ np.diag(tile) @ np.linalg.inv(symmetry.basis)
+        lattice, count = from_tile(tile, sides, periodic=True), round(abs(np.linalg.det(sides)))
+        assert (lattice is None) == (count == 0)
+        if lattice:
+            times = np.linalg.inv(sides) @ np.diag(tile) @ np.linalg.inv(lattice.basis)
             np.testing.assert_allclose(times, np.rint(times), atol=1e-9)
-            assert len(shifts_within(symmetry.basis, np.full(2, -0.01), tile - 0.01)) == count
+            assert len(shifts_within(lattice.basis, np.full(2, -0.01), tile - 0.01)) == count
 
 
 @needs_shared
 def test_pairs_of_threads_are_not_taken_for_boards():
     whole = load_sample(SHARED / "textures" / "gingham").maps["color"]
-    sample = Sample({"color": whole[102:962, 93:953]})
-    survey = Survey(sample, tiling_axes(sample), UnitOptions())
-    assert survey.unless_quilted(in_step=True).tables is None
+    assert synthesize(Sample({"color": whole[102:962, 93:953]})).method == "quilt"

@@ -4,6 +4,7 @@ After Brayner and Walter, "Compression of Synthesized Textures", and Persson, "S
 3D rendering".
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -24,6 +25,10 @@ from .pools import make_footprints, make_pools
 from .refining import refine_sources
 from .tree_search import POINTS, TreeSearch
 
+PoolMaker = Callable[[Paving, Room, np.random.Generator], np.ndarray]
+
+_IN_STEP = 8  # a lattice leaves each cell so many times fewer patches to choose from
+
 
 def make_grid(
     features: Features,
@@ -36,18 +41,24 @@ def make_grid(
     feather: bool = False,
     tree: bool = False,
     softness: tuple[int, int] | None = None,
+    pools: PoolMaker | None = None,
+    pool_size: int | None = None,
 ) -> Grid:
+    """`pools` says where each cell's patches may come from. A smaller `pool_size` is quicker."""
     across, up = paving.axes
     room = room_for(features, paving.axes)
     if feather:
-        softness = across.overlap, up.overlap
+        softness = softness or (across.overlap, up.overlap)
     else:
         softness = softness or choose_softness(features, paving)
         if lattice is None:  # patches in step with a lattice are level already
             features = against_ledges(features, softness)
     # A lattice leaves each cell so few patches that a tree has nothing to save.
-    search = _choose_by_tree if tree and lattice is None else _choose_sources
-    choose = partial(search, features, lattice, paving, room, variety, rng, progress)
+    given = (features, paving, room, variety, rng, progress)
+    if tree and lattice is None and pools is None:
+        choose = partial(_choose_by_tree, *given)
+    else:
+        choose = partial(_choose_sources, *given, lattice, pools, pool_size)
     if feather:
         sources, lanes = choose(), 1
         cuts = np.zeros((1, 2), np.uint8)
@@ -62,7 +73,6 @@ def make_grid(
 
 def _choose_by_tree(
     features: Features,
-    lattice: Lattice | None,
     paving: Paving,
     room: Room,
     variety: float,
@@ -84,18 +94,22 @@ def _choose_by_tree(
 
 def _choose_sources(
     features: Features,
-    lattice: Lattice | None,
     paving: Paving,
     room: Room,
     variety: float,
     rng: np.random.Generator,
     progress: Progress,
+    lattice: Lattice | None,
+    own_pools: PoolMaker | None,
+    pool_size: int | None,
 ) -> np.ndarray:
     # A lattice has settled most of a match, and on a tile the rest would take most of the time.
     probes = PROBES // 2 if lattice and paving.colors == 1 else PROBES
+    if pool_size:
+        probes, pool_size = pool_size, pool_size // _IN_STEP if lattice else pool_size
+    maker = own_pools or partial(make_pools, features, lattice, size=pool_size)
     pools, overlaps = together(
-        partial(make_pools, features, lattice, paving, room, rng),
-        partial(Overlaps, features, paving, probes),
+        partial(maker, paving, room, rng), partial(Overlaps, features, paving, probes)
     )
     errors = match_pools(features, paving, overlaps, pools, part(progress, 0, 0.4))
     footprints = make_footprints(pools, features, paving, room)
@@ -104,7 +118,7 @@ def _choose_sources(
     )
     rows, columns = np.indices(picks.shape[1:])
     sources = pools[rows % pools.shape[0], columns % pools.shape[1], picks]
-    if lattice is None:  # a lattice has placed its patches to the texel already
+    if lattice is None and own_pools is None:  # the others' patches must stay where they are
         step = part(progress, 0.55, 0.65)
         refine_sources(sources, pools.shape[2], features, paving, room, overlaps, step)
     return sources

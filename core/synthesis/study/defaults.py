@@ -125,12 +125,11 @@ def _unit_overlaps(features: Features, lattice: Lattice | None) -> tuple[int, in
     return across, up
 
 
-def choose_method(features: Features, lattice: Lattice | None, overlap: int) -> str:
-    """Feather a sample that has no detail for a blend to ghost: there a cut would show as a step."""
+def has_detail(features: Features, overlap: int) -> bool:
+    """Whether it has any that a blend over the whole overlap would ghost."""
     main = features.planes[:1]
     detail = main - features.blurred(main, max(overlap / 3, 3 * features.scale))
-    smooth = np.quantile(np.abs(detail[:, ::2, ::2]), _DETAIL_QUANTILE) < _GHOSTING
-    return "feather" if smooth and lattice is None else "quilt"
+    return bool(np.quantile(np.abs(detail[:, ::2, ::2]), _DETAIL_QUANTILE) >= _GHOSTING)
 
 
 def choose_softness(features: Features, paving: Paving) -> tuple[int, int]:

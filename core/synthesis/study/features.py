@@ -1,7 +1,7 @@
 """The picture that patches are matched on: all of a sample's maps, reduced to a few channels."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,21 @@ class Features:
         """The size along each axis that tiles, and otherwise 0."""
         return np.where(self.wraps, self.size, 0).astype(np.int64)
 
+    def coarser(self, side: int) -> "Features":
+        """The same, with about `side` squared feature texels."""
+        height, width = self.planes.shape[1:]
+        factor = max(
+            1, min(round(math.sqrt(width * height) / side), 4 * min(width, height) // side)
+        )
+        planes = reduced(self.planes, factor)
+        relief = None if self.relief is None else reduced(self.relief, factor)
+        excluded = (
+            self.excluded if self.excluded is None else _any_in_squares(self.excluded, factor)
+        )
+        return replace(
+            self, planes=planes, scale=self.scale * factor, excluded=excluded, relief=relief
+        )
+
     def padded(self, planes: np.ndarray, border: int) -> np.ndarray:
         """`planes` with a border that continues them as readers continue the sample."""
         for axis, wraps in zip((-1, -2), self.wraps, strict=True):
@@ -77,10 +92,7 @@ def make_features(sample: Sample, *, lab: bool = False) -> Features:
     scale = max(
         1, min(round(math.sqrt(width * height) / _WORKING_SIDE), min(width, height) // _LEAST_SIDE)
     )
-    excluded = sample.excluded
-    if excluded is not None:
-        for axis in (0, 1):
-            excluded = np.logical_or.reduceat(excluded, range(0, excluded.shape[axis], scale), axis)
+    excluded = None if sample.excluded is None else _any_in_squares(sample.excluded, scale)
     by_role = {role: _map_planes(role, a, scale, excluded, lab) for role, a in sample.maps.items()}
     planes = _principal_channels(np.concatenate(list(by_role.values())))
     return Features(
@@ -94,6 +106,12 @@ def tiling_axes(sample: Sample) -> tuple[bool, bool]:
     votes = [[_tiles(pixels, axis) for pixels in sample.maps.values()] for axis in (1, 0)]
     across, up = (tiles[0] and 2 * sum(tiles) > len(tiles) for tiles in votes)
     return across, up
+
+
+def _any_in_squares(mask: np.ndarray, side: int) -> np.ndarray:
+    for axis in (0, 1):
+        mask = np.logical_or.reduceat(mask, range(0, mask.shape[axis], side), axis)
+    return mask
 
 
 def _running_mean(planes: np.ndarray, radius: int, axis: int) -> np.ndarray:

@@ -34,7 +34,7 @@ class Paving:
 
 
 def make_paving(
-    patch: int,
+    patch: int | tuple[int, int],
     overlaps: tuple[int, int],
     lattice: Lattice | None,
     tile: tuple[int, int] | None,
@@ -42,10 +42,11 @@ def make_paving(
     even: bool = False,
 ) -> Paving:
     """With `even`, a tile has an even number of cells each way, where it has more than one."""
+    steps = np.subtract(patch, overlaps).tolist()
     if tile is None:
-        across, up = (_endless_axis(a, patch - overlaps[a], overlaps[a], lattice) for a in (0, 1))
+        across, up = (_endless_axis(a, steps[a], overlaps[a], lattice) for a in (0, 1))
         return endless_paving((across, up))
-    cells = [math.ceil(tile[a] / (patch - overlaps[a])) for a in (0, 1)]
+    cells = [math.ceil(tile[a] / steps[a]) for a in (0, 1)]
     if even:
         cells = [n + n % 2 if 1 < n < side else n for n, side in zip(cells, tile, strict=True)]
     across, up = (_axis(tile[a], cells[a], overlaps[a]) for a in (0, 1))

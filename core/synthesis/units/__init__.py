@@ -1,1 +1,1 @@
-"""The method `units`: finding a pattern of bricks, tiles or boards, and laying it anew."""
+"""The method `units`: laying a pattern anew, and filling each of its places with a whole unit."""

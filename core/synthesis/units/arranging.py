@@ -7,8 +7,9 @@ import numpy as np
 from ...base.parallel import kernel, step
 from ...model.grid import MAX_PERIOD
 from ...model.units import HOME_X, MAX_PLACES, MAX_REACH, TURN_MATRICES, Units
-from .pattern import Joints, Pattern
-from .stand_ins import StandIns
+from ..patterns.pattern import Pattern
+from .interchangeable import Interchangeable
+from .joints import Joints
 
 _PLACES = 1024  # in a block: so many that two equal blocks are not noticed
 _CLASSES, _DRAWS = 2, 6  # equal blocks never touch, and two apart they are one in six
@@ -17,10 +18,20 @@ _TOUCHING = 4  # the nearest of those, which must not be its twins
 _TRIES = 3  # draws to find such a unit
 _TWINS = 0.15  # of the deviation of the units' tones
 _SHUNNED = 0.5  # the share of its units that a place shuns. More would leave a fixed order
+_PLENTY = 6  # units for a place, from which it shuns all that lie beside it
+_BESIDE = 1.25  # units between two centres. That takes in the six round a brick of a running bond
+_REFILLS = 8
+
+
+class _Places(NamedTuple):
+    order: np.ndarray  # in which they are filled
+    groups: np.ndarray
+    neighbours: np.ndarray  # (places, count), the nearest first
+    beside: np.ndarray  # how many of those lie right beside it
 
 
 class _Options(NamedTuple):
-    """The units and turns that may fill each group of places, one group after another."""
+    """The units and orientations that may fill each group of places, one group after another."""
 
     units: np.ndarray
     starts: np.ndarray
@@ -31,7 +42,7 @@ class _Options(NamedTuple):
 def arranged(
     pattern: Pattern,
     joints: Joints,
-    stand_ins: StandIns,
+    interchangeable: Interchangeable,
     sample_size: tuple[int, int],
     rng: np.random.Generator,
     *,
@@ -39,9 +50,9 @@ def arranged(
     toned: bool = False,
     trial: bool = False,
 ) -> Units | None:
-    """None if the tables cannot hold it. A `trial` has one arrangement."""
-    tile, count, groups = joints.tile, len(joints.shapes), stand_ins.groups[joints.shapes]
-    varies = toned or any(len(stand_ins.options[group]) > 1 for group in np.unique(groups))
+    """None if the tables cannot hold it. A `trial` has one arrangement for each class of block."""
+    tile, count, groups = joints.tile, len(joints.shapes), interchangeable.groups[joints.shapes]
+    varies = toned or any(len(interchangeable.options[group]) > 1 for group in np.unique(groups))
     unit = np.sqrt(np.mean(pattern.shapes.sides[joints.shapes] ** 2, axis=0))
     tiles = np.floor_divide(period or tile, tile)
     if varies and not period:
@@ -50,22 +61,22 @@ def arranged(
         return None
     corners = np.mgrid[: tiles[1], : tiles[0]].reshape(2, -1)[::-1].T * tile
     centres = (corners[:, None] + joints.centres).reshape(-1, 2) / unit
-    classes, draws = (_CLASSES, _DRAWS) if varies and not (period or trial) else (1, 1)
+    classes, draws = (_CLASSES, 1 if trial else _DRAWS) if varies and not period else (1, 1)
     picks = _picks(
         centres,
         tiles * tile / unit,
         np.tile(groups, len(corners)),
-        stand_ins,
+        interchangeable,
         classes**2 * draws,
         rng,
     )
 
-    units, turns = np.moveaxis(np.vstack(stand_ins.options)[picks], 2, 0)
+    units, orientations = np.moveaxis(np.vstack(interchangeable.options)[picks], 2, 0)
     turned = np.einsum("tab,pb->tpa", TURN_MATRICES, joints.centres)[
-        turns, np.arange(len(centres)) % count
+        orientations, np.arange(len(centres)) % count
     ]
     shifts = np.rint(pattern.centres[units] - turned).astype(np.int64) % sample_size
-    choices = np.dstack([shifts, turns]).reshape(len(picks), tiles[1], tiles[0], count, 3)
+    choices = np.dstack([shifts, orientations]).reshape(len(picks), tiles[1], tiles[0], count, 3)
     pieces = np.pad(joints.pieces, ((0, 0), (0, 2))).astype(np.int16, order="C")  # with no nudge
     tables = [
         np.ascontiguousarray(a, np.uint16)
@@ -78,12 +89,12 @@ def _picks(
     centres: np.ndarray,
     block: np.ndarray,
     groups: np.ndarray,
-    stand_ins: StandIns,
+    interchangeable: Interchangeable,
     count: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
     """(count, places): for each arrangement, rows of all the options. Lengths are in units."""
-    lists, tones = stand_ins.options, stand_ins.tones.astype(np.float64)
+    lists, tones = interchangeable.options, interchangeable.tones.astype(np.float64)
     options = _Options(
         np.concatenate([own[:, 0] for own in lists]).astype(np.int64),
         np.cumsum([0, *map(len, lists)], dtype=np.int64),
@@ -91,14 +102,17 @@ def _picks(
         np.ascontiguousarray(tones / (_TWINS * np.sqrt(tones.var(axis=0).sum()) + 1e-9)),
     )
     neighbours = _nearest(centres, block, min(_NEIGHBOURS, len(centres) - 1))
+    apart = np.abs(centres[neighbours] - centres[:, None])
+    beside = np.count_nonzero(np.hypot(*np.minimum(apart, block - apart).T) < _BESIDE, axis=0)
     # The first row and column are the same in all arrangements, so any two may lie side by side.
     frame, picks = (centres < 1).any(axis=1), np.full((count, len(centres)), -1, np.int64)
     order = np.lexsort((centres[:, 0], np.floor(centres[:, 1]), ~frame)).astype(np.int64)
-    for own in picks:
-        own[frame] = picks[0, frame]
-        _fill(
-            own, order, groups.astype(np.int64), neighbours, options, rng.random((len(own), _TRIES))
-        )
+    places = _Places(order, groups.astype(np.int64), neighbours, beside.astype(np.int64))
+    for number, own in enumerate(picks):
+        for _ in range(_REFILLS):
+            own[:] = np.where(frame & (number > 0), picks[0], -1)
+            if _fill(own, places, options, rng.random((len(own), _TRIES))):
+                break
     return picks
 
 
@@ -131,15 +145,13 @@ def _nearest(centres: np.ndarray, block: np.ndarray, count: int) -> np.ndarray:
 
 
 @kernel
-def _fill(
-    picks: np.ndarray,
-    order: np.ndarray,
-    groups: np.ndarray,
-    neighbours: np.ndarray,
-    options: _Options,
-    draws: np.ndarray,
-) -> None:
-    """Give each place that has no pick one of its options, but not the unit of a near neighbour."""
+def _fill(picks: np.ndarray, places: _Places, options: _Options, draws: np.ndarray) -> bool:
+    """Give each place that has no pick one of its options, but not the unit of a near neighbour.
+
+    Returns False if some place was surrounded by all of its units, though it has plenty.
+    """
+    order, groups, neighbours, beside = places
+    apart = True
     shunned_by = np.full(options.units.max() + 1, -1)
     offered_to = np.full(len(shunned_by), -1)
     free = np.empty(len(options.units) + 1, np.int64)
@@ -150,12 +162,17 @@ def _fill(
         first, last = options.starts[group], options.starts[group + 1]
         for option in range(first, last):
             offered_to[options.units[option]] = place
-        left = int(_SHUNNED * options.distinct[group]) if options.distinct[group] > 2 else 0
-        for other in neighbours[place]:
-            if left > 0 and picks[other] >= 0:
-                unit = options.units[picks[other]]
-                left -= offered_to[unit] == place and shunned_by[unit] != place
-                shunned_by[unit] = place
+        distinct, shunned = options.distinct[group], 0
+        usual = int(_SHUNNED * distinct) if distinct > 2 else 0
+        for rank in range(neighbours.shape[1]):
+            pick = picks[neighbours[place, rank]]
+            unit, must = options.units[pick], distinct >= _PLENTY and rank < beside[place]
+            if pick < 0 or offered_to[unit] != place or shunned_by[unit] == place:
+                continue
+            if shunned < (distinct - 1 if must else usual):
+                shunned_by[unit], shunned = place, shunned + 1
+            elif must:
+                apart = False
         count = 0
         for option in range(first, last):
             free[count] = option
@@ -164,6 +181,7 @@ def _fill(
             picks[place] = free[int(draw * count)]
             if not _has_twin(picks, place, neighbours, options):
                 break
+    return apart
 
 
 @step

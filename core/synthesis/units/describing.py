@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...model.units import TURNS
-from .edges import Edges
-from .pattern import Pattern
-from .stand_ins import SHAPE_SLACK, fitting
+from ..patterns.edges import Edges
+from ..patterns.pattern import Boards, Pattern
+from .interchangeable import SHAPE_SLACK, fitting
 
 _LONG, _VERY_LONG = 1.7, 5.0  # length over width, from which a unit is no tile; and surely a board
 _GRAINED = 0.45  # share of a face's edges that run one way, from which it is wood
@@ -18,7 +18,9 @@ def describe(edges: Edges, pattern: Pattern) -> str:
     left, kinds = np.ones(len(shapes.areas), bool), 0
     while left.any():
         shape, kinds = int(left.argmax()), kinds + 1
-        left &= ~np.any([fitting(shapes, shape, turn, slack) for turn in range(TURNS)], axis=0)
+        left &= ~np.any(
+            [fitting(shapes, shape, orientation, slack) for orientation in range(TURNS)], axis=0
+        )
     count, noun = len(pattern.centres), _noun(edges, pattern)
     if count == 1:
         return f"one {noun}"
@@ -26,6 +28,8 @@ def describe(edges: Edges, pattern: Pattern) -> str:
 
 
 def _noun(edges: Edges, pattern: Pattern) -> str:
+    if isinstance(pattern.layout, Boards) and pattern.note:  # it says that they have no ends
+        return "board"
     widths = pattern.shapes.reaches.reshape(-1, 2, 8).sum(axis=1)[pattern.shape_numbers]
     narrow = widths.min(axis=1)
     length = np.median(pattern.shapes.areas[pattern.shape_numbers] / narrow**2)

@@ -18,15 +18,23 @@ from ...model.units import (
     MAX_PIECES,
     NUDGE_X,
     PLACE,
+    TURN,
+    TURN_MATRICES,
     Units,
 )
+from ..patterns.edges import Edges
 
 _RIM = 1.0  # working texels: half of one for rounding a unit's place, and half for its blurred edge
+_PROBES = 24000  # along each axis
+_OUTWARDS = (-4, -1, 0, 2)  # working texels from a unit's last one: its face, its rim, and past it
+_NO_LINE = 0.03  # the squared depth of a line along the outlines, over that of the step across them
 
 
-def with_rims(units: Units, scale: float) -> Units:
-    """`scale` is the texels to a working texel. Tables that would grow too large stay as they are."""
-    rim, lines = min(math.ceil(_RIM * scale), MAX_NUDGE), []
+def with_rims(units: Units, edges: Edges) -> Units:
+    """Tables with joints, and those that would grow too large, stay as they are."""
+    if _has_joint_lines(units, edges):
+        return units
+    rim, lines = min(math.ceil(_RIM * edges.scale.max()), MAX_NUDGE), []
     for numbers in (units.columns, units.rows):
         starts = np.flatnonzero(np.diff(numbers.astype(int), prepend=-1))
         lines.append(np.unique(np.concatenate([starts - rim, starts, starts + rim]) % len(numbers)))
@@ -73,3 +81,41 @@ def with_rims(units: Units, scale: float) -> Units:
         cells=cells.astype(np.uint16),
         pieces=table,
     )
+
+
+def _has_joint_lines(units: Units, edges: Edges) -> bool:
+    """Whether the outlines are on average darker or lighter than the faces, in any map."""
+    rng, profiles = np.random.default_rng(0), []
+    for axis, way in enumerate(np.eye(2, dtype=int)):
+        texels = rng.integers(units.block, size=(_PROBES, 2))
+        lasts = np.flatnonzero(np.diff((units.columns, units.rows)[axis].astype(int), append=-1))
+        texels[:, axis] += rng.choice(lasts, _PROBES) - texels[:, axis] % units.tile[axis]
+        sides = [_places(units, texels), _places(units, texels + way)]
+        outline = (sides[0] != sides[1]).any(axis=1)
+        for places, own, outwards in zip(sides, (texels, texels + way), (way, -way), strict=True):
+            homes, numbers = places[outline, :2], places[outline, 2]
+            x, y = (homes % units.tiles).T
+            choices = units.choices[0, y, x, numbers]
+            local = own[outline] - homes * units.tile + 0.5
+            local = local + np.multiply.outer(_OUTWARDS, outwards * edges.scale)[:, None]
+            sources = np.einsum("pab,spb->asp", TURN_MATRICES[choices[:, TURN]], local)
+            profiles.append(sources + choices[:, :TURN].T[:, None])
+    x, y = np.concatenate(profiles, axis=2)[..., :: len(_OUTWARDS)]
+    if not x.size:
+        return True
+    line = step = 0.0
+    for role, planes in edges.maps.items():
+        values = edges.read(planes, x, y)
+        if role == "normal":  # only its tilt stays the same when a unit is turned
+            values = np.linalg.norm(values, axis=0)[None]
+        face, before, rim, past = values.swapaxes(0, 1)
+        line += np.square((rim - face).mean(axis=1)).sum()
+        step += np.square(before - past).mean(axis=1).sum() * (role != "normal")
+    return line >= _NO_LINE * step
+
+
+def _places(units: Units, texels: np.ndarray) -> np.ndarray:
+    """(texels, 3): the home of each one's place, and the place's number."""
+    tiles, (x, y) = texels // units.tile, (texels % units.tile).T
+    pieces = units.pieces[units.cells[units.rows[y], units.columns[x]]]
+    return np.column_stack([tiles + pieces[:, HOME_X : HOME_Y + 1], pieces[:, PLACE]])

@@ -1,4 +1,4 @@
-"""Which units can stand in for each other, as they are or turned.
+"""Which units can swap places, as they are or turned.
 
 A unit fits a place if it has the place's shape. It is as likely there if units that are turned that
 way look, on average, like the place's own. That rules out turning a roof tile's slope, a printed
@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.units import MIRROR_X, MIRROR_Y, SWAP, TURN_MATRICES, TURNS
-from .edges import Edges
-from .pattern import DIRECTIONS, DOWN, LEFT, Pattern, Shapes
+from ..patterns.edges import Edges
+from ..patterns.pattern import DIRECTIONS, DOWN, LEFT, Pattern, Shapes
 
 ENOUGH = 24  # units for a place. With so many, turning adds nothing that can be seen
 _SIDE = 16  # of the small picture by which a unit is compared
@@ -28,71 +28,84 @@ _FEW = 3  # units, below which their mean says little
 
 
 @dataclass(frozen=True, eq=False)
-class _Looks:
+class _Thumbnails:
     """Small pictures of some units, by what they show: (units, channels, rows, columns)."""
 
     pictures: dict[str, np.ndarray]
     tones: np.ndarray  # (units, channels), which the pictures are without
 
-    def __getitem__(self, units: np.ndarray) -> "_Looks":
+    def __getitem__(self, units: np.ndarray) -> "_Thumbnails":
         units = units[:: -(-len(units) // _MOST_UNITS)]
-        return _Looks({name: own[units] for name, own in self.pictures.items()}, self.tones[units])
+        return _Thumbnails(
+            {name: own[units] for name, own in self.pictures.items()}, self.tones[units]
+        )
 
-    def turned(self, turn: int) -> "_Looks":
-        pictures, matrix = {}, TURN_MATRICES[turn]
+    def turned(self, orientation: int) -> "_Thumbnails":
+        pictures, matrix = {}, TURN_MATRICES[orientation]
         for name, own in self.pictures.items():
-            own = own[..., :: -1 if turn & MIRROR_Y else 1, :: -1 if turn & MIRROR_X else 1]
-            own = own.swapaxes(2, 3) if turn & SWAP else own
+            own = own[
+                ..., :: -1 if orientation & MIRROR_Y else 1, :: -1 if orientation & MIRROR_X else 1
+            ]
+            own = own.swapaxes(2, 3) if orientation & SWAP else own
             if name == "normal":
                 own = np.einsum("ab,nayx->nbyx", matrix, own)
             elif name == "grain":
                 own = (
                     own
-                    * np.array([-1 if turn & SWAP else 1, matrix.sum(axis=1).prod()])[:, None, None]
+                    * np.array([-1 if orientation & SWAP else 1, matrix.sum(axis=1).prod()])[
+                        :, None, None
+                    ]
                 )
             pictures[name] = own
-        return _Looks(pictures, self.tones)
+        return _Thumbnails(pictures, self.tones)
 
 
-class StandIns(NamedTuple):
+class Interchangeable(NamedTuple):
     groups: np.ndarray  # for each shape
-    options: list[np.ndarray]  # for each group (count, 2): the units and turns that may fill it
+    options: list[
+        np.ndarray
+    ]  # for each group (count, 2): the units and orientations that may fill it
     tones: np.ndarray  # (units, channels): the mean of each unit's maps
 
-    def without(self, marked: np.ndarray) -> "StandIns":
+    def without(self, marked: np.ndarray) -> "Interchangeable":
         return self._replace(options=[own[~marked[own[:, 0]]] for own in self.options])
 
 
-def stand_ins(edges: Edges, pattern: Pattern) -> StandIns:
+def interchangeable(edges: Edges, pattern: Pattern) -> Interchangeable:
     numbers, count = pattern.shape_numbers, len(pattern.shapes.areas)
-    looks, slack = _looks(edges, pattern), SHAPE_SLACK * edges.scale.max()
+    thumbnails, slack = _thumbnails(edges, pattern), SHAPE_SLACK * edges.scale.max()
     if pattern.fixed:
         own_units = [np.array([(unit, 0)]) for unit in range(count)]
-        return StandIns(np.arange(count), own_units, looks.tones)
-    groups = _groups(pattern, looks, slack)
+        return Interchangeable(np.arange(count), own_units, thumbnails.tones)
+    groups = _groups(pattern, thumbnails, slack)
     firsts = np.unique(groups, return_index=True)[1]
     members = [np.flatnonzero(groups[numbers] == group) for group in range(len(firsts))]
-    everyone = looks[np.arange(len(numbers))]
+    everyone = thumbnails[np.arange(len(numbers))]
     mirrors = [
-        _alike(everyone, everyone.turned(turn)) and len(numbers) >= _FEW for turn in range(SWAP)
+        _alike(everyone, everyone.turned(orientation)) and len(numbers) >= _FEW
+        for orientation in range(SWAP)
     ]
     options = []
     for shape, own in zip(firsts, members, strict=True):
         found = [(own, 0)]
-        for turn in range(1, TURNS) if np.count_nonzero(~pattern.marked[own]) < ENOUGH else ():
-            for other in np.flatnonzero(fitting(pattern.shapes, shape, turn, slack)[firsts]):
+        for orientation in (
+            range(1, TURNS) if np.count_nonzero(~pattern.marked[own]) < ENOUGH else ()
+        ):
+            for other in np.flatnonzero(fitting(pattern.shapes, shape, orientation, slack)[firsts]):
                 theirs = members[other]
                 if min(len(own), len(theirs)) < _FEW:
-                    likely = theirs is own and turn < SWAP and mirrors[turn]
+                    likely = theirs is own and orientation < SWAP and mirrors[orientation]
                 else:
-                    likely = _alike(looks[own], looks[theirs].turned(turn))
-                    likely &= _same_tones(looks[own].tones, looks[theirs].tones, None)
-                found += [(theirs, turn)] * likely
-        options.append(np.array([(unit, turn) for units, turn in found for unit in units]))
-    return StandIns(groups, options, looks.tones)
+                    likely = _alike(thumbnails[own], thumbnails[theirs].turned(orientation))
+                    likely &= _same_tones(thumbnails[own].tones, thumbnails[theirs].tones, None)
+                found += [(theirs, orientation)] * likely
+        options.append(
+            np.array([(unit, orientation) for units, orientation in found for unit in units])
+        )
+    return Interchangeable(groups, options, thumbnails.tones)
 
 
-def with_matching_joints(choice: StandIns, pattern: Pattern) -> StandIns:
+def with_matching_joints(choice: Interchangeable, pattern: Pattern) -> Interchangeable:
     """Only units whose joints look like those of a place's own, so that a joint runs on unchanged.
 
     A photographed lap shows more of its shadow the higher it is, for one.
@@ -105,14 +118,14 @@ def with_matching_joints(choice: StandIns, pattern: Pattern) -> StandIns:
         unlike = np.square(profiles - own).sum(axis=1) / usual
         nearest = np.sort(unlike[np.unique(units)])[:_FEW]
         options.append(choice.options[group][unlike[units] <= nearest.max(initial=_UNLIKE_JOINTS)])
-    return StandIns(np.arange(len(profiles)), options, choice.tones)
+    return Interchangeable(np.arange(len(profiles)), options, choice.tones)
 
 
 def are_copies(edges: Edges, pattern: Pattern, groups: np.ndarray) -> bool:
     """Whether no one could tell one unit of a group from another."""
-    looks, own = _looks(edges, pattern), groups[pattern.shape_numbers]
+    thumbnails, own = _thumbnails(edges, pattern), groups[pattern.shape_numbers]
     members = [
-        looks[np.flatnonzero(own == group)] for group in np.flatnonzero(np.bincount(own) > 1)
+        thumbnails[np.flatnonzero(own == group)] for group in np.flatnonzero(np.bincount(own) > 1)
     ]
     variances = [
         sum(p.var(axis=0).sum(axis=0).mean() for name, p in m.pictures.items() if name != "grain")
@@ -122,10 +135,10 @@ def are_copies(edges: Edges, pattern: Pattern, groups: np.ndarray) -> bool:
     return bool(members) and max(variances) < _UNSEEN / 4
 
 
-def _groups(pattern: Pattern, looks: _Looks, slack: float) -> np.ndarray:
+def _groups(pattern: Pattern, thumbnails: _Thumbnails, slack: float) -> np.ndarray:
     numbers = pattern.shape_numbers
     members = [np.flatnonzero(numbers == shape) for shape in range(len(pattern.shapes.areas))]
-    several = [looks.tones[own].var(axis=0, ddof=1).sum() for own in members if len(own) > 1]
+    several = [thumbnails.tones[own].var(axis=0, ddof=1).sum() for own in members if len(own) > 1]
     groups = np.full(len(members), -1)
     for shape, own in enumerate(members):
         if groups[shape] >= 0:
@@ -134,16 +147,18 @@ def _groups(pattern: Pattern, looks: _Looks, slack: float) -> np.ndarray:
         for other in np.flatnonzero(fitting(pattern.shapes, shape, 0, slack) & (groups < 0)):
             theirs = members[other]
             if min(len(own), len(theirs)) < 2 or (
-                _alike(looks[own], looks[theirs])
-                and _same_tones(looks.tones[own], looks.tones[theirs], float(np.mean(several)))
+                _alike(thumbnails[own], thumbnails[theirs])
+                and _same_tones(
+                    thumbnails.tones[own], thumbnails.tones[theirs], float(np.mean(several))
+                )
             ):
                 groups[other], own = groups[shape], np.append(own, theirs)
     return groups
 
 
-def fitting(shapes: Shapes, shape: int, turn: int, slack: float) -> np.ndarray:
+def fitting(shapes: Shapes, shape: int, orientation: int, slack: float) -> np.ndarray:
     """bool (shapes,): those that, so turned, have this shape."""
-    directions = np.argmax(DIRECTIONS @ TURN_MATRICES[turn].T @ DIRECTIONS.T, axis=1)
+    directions = np.argmax(DIRECTIONS @ TURN_MATRICES[orientation].T @ DIRECTIONS.T, axis=1)
     miss = np.abs(shapes.reaches[:, directions] - shapes.reaches[shape])
     slack = max(slack, 0.015 * shapes.sides[shape].min())
     # Corners are the least sure part of an outline.
@@ -152,7 +167,7 @@ def fitting(shapes: Shapes, shape: int, turn: int, slack: float) -> np.ndarray:
     return (miss <= allowed).all(axis=1) & (spare <= slack)
 
 
-def _looks(edges: Edges, pattern: Pattern) -> _Looks:
+def _thumbnails(edges: Edges, pattern: Pattern) -> _Thumbnails:
     shares = (np.arange(2 * _SIDE) + 0.5) / (2 * _SIDE)
     low = pattern.centres - pattern.shapes.reaches[pattern.shape_numbers][:, [LEFT, DOWN]]
     x, y = np.moveaxis(
@@ -191,10 +206,10 @@ def _looks(edges: Edges, pattern: Pattern) -> _Looks:
     pictures["grain"] = (
         np.stack([upright - level, 2 * slant], axis=1) / (upright + level + 0.1 * usual)[:, None]
     )
-    return _Looks(pictures, np.hstack(tones))
+    return _Thumbnails(pictures, np.hstack(tones))
 
 
-def _alike(one: _Looks, other: _Looks) -> bool:
+def _alike(one: _Thumbnails, other: _Thumbnails) -> bool:
     """Whether the mean pictures differ by no more than the units' own variety explains."""
     counts = len(one.tones), len(other.tones)
     if min(counts) < 2:

@@ -1,76 +1,73 @@
-"""The patterns that a sample's symmetries suggest, and that of slabs which have none."""
+"""The patterns that a sample's lattices suggest, and that of slabs which have none."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from .cell import Cell
 from .edges import Edges
+from .lattices import Lattice, find_lattices
 from .outlines import clarity, find_outlines, is_printed, joint_strength
-from .pattern import Found, Pattern
+from .pattern import Pattern
 from .repeating import repeating_pattern
 from .ruled import ruled_outlines
-from .symmetry import Symmetry, find_symmetries
 
 _CLEAR_JOINTS = 1.8  # their edges over a face's. Fainter ones lead a watershed astray
 _CROSSWISE = 0.08  # variance in the grain's direction over a cell, from which it marks out units
 _GRAIN_PATCH = 16  # points along a side of the squares over which that direction is taken
 _SEAM = 1.6  # the edges along a sample's border, over their like elsewhere, if it does not tile
-_BETTER = 1.1  # prominence of a coarser symmetry that is worth trying, over one that failed
+_BETTER = 1.1  # prominence of a coarser lattice that is worth trying, over one that failed
 _MOST_TRIES = 2
 _RECTANGLES = 0.9  # the share of their boxes that slabs fill
 
 
-def symmetries_of(edges: Edges, wraps: tuple[bool, bool]) -> list[Symmetry]:
+def lattices_of(edges: Edges, wraps: tuple[bool, bool]) -> list[Lattice]:
     """Finest first."""
-    closed, found = find_symmetries(edges, tiles=all(wraps))
+    periodic, found = find_lattices(edges, tiles=all(wraps))
     # A joint along the border of a sample that tiles looks like a photograph's edge.
-    found = [_closed(symmetry, closed) for symmetry in found]
-    best, best_closed = (max((s.prominence for s in own), default=0) for own in (found, closed))
-    return found if 2 * best > best_closed else closed
+    found = [_periodic(lattice, periodic) for lattice in found]
+    best, best_periodic = (max((s.prominence for s in own), default=0) for own in (found, periodic))
+    return found if 2 * best > best_periodic else periodic
 
 
-def _closed(symmetry: Symmetry, closed: list[Symmetry]) -> Symmetry:
+def _periodic(lattice: Lattice, periodic: list[Lattice]) -> Lattice:
     """Its like among those of which the sample holds whole periods, if that fits as well."""
-    for other in closed:
-        times = symmetry.basis @ symmetry.to_sample @ np.linalg.inv(other.basis)
+    for other in periodic:
+        times = lattice.basis @ lattice.to_sample @ np.linalg.inv(other.basis)
         same = (
-            np.abs(times - np.rint(times)).max() < 0.1
-            and abs(symmetry.area / other.area - 1) < 0.05
+            np.abs(times - np.rint(times)).max() < 0.1 and abs(lattice.area / other.area - 1) < 0.05
         )
-        if same and other.prominence > 0.95 * symmetry.prominence:
+        if same and other.prominence > 0.95 * lattice.prominence:
             return other
-    return symmetry
+    return lattice
 
 
-def symmetric_patterns(
-    edges: Edges, symmetries: list[Symmetry], wraps: tuple[bool, bool], excluded: np.ndarray | None
-) -> Iterator[Found]:
+def lattice_patterns(
+    edges: Edges, lattices: list[Lattice], wraps: tuple[bool, bool], excluded: np.ndarray | None
+) -> Iterator[Pattern]:
     """Each one is asked for only if the one before has failed."""
     failed, tries = 0.0, 0
-    for symmetry in symmetries:
-        if symmetry.prominence < _BETTER * failed or tries == _MOST_TRIES:
+    for lattice in lattices:
+        if lattice.prominence < _BETTER * failed or tries == _MOST_TRIES:
             continue
-        failed, tries, cell = symmetry.prominence, tries + 1, Cell(edges, symmetry)
+        failed, tries, cell = lattice.prominence, tries + 1, Cell(edges, lattice)
         strength = joint_strength(cell)
         regions = find_outlines(cell, strength)
-        printed = symmetry.sure and regions is not None and is_printed(regions, strength)
+        printed = lattice.sure and regions is not None and is_printed(regions, strength)
         clear = regions is not None and clarity(regions, strength) >= _CLEAR_JOINTS
         if printed or not clear:
             regions = ruled_outlines(cell, printed=printed)
         faces_wrap = _wraps_between_joints(cell, wraps)
         if regions and (pattern := repeating_pattern(regions, strength, faces_wrap, excluded)):
-            jointed = printed or clear or _is_crosswise(cell)
-            yield Found(
-                pattern, jointed, symmetry.sure, symmetry.sure, photograph=not symmetry.closes
-            )
+            yield replace(pattern, jointed=printed or clear or _is_crosswise(cell))
         if not clear:  # a coarser one has fewer copies, in which joints are fainter still
             return
 
 
 def slab_pattern(edges: Edges, excluded: np.ndarray | None) -> Pattern | None:
     """Of rectangles of mixed sizes, in a sample that tiles. Its one cell is the whole sample."""
-    cell = Cell(edges, Symmetry(*edges.size, 0, 1, closes=True))
+    cell = Cell(edges, Lattice(*edges.size, 0, 1, periodic=True))
     strength = joint_strength(cell)
     regions = find_outlines(cell, strength)
     if regions is None or len(regions.areas) < 2 or clarity(regions, strength) < _CLEAR_JOINTS:
@@ -78,12 +75,12 @@ def slab_pattern(edges: Edges, excluded: np.ndarray | None) -> Pattern | None:
     if (pattern := repeating_pattern(regions, strength, (True, True), excluded)) is None:
         return None
     filled = pattern.shapes.areas / pattern.shapes.sides.prod(axis=1)
-    return pattern if np.quantile(filled, 0.2) > _RECTANGLES else None
+    return replace(pattern, jointed=True) if np.quantile(filled, 0.2) > _RECTANGLES else None
 
 
 def _wraps_between_joints(cell: Cell, wraps: tuple[bool, bool]) -> tuple[bool, bool]:
     """Whether the faces run on over the sample's borders."""
-    if not cell.symmetry.closes or all(wraps):
+    if not cell.lattice.periodic or all(wraps):
         return wraps
     edges, found, means = cell.edges, [], cell.mean(cell.edges.strength)
     for axis in (0, 1):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.reducing import smoothed
 from .cell import Cell
-from .edges import smoothed
+from .lattices import shifts_within
 from .outlines import faces_alone, thick_regions
 from .regions import Joining, Regions, basins
-from .symmetry import shifts_within
 
 _LEAST_SPACING = 12  # points between the lines of one family
 _MOST_FAMILIES, _MOST_LINES = 8, 4  # to try; and to take of one family, in a turn
@@ -67,7 +67,7 @@ def ruled_outlines(cell: Cell, *, printed: bool) -> Regions | None:
 
 def _waves(cell: Cell) -> np.ndarray:
     """(count, 2) turns a texel: for each direction of line that keeps step, its widest spacing."""
-    dual = np.linalg.inv(cell.symmetry.basis).T
+    dual = np.linalg.inv(cell.lattice.basis).T
     reach = np.full(2, 1 / (_LEAST_SPACING * cell.step.max()))
     orders = shifts_within(dual, -reach, reach)
     orders = orders[(np.gcd(*orders.T) == 1) & (orders @ (2**16, 1) > 0)]
@@ -108,8 +108,8 @@ def _edges_along(cell: Cell, wave: np.ndarray) -> np.ndarray:
     x, y = wave / np.hypot(*wave)
     across = np.sqrt(np.maximum(np.array([x * x, y * y, 2 * x * y], np.float32) @ cell.tensor, 0))
     # In the cell a line is closed. A second wave, which completes a basis, counts the way along it.
-    order = np.rint(cell.symmetry.basis @ wave).astype(int).tolist()
-    other = np.linalg.inv(cell.symmetry.basis) @ _completion(*order)
+    order = np.rint(cell.lattice.basis @ wave).astype(int).tolist()
+    other = np.linalg.inv(cell.lattice.basis) @ _completion(*order)
     turns = cell.positions @ wave
     turns -= np.floor(turns)
     along = cell.positions @ other - turns * (other @ wave) / (wave @ wave)

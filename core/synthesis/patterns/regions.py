@@ -55,7 +55,7 @@ class Regions:
     @cached_property
     def positions(self) -> np.ndarray:
         """Of the points, moved so that each region is in one piece."""
-        return self.cell.positions - self.copies @ self.cell.symmetry.basis
+        return self.cell.positions - self.copies @ self.cell.lattice.basis
 
     def crossings(self, strength: np.ndarray) -> tuple[Borders, np.ndarray]:
         """A border for each two neighbouring points that differ, and (2, count) those points."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from PIL import Image
 
 from ...base.depth import full_scale, linear_to_srgb
+from ...base.reducing import resized
 from ...base.roles import COLOR_ROLES
 from ...model.sample import Sample
 
@@ -105,20 +105,6 @@ def _planes(role: str, pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     return planes
 
 
-def resized(plane: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """The means over the boxes of a coarser grid."""
-    if plane.shape[::-1] == size:
-        return plane
-    return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BOX))
-
-
 def slopes(planes: np.ndarray, axis: int) -> np.ndarray:
     """From the texel before to the one after, wrapping round."""
     return np.roll(planes, -1, axis) - np.roll(planes, 1, axis)
-
-
-def smoothed(planes: np.ndarray, passes: int = 1, axes: tuple[int, ...] = (-1, -2)) -> np.ndarray:
-    """Blurred with weights of 1, 2, 1, wrapping round."""
-    for axis in axes * passes:
-        planes = (np.roll(planes, -1, axis) + np.roll(planes, 1, axis) + 2 * planes) / 4
-    return planes

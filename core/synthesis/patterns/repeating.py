@@ -2,19 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ...base.masks import stretched, touching
-from ...model.units import MAX_CELLS_IN_ALL, MAX_TILE
+from ...base.reducing import smoothed
 from .cell import Cell
-from .edges import smoothed
+from .lattices import shifts_within
 from .outlines import inner_points
-from .pattern import DIRECTIONS, Joints, Pattern, Shapes
+from .pattern import DIRECTIONS, Design, Pattern, Repeat, Shapes
 from .regions import Regions
-from .symmetry import shifts_within
 
 _MOST_COLOURS = 16  # in a design such as a chessboard's, unless it is of whole rows or columns
 _BY_CHANCE = 0.004  # the odds at which units of random tones may pass for such a design
@@ -27,18 +24,6 @@ _INEXACT = 0.3  # the share of units that stray in a pattern that is bent, or la
 _ON_JOINTS = 0.9  # the quantile of the edges' strength from which a point is on a joint
 _JOINT_PROBES = 192  # points on its joints, by which a unit is found
 _JOINT_MARGIN = 5  # how many points outside it they may lie
-
-
-class Design(NamedTuple):
-    """Copies (i, j) look alike if they differ by (across, 0) or (stagger, up), as on a chessboard."""
-
-    across: int = 1
-    up: int = 1
-    stagger: int = 0
-
-    def colours(self, copies: np.ndarray) -> np.ndarray:
-        laps, row = np.divmod(copies[..., 1], self.up)
-        return row * self.across + (copies[..., 0] - laps * self.stagger) % self.across
 
 
 def repeating_pattern(
@@ -75,9 +60,9 @@ def repeating_pattern(
             x, y = np.moveaxis(cell.in_sample(own, copies[number]) + astray[:, None], 2, 0)
             marked[-1] |= cell.edges.read(near, x, y).any(axis=1)
     steps = _design_period(cell, design)
-    lay = partial(_lay, regions, middles, design, steps)
+    layout = Repeat(regions, middles, design)
     return Pattern(
-        np.vstack(centres), numbers, shapes, np.concatenate(marked), lay, (steps[0], steps[1])
+        np.vstack(centres), numbers, shapes, np.concatenate(marked), layout, (steps[0], steps[1])
     )
 
 
@@ -91,7 +76,7 @@ def _reaches(offsets: np.ndarray, step: np.ndarray) -> np.ndarray:
 def _whole_copies(cell: Cell, points: np.ndarray, wraps: tuple[bool, bool]) -> np.ndarray:
     low, high = points.min(axis=0), points.max(axis=0)
     copies = cell.copies(low, high)
-    if not cell.symmetry.closes:
+    if not cell.lattice.periodic:
         return copies
     size, slack = np.array(cell.edges.size), 2 * cell.step  # for a joint on the sample's edge
     first, last = np.moveaxis(cell.in_sample(np.array([low, high]), copies), 1, 0)
@@ -108,7 +93,7 @@ def _near_excluded(cell: Cell, excluded: np.ndarray | None) -> np.ndarray | None
 
 def _near(cell: Cell, offsets: np.ndarray, reaches: np.ndarray) -> np.ndarray:
     """Some of the cell's points and their copies that lie in a unit or just outside it, from its centre."""
-    basis, margin = cell.symmetry.basis, _JOINT_MARGIN * cell.step.max()
+    basis, margin = cell.lattice.basis, _JOINT_MARGIN * cell.step.max()
     offsets = offsets[:: -(-len(offsets) // (16 * _JOINT_PROBES))]
     limit = reaches.max() + margin
     shifts = shifts_within(basis, -limit - offsets.max(axis=0), limit - offsets.min(axis=0)) @ basis
@@ -180,82 +165,21 @@ def _design(cell: Cell, probes: np.ndarray, copies: list[np.ndarray]) -> Design:
 
 
 def _designs(cell: Cell, most: int) -> Iterator[Design]:
-    """With fewer colours first. In a sample that closes, they must close too."""
-    symmetry = cell.symmetry
-    sides = np.rint(np.diag(cell.edges.size) @ np.linalg.inv(symmetry.basis)).astype(int)
+    """With fewer colours first. In a sample that periodic, they must close too."""
+    lattice = cell.lattice
+    sides = np.rint(np.diag(cell.edges.size) @ np.linalg.inv(lattice.basis)).astype(int)
     for colours in range(2, min(most, 4 * _MOST_COLOURS) + 1):
         for across in (n for n in range(1, colours + 1) if colours % n == 0):
             for stagger in range(across):
                 design = Design(across, colours // across, stagger)
                 stripes = across == 1 or (across == colours and stagger == 0)
-                closed = not (symmetry.closes and design.colours(sides).any())
-                if closed and (stripes or colours <= _MOST_COLOURS):
+                periodic = not (lattice.periodic and design.colours(sides).any())
+                if periodic and (stripes or colours <= _MOST_COLOURS):
                     yield design
 
 
 def _design_period(cell: Cell, design: Design) -> np.ndarray:
-    period = cell.symmetry.period
-    sides = np.rint(np.diag(period) @ np.linalg.inv(cell.symmetry.basis)).astype(int)
+    period = cell.lattice.period
+    sides = np.rint(np.diag(period) @ np.linalg.inv(cell.lattice.basis)).astype(int)
     times = np.arange(1, design.across * design.up + 1)
     return period * [times[design.colours(times[:, None] * side) == 0][0] for side in sides]
-
-
-def _tile_side(step: float, wanted: int | None, whole: int | None) -> int | None:
-    """The least that holds whole steps, and divides what is wanted or else the sample's `whole` side."""
-    if wanted is None and whole is None:
-        return next(
-            round(n * step) for n in range(1, 5) if abs(n * step - round(n * step)) <= 0.2 * n
-        )
-    total = wanted or whole or 0
-    count = round(total / step)
-    if count < 1 or abs(total - count * step) > max(1, count / 4):
-        return None
-    return total // math.gcd(total, count)
-
-
-def _lay(
-    regions: Regions,
-    middles: np.ndarray,
-    design: Design,
-    steps: np.ndarray,
-    period: tuple[int, int] | None,
-    rng: np.random.Generator,
-) -> Joints | None:
-    cell, basis = regions.cell, regions.cell.symmetry.basis
-    wholes = cell.edges.size if cell.symmetry.closes else (None, None)
-    width, height = (
-        _tile_side(*a) for a in zip(steps, period or (None, None), wholes, strict=True)
-    )
-    if width is None or height is None or max(width, height) > MAX_TILE:
-        return None
-    tile = np.array([width, height])
-    span = np.rint(tile / steps) * steps  # the tile in the pattern's texels
-    counts = np.clip(
-        np.rint(tile / cell.edges.scale), 1, np.minimum(tile, math.isqrt(MAX_CELLS_IN_ALL))
-    ).astype(int)
-    x, y = ((np.arange(n) + 0.5) * side / n for n, side in zip(counts, span, strict=True))
-    points, copies = cell.points_at(x[None], y[:, None])
-    copies += regions.copies[points]
-    first = copies.min(axis=(0, 1))
-    ranges = (len(middles), *(copies.max(axis=(0, 1)) - first + 1))
-    keys = np.ravel_multi_index(
-        (regions.numbers[points], *np.moveaxis(copies - first, 2, 0)), ranges
-    )
-    present = np.bincount(keys.ravel()) > 0
-    owners, *found = np.unravel_index(np.flatnonzero(present), ranges)
-    copies = np.stack(found, axis=1) + first
-    centres = middles[owners] + copies @ basis
-    homes = np.floor(centres / span + 1e-7).astype(int)
-    copies -= homes @ np.rint(np.diag(span) @ np.linalg.inv(basis)).astype(int)
-    _, firsts, places = np.unique(np.column_stack([owners, copies]), True, True, axis=0)
-    columns, rows = (
-        (2 * np.arange(side) + 1) * n // (2 * side) for n, side in zip(counts, tile, strict=True)
-    )
-    return Joints(
-        columns,
-        rows,
-        (np.cumsum(present) - 1)[keys],
-        np.column_stack([places.ravel(), homes]),
-        ((centres / span - homes) * tile)[firsts],
-        (owners * design.across * design.up + design.colours(copies))[firsts],
-    ).compact()

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...base.reducing import smoothed
 from .cell import Cell
-from .edges import smoothed
 from .regions import NONE, Joining, Regions, basins, spread
 
 # Levels at which borders are removed, as shares of the way from a face's edges to a joint's.
@@ -140,7 +140,7 @@ def is_printed(regions: Regions, strength: np.ndarray) -> bool:
     probes, alike = inner_points(regions, _TONE_PROBES), np.zeros(len(borders.first))
     for number in np.argsort(-borders.lengths, kind="stable")[:_TONE_BORDERS]:
         pair = probes[[borders.first[number], borders.second[number]]]
-        pair[1] += borders.apart[number] @ cell.symmetry.basis
+        pair[1] += borders.apart[number] @ cell.lattice.basis
         points = pair.reshape(-1, 2)
         copies = cell.copies(points.min(axis=0), points.max(axis=0))
         if len(copies) >= _TONE_COPIES:

@@ -8,7 +8,7 @@ import numpy as np
 from .boards import BOARD, board_pattern
 from .courses import Course, Lines, bed_evidence, find_beds, find_courses, run_on
 from .edges import Edges
-from .pattern import Found
+from .pattern import Pattern
 
 _CLEAR_ENDS = 3.5  # the evidence for end joints. Those of a hand-laid wall are too crooked for it
 _CROSSING = 0.5  # how clear courses must be beside those that cross them, or they are only ends
@@ -39,21 +39,21 @@ class Coursing:
     def is_even(self) -> bool:
         return _many_and_even(self.courses, _MANY_COURSES)
 
-    def with_ends(self) -> Iterator[Found]:
+    def with_ends(self) -> Iterator[Pattern]:
         clear = bool(np.median([course.clarity for course in self.courses]) >= _CLEAR_ENDS)
         if self._has_ends and (clear or _are_boards(self.view.edges, self.courses)):
             yield from self.found(jointed=clear)
 
-    def without_ends(self) -> Iterator[Found]:
+    def without_ends(self) -> Iterator[Pattern]:
         plain = not self._has_ends and self.view.wraps[0] and _many_and_even(self.courses, 3)
         if plain and _have_own_tones(self.view.edges, self.courses):
             courses = [replace(course, ends=course.ends[:0]) for course in self.courses]
             yield from Coursing(self.view, courses).found(jointed=True)
 
-    def found(self, *, jointed: bool) -> Iterator[Found]:
+    def found(self, *, jointed: bool) -> Iterator[Pattern]:
         view = self.view
         if pattern := board_pattern(view.edges, self.courses, view.wraps, view.excluded):
-            yield Found(pattern.transposed() if view.upright else pattern, jointed, self.is_even)
+            yield replace(pattern.transposed() if view.upright else pattern, jointed=jointed)
 
     @property
     def _has_ends(self) -> bool:
@@ -94,7 +94,7 @@ def find_coursings(views: list[View]) -> list[Coursing]:
     return found
 
 
-def counted_patterns(views: list[View], rows: int | None, columns: int | None) -> Iterator[Found]:
+def counted_patterns(views: list[View], rows: int | None, columns: int | None) -> Iterator[Pattern]:
     """With so many units up and across the sample: in level courses, or in upright ones."""
     for view in views:
         count, boards = (columns, rows) if view.upright else (rows, columns)

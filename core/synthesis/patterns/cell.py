@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from .edges import Edges
-from .symmetry import Symmetry, shifts_within
+from .lattices import Lattice, shifts_within
 
 _MOST_POINTS = 512**2
 _RIM = 2  # working texels along a photograph's border, where edges are false
@@ -19,18 +19,18 @@ _MOST_COPIES = 128  # to average; more gain nothing
 class Cell:
     """A grid of points over the cell. Past its edges lie its neighbours, staggered as the pattern is.
 
-    A neighbour or a copy is named by how often it takes each of the symmetry's two shifts.
+    A neighbour or a copy is named by how often it takes each of the lattice's two shifts.
     """
 
-    def __init__(self, edges: Edges, symmetry: Symmetry) -> None:
-        self.edges, self.symmetry = edges, symmetry
-        sides = np.array([symmetry.width, symmetry.height])
-        step = max(edges.scale.min(), math.sqrt(symmetry.area / _MOST_POINTS))
+    def __init__(self, edges: Edges, lattice: Lattice) -> None:
+        self.edges, self.lattice = edges, lattice
+        sides = np.array([lattice.width, lattice.height])
+        step = max(edges.scale.min(), math.sqrt(lattice.area / _MOST_POINTS))
         self.columns, self.rows = np.maximum(np.rint(sides / step), 1).astype(int).tolist()
         self.step = sides / (self.columns, self.rows)  # texels between points
         self.size = self.rows * self.columns
         self.y, self.x = np.divmod(np.arange(self.size), self.columns)
-        self._stagger = round(symmetry.basis[1, 0] / self.step[0])
+        self._stagger = round(lattice.basis[1, 0] / self.step[0])
 
     @cached_property
     def positions(self) -> np.ndarray:
@@ -59,27 +59,27 @@ class Cell:
     def points_at(self, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The point under each position in the pattern, and the copy that it is in. They broadcast."""
         above, row = np.divmod(np.floor(y / self.step[1]).astype(np.int64), self.rows)
-        x = x - above * self.symmetry.basis[1, 0]
+        x = x - above * self.lattice.basis[1, 0]
         across, column = np.divmod(np.floor(x / self.step[0]).astype(np.int64), self.columns)
         return row * self.columns + column, np.stack(np.broadcast_arrays(across, above), axis=-1)
 
     def copies(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
         """(count, 2): those in which the sample holds this box of the cell.
 
-        If the sample closes, a box may run over its edges, and counts where its middle is.
+        If the sample periodic, a box may run over its edges, and counts where its middle is.
         """
-        size, basis = np.array(self.edges.size), self.symmetry.basis @ self.symmetry.to_sample
-        low, high = np.array([low, high]) @ self.symmetry.to_sample
-        if self.symmetry.closes:
+        size, basis = np.array(self.edges.size), self.lattice.basis @ self.lattice.to_sample
+        low, high = np.array([low, high]) @ self.lattice.to_sample
+        if self.lattice.periodic:
             middle = (low + high) / 2 + 1e-3  # off any edge, so that none counts twice
             return shifts_within(basis, -middle, size - middle)
         return shifts_within(basis, -low, size - high)
 
     def in_sample(self, positions: np.ndarray, copies: np.ndarray) -> np.ndarray:
         """(copies, positions, 2), in the sample's texels."""
-        symmetry = self.symmetry
-        starts = copies @ symmetry.basis @ symmetry.to_sample
-        return starts[:, None] + positions @ symmetry.to_sample
+        lattice = self.lattice
+        starts = copies @ lattice.basis @ lattice.to_sample
+        return starts[:, None] + positions @ lattice.to_sample
 
     def read_at(self, planes: np.ndarray, positions: np.ndarray) -> np.ndarray:
         """(..., copies, positions): `planes` in each copy, and NaN where a photograph has none."""
@@ -107,14 +107,14 @@ class Cell:
         copies = self.copies(sides, 0 * sides)  # reversed, so that a part of a copy is enough
         copies = copies[np.random.default_rng(0).permutation(len(copies))[:_MOST_COPIES]]
         starts = self.in_sample(np.zeros((1, 2)), copies)[:, 0] / self.edges.scale
-        offsets = positions @ self.symmetry.to_sample / self.edges.scale
+        offsets = positions @ self.lattice.to_sample / self.edges.scale
         x, y = (
             np.floor(np.float32(starts[:, axis, None]) + np.float32(offsets[:, axis])).astype(
                 np.int32
             )
             for axis in (0, 1)
         )
-        if self.symmetry.closes:
+        if self.lattice.periodic:
             return y % height * width + x % width, np.ones(x.shape, bool)
         seen = (x >= _RIM) & (x < width - _RIM) & (y >= _RIM) & (y < height - _RIM)
         return (y * width + x) * seen, seen

@@ -1,4 +1,4 @@
-"""Symmetries: the shifts that map a sample's pattern onto itself.
+"""Lattices: the shifts that map a sample's pattern onto itself.
 
 They are the peaks of the autocorrelation of its edges. So a unit's tone does not count, and its
 joints and the direction of its grain do.
@@ -11,31 +11,34 @@ from itertools import combinations
 
 import numpy as np
 
-from .edges import Edges, resized, smoothed
+from ...base.reducing import resized, smoothed
+from .edges import Edges
 
 _SIDE = 384  # of the picture that is correlated
 _RING = ((5, 0), (5, 2), (4, 4), (2, 5), (0, 5), (-2, 5), (-4, 4), (-5, 2))  # round a peak
 _SHORTEST = 5  # shift, in texels of that picture
 _LEAST_PROMINENCE = 0.025  # natural textures reach about this by chance, at a few shifts
 _PEAK_SHARES = (0.85, 0.7, 0.5, 0.3)  # of the highest peak: each gives a set of peaks to try
-_LEAST_OVERLAP = 0.2  # of a photograph with its shifted self, for the likeness to mean anything
-_WEAK_SHIFTS = 0.2  # the quantile of its shifts by which a symmetry is judged: all must be peaks
+_LEAST_OVERLAP = (
+    0.2  # of a photograph with its shifted self, for the autocorrelation to mean anything
+)
+_WEAK_SHIFTS = 0.2  # the quantile of its shifts by which a lattice is judged: all must be peaks
 _PHOTOGRAPH_PEAKS = 4  # two shifts and their opposites
-_PHOTOGRAPH_SHIFTS = 6  # that can be measured; any two peaks make a symmetry of fewer
+_PHOTOGRAPH_SHIFTS = 6  # that can be measured; any two peaks make a lattice of fewer
 _SURE_SHARE, _SURE_SHIFTS = 0.45, 16  # of the prominence at no shift; or the number of shifts
-_FAINT = 0.15  # prominence below which grain may outweigh the joints, so all symmetries are tried
-_FAINT_SHIFTS = (8, 96)  # the least and the most that such a symmetry may have
+_FAINT = 0.15  # prominence below which grain may outweigh the joints, so all lattices are tried
+_FAINT_SHIFTS = (8, 96)  # the least and the most that such a lattice may have
 _FAINT_EVIDENCE = 0.025  # its prominence times the root of their number
-_PLAUSIBLE = 0.5  # a symmetry's prominence, over that of the best one
+_PLAUSIBLE = 0.5  # a lattice's prominence, over that of the best one
 _DECISIVE = (
-    0.5  # share of what one symmetry leaves unexplained, that rules it out if another explains it
+    0.5  # share of what one lattice leaves unexplained, that rules it out if another explains it
 )
 _MOST_REPEATS = 24  # of a photograph's pattern along a side of its tile
 _CLOSE_FIT = 0.25  # texels for each period, by which a photograph's tile may miss its pattern
 
 
 @dataclass(frozen=True, eq=False)
-class Symmetry:
+class Lattice:
     """The shifts (width, 0) and (stagger, height), and their sums, in texels.
 
     The rectangle of that width and height is the pattern's cell. `to_sample` takes a position in
@@ -46,7 +49,7 @@ class Symmetry:
     height: float
     stagger_turns: int  # the stagger is this many widths over `rows`
     rows: int  # of cells, after which the stagger is whole
-    closes: bool  # whether the sample holds whole periods
+    periodic: bool  # whether the sample holds whole periods
     prominence: float = 0.0
     sure: bool = False  # whether its peaks are so high, or so many, that they cannot be chance
     to_sample: np.ndarray = field(default_factory=lambda: np.eye(2))
@@ -67,8 +70,8 @@ class Symmetry:
         return self.width * self.height
 
 
-def from_tile(tile: np.ndarray, sides: np.ndarray, *, closes: bool) -> Symmetry | None:
-    """The symmetry whose two shifts, taken as often as the rows of `sides` say, span a tile."""
+def from_tile(tile: np.ndarray, sides: np.ndarray, *, periodic: bool) -> Lattice | None:
+    """The lattice whose two shifts, taken as often as the rows of `sides` say, span a tile."""
     (a, b), (c, d) = sides.astype(int).tolist()
     if not (count := abs(a * d - b * c)):
         return None
@@ -81,67 +84,69 @@ def from_tile(tile: np.ndarray, sides: np.ndarray, *, closes: bool) -> Symmetry 
     stagger = other[0] * (1 if other[1] > 0 else -1) % width
     common = math.gcd(stagger, width)
     size = tile * (width, height) / count
-    return Symmetry(float(size[0]), float(size[1]), stagger // common, width // common, closes)
+    return Lattice(float(size[0]), float(size[1]), stagger // common, width // common, periodic)
 
 
-def find_symmetries(edges: Edges, *, tiles: bool) -> tuple[list[Symmetry], list[Symmetry]]:
+def find_lattices(edges: Edges, *, tiles: bool) -> tuple[list[Lattice], list[Lattice]]:
     """The likely ones, finest first: those that the sample holds whole periods of, and a photograph's."""
-    closed = _Likeness(edges, closes=True)
+    periodic = _Autocorrelation(edges, periodic=True)
     # A photograph's short shifts show even where it is wrapped round, and that is far quicker to see.
-    photograph = not tiles and len(closed.peaks) >= _PHOTOGRAPH_PEAKS
-    return _likely(closed), _likely(_Likeness(edges, closes=False)) if photograph else []
+    photograph = not tiles and len(periodic.peaks) >= _PHOTOGRAPH_PEAKS
+    return _likely(periodic), _likely(_Autocorrelation(edges, periodic=False)) if photograph else []
 
 
-def _likely(likeness: "_Likeness") -> list[Symmetry]:
-    found: dict[tuple[int, ...], Symmetry] = {}
-    for basis in likeness.bases():
-        if symmetry := likeness.symmetry(basis):
-            found.setdefault(tuple(np.rint(symmetry.basis.ravel() / likeness.step[0])), symmetry)
-    best = max((symmetry.prominence for symmetry in found.values()), default=0)
+def _likely(autocorrelation: "_Autocorrelation") -> list[Lattice]:
+    found: dict[tuple[int, ...], Lattice] = {}
+    for basis in autocorrelation.bases():
+        if lattice := autocorrelation.lattice(basis):
+            found.setdefault(
+                tuple(np.rint(lattice.basis.ravel() / autocorrelation.step[0])), lattice
+            )
+    best = max((lattice.prominence for lattice in found.values()), default=0)
 
-    def outdone(symmetry: Symmetry) -> bool:
-        """Half a herringbone's joints fit a plain grid, but its own symmetry fits them all."""
-        gain, left = best - symmetry.prominence, likeness.own - symmetry.prominence
-        return gain > _DECISIVE * left and symmetry.prominence < _PEAK_SHARES[0] * best
+    def outdone(lattice: Lattice) -> bool:
+        """Half a herringbone's joints fit a plain grid, but its own lattice fits them all."""
+        gain, left = best - lattice.prominence, autocorrelation.own - lattice.prominence
+        return gain > _DECISIVE * left and lattice.prominence < _PEAK_SHARES[0] * best
 
-    least = max(likeness.chance, _PLAUSIBLE * best)
+    least = max(autocorrelation.chance, _PLAUSIBLE * best)
     kept = [s for s in found.values() if s.prominence >= least and not outdone(s)]
-    faint = likeness.faint_symmetry() if likeness.closes and best < _FAINT else None
+    faint = autocorrelation.faint_lattice() if autocorrelation.periodic and best < _FAINT else None
     if faint and faint.prominence >= _PLAUSIBLE / 2 * best:
         kept = [faint, *(s for s in kept if abs(s.area / faint.area - 1) > 0.01)]
-    return sorted(kept, key=lambda symmetry: symmetry.area)
+    return sorted(kept, key=lambda lattice: lattice.area)
 
 
-class _Likeness:
+class _Autocorrelation:
     """How like itself the picture of edges is under each shift. Shifts are in its own texels."""
 
-    def __init__(self, edges: Edges, closes: bool) -> None:
+    def __init__(self, edges: Edges, periodic: bool) -> None:
         height, width = edges.shape
         shrink = max(1.0, math.sqrt(width * height) / _SIDE)
         size = max(1, round(width / shrink)), max(1, round(height / shrink))
-        self.closes, self.size, self.step = closes, np.array(size), np.divide(edges.size, size)
+        self.periodic, self.size, self.step = periodic, np.array(size), np.divide(edges.size, size)
         self.chance = (
             _LEAST_PROMINENCE * _SIDE / math.sqrt(size[0] * size[1])
         )  # more, if it is small
-        tensor = edges.tensor if closes else _without_rim(edges.tensor)
+        tensor = edges.tensor if periodic else _without_rim(edges.tensor)
         planes = smoothed(np.stack([resized(plane, size) for plane in tensor]))
         planes -= planes.mean(axis=(1, 2), keepdims=True)
         planes[2] *= math.sqrt(2)  # so that edges of all directions count alike
-        shape = size[::-1] if closes else (2 * size[1], 2 * size[0])
+        shape = size[::-1] if periodic else (2 * size[1], 2 * size[0])
         power = np.square(np.abs(np.fft.rfft2(planes, shape))).sum(axis=0)
         values = np.fft.irfft2(power, shape).astype(np.float32)
         self.dy, self.dx = np.broadcast_arrays(*np.ix_(*(np.fft.fftfreq(n, 1 / n) for n in shape)))
         shares = [
             1 - np.abs(d) / n for d, n in zip((self.dx[:1], self.dy[:, :1]), size, strict=True)
         ]
-        overlap = np.float32(1) if closes else (shares[0] * shares[1]).astype(np.float32)
+        overlap = np.float32(1) if periodic else (shares[0] * shares[1]).astype(np.float32)
         self.values = (
             values / np.float32(values[0, 0] + 1e-12) / np.maximum(overlap, _LEAST_OVERLAP / 2)
         )
         # Equal courses make a ridge whatever their stagger, so a peak must stand out all round.
         self.prominence = (self.values - _highest_round(self.values)) * (overlap >= _LEAST_OVERLAP)
         self.own = float(self.prominence[0, 0])
-        self.nearby = _highest_nearby(self.prominence, 1 if closes else 2)
+        self.nearby = _highest_nearby(self.prominence, 1 if periodic else 2)
         self.peaks, self.heights = self._peaks()
 
     def _overlap(self, shifts: np.ndarray) -> np.ndarray:
@@ -170,39 +175,39 @@ class _Likeness:
         tried = set()
         for share in _PEAK_SHARES:
             shifts = self.peaks[self.heights >= share * self.heights.max(initial=0)]
-            shifts = np.vstack([shifts, sides]) if self.closes else shifts
+            shifts = np.vstack([shifts, sides]) if self.periodic else shifts
             directions: list[int] = []
             for number, shift in enumerate(shifts[:256]):
                 if len(directions) < 4 and all(_apart(shift, shifts[n]) for n in directions):
                     directions.append(number)
-            directions += [len(shifts) - 2, len(shifts) - 1] if self.closes else []
+            directions += [len(shifts) - 2, len(shifts) - 1] if self.periodic else []
             for pair in combinations(dict.fromkeys(directions), 2):
                 basis = shifts[list(pair)]
                 if _apart(*basis) and basis.tobytes() not in tried:
                     tried.add(basis.tobytes())
                     yield basis
 
-    def symmetry(self, basis: np.ndarray) -> Symmetry | None:
+    def lattice(self, basis: np.ndarray) -> Lattice | None:
         basis = self._refined(basis)
-        if self.closes:
+        if self.periodic:
             sides = np.rint(np.diag(self.size) @ np.linalg.inv(basis))
-            found = from_tile(self.size * self.step, sides, closes=True)
+            found = from_tile(self.size * self.step, sides, periodic=True)
         else:
             found = _nearly_level(basis * self.step, float((self.size * self.step).max()))
         if found is None or found.area < (_SHORTEST * self.step[0]) ** 2 / 2:
             return None
         shifts = self._members(found.basis @ found.to_sample / self.step)
-        if len(shifts) < (1 if self.closes else _PHOTOGRAPH_SHIFTS):
+        if len(shifts) < (1 if self.periodic else _PHOTOGRAPH_SHIFTS):
             return None
         x, y = np.rint(shifts).astype(int).T
         rows, columns = self.values.shape
         prominence = np.quantile(self.nearby[y % rows, x % columns], _WEAK_SHIFTS)
         sure = prominence > _SURE_SHARE * self.own or len(shifts) >= _SURE_SHIFTS * (
-            2 - self.closes
+            2 - self.periodic
         )
         return replace(found, prominence=float(prominence), sure=bool(sure))
 
-    def faint_symmetry(self) -> Symmetry | None:
+    def faint_lattice(self) -> Lattice | None:
         """Of all that the sample could hold, the one whose many low peaks are least likely to be chance."""
         best, found = _FAINT_EVIDENCE * self.chance / _LEAST_PROMINENCE, None
         for across in range(1, min(_FAINT_SHIFTS[1], self.size[0] // (2 * _SHORTEST)) + 1):
@@ -218,8 +223,8 @@ class _Likeness:
                 weak = np.partition(values, rank, axis=1)[:, rank]
                 if (evidence := weak.max() * math.sqrt(len(i))) > best:
                     best, found = evidence, (float(weak.max()), [(across, 0), (-weak.argmax(), up)])
-        symmetry = found and from_tile(self.size * self.step, np.array(found[1]), closes=True)
-        return replace(symmetry, prominence=found[0], sure=True) if found and symmetry else None
+        lattice = found and from_tile(self.size * self.step, np.array(found[1]), periodic=True)
+        return replace(lattice, prominence=found[0], sure=True) if found and lattice else None
 
     def _refined(self, basis: np.ndarray) -> np.ndarray:
         """Near peaks sharpen the basis enough to place the far ones."""
@@ -235,9 +240,9 @@ class _Likeness:
         return basis
 
     def _members(self, basis: np.ndarray) -> np.ndarray:
-        """All of a symmetry's shifts that can be measured, but the one of zero."""
+        """All of a lattice's shifts that can be measured, but the one of zero."""
         shifts = shifts_within(basis, -self.size, self.size) @ basis
-        if self.closes:
+        if self.periodic:
             shifts = shifts[((shifts > -0.01) & (shifts < self.size - 0.01)).all(axis=1)]
         else:
             shifts = shifts[self._overlap(shifts) >= _LEAST_OVERLAP]
@@ -267,8 +272,8 @@ def _shortening(basis: np.ndarray) -> np.ndarray:
         change[1] -= round(times) * change[0]
 
 
-def _nearly_level(basis: np.ndarray, side: float) -> Symmetry | None:
-    """A photograph's symmetry, bent as little as may be so that an upright rectangle repeats."""
+def _nearly_level(basis: np.ndarray, side: float) -> Lattice | None:
+    """A photograph's lattice, bent as little as may be so that an upright rectangle repeats."""
     unit = math.sqrt(abs(np.linalg.det(basis)))
     reach = np.full(2, max(min(_MOST_REPEATS * unit, 2 * side), 2 * unit))
     orders = shifts_within(basis, -reach, reach)
@@ -282,7 +287,7 @@ def _nearly_level(basis: np.ndarray, side: float) -> Symmetry | None:
         )
     shifts = np.array(sides) @ basis
     tile = np.diag(shifts)
-    found = from_tile(tile, np.array(sides), closes=False) if tile.min() > 1 else None
+    found = from_tile(tile, np.array(sides), periodic=False) if tile.min() > 1 else None
     return found and replace(found, to_sample=shifts / tile[:, None])
 
 
