@@ -13,6 +13,7 @@ import own_samples
 import papers
 import pictures
 import quality
+import scenes
 import speed
 import terrains
 import whole_units
@@ -34,6 +35,8 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "quality": quality.defaults,
     "library": library.scores,
     "choosing": library.cost,
+    "scenes": scenes.scores,
+    "crowds": scenes.scaling,
     "floors": whole_units.patterns,
     "small": quality.small_samples,
     "far": quality.far_away,

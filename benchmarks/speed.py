@@ -147,6 +147,8 @@ def _render_cost(folder: Path, methods: tuple[str, ...], rows: int) -> None:
     plain, hexagons = times["plain images"], times["hex tiling"]
     title = f"Blender {figures['blender']}, {folder.name}"
     heading(title, "CPU seconds", "over plain images", "over hex tiling")
+    endless = times["Make endless, on UVs"] / times["hex tiling on UVs"]
+    expect(endless <= 1, f"Cycles: Make endless takes {endless:.2f} times as long as hex tiling")
     for name, seconds in times.items():
         row(name, *(f"{seconds / unit:.2f}" for unit in (1, plain, hexagons)))
         expect(

@@ -1,8 +1,13 @@
 """Make endless: the artist's own materials stop repeating, in place."""
 
 from ..ui.sidebar import also_in_shader_editor
-from . import operators, panels, settings
+from . import listing, operators, panels, settings
 
 __all__ = ["CLASSES", "settings"]
 
-CLASSES = (*settings.CLASSES, *operators.CLASSES, *also_in_shader_editor(panels.CLASSES))
+CLASSES = (
+    *settings.CLASSES,
+    *operators.CLASSES,
+    *listing.CLASSES,
+    *also_in_shader_editor(panels.CLASSES),
+)

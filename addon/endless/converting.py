@@ -1,5 +1,6 @@
 """Putting stand-ins into a material, and taking them out again."""
 
+from collections.abc import Iterator
 from uuid import uuid4
 
 import bpy
@@ -14,6 +15,7 @@ from ..materials.group import build_lookups
 from ..materials.principled import short_name
 from ..materials.tracing import Node, Socket
 from ..nodes.one_tap import EXACT
+from ..nodes.sharing import Formulas
 from . import groups
 from .limits import lookup_count
 from .reading import COPIES_DIFFER, SEED, build_stand_in
@@ -46,7 +48,25 @@ def node_at(material: Material, address: Address) -> Node:
     return node
 
 
-def convert(material: Material, made: list[tuple[TextureSet, TableParts]], seed: int) -> list[str]:
+class Lookups:
+    """Those of one click. Materials that show one image share its tables and their lookup."""
+
+    def __init__(self) -> None:
+        self.formulas = Formulas()
+        self._built: dict[str, dict[str, NodeTree]] = {}
+
+    def of(self, parts: TableParts) -> dict[str, NodeTree]:
+        if parts["tables"] not in self._built:
+            trees = build_lookups(parts, f"{short_name(parts['name'])} endless", apart=True)
+            for tree in trees.values():
+                self.formulas.share(tree)
+            self._built[parts["tables"]] = trees
+        return self._built[parts["tables"]]
+
+
+def convert(
+    material: Material, made: list[tuple[TextureSet, TableParts]], seed: int, shared: Lookups
+) -> list[str]:
     """In place of any earlier stand-ins. Returns the names of the shared groups that it copied."""
     for images, _ in made:
         for address, name in images.images.items():
@@ -58,10 +78,11 @@ def convert(material: Material, made: list[tuple[TextureSet, TableParts]], seed:
     with all_or_nothing():
         for images, parts in made:
             name = short_name(parts["name"])
-            lookups = build_lookups(parts, f"{name} endless", apart=True)
+            lookups = shared.of(parts)
             for branch in images.branches:
                 nodes = [node_at(material, address) for address in branch]
                 group = build_stand_in(name, nodes, images, lookups, parts["size"], alone=alone)
+                shared.formulas.share(group)
                 built.append((branch, group))
     new = [item for item in (*bpy.data.node_groups, *bpy.data.images) if item not in before]
     differ, exact = (bool(setting(material, name)) for name in (COPIES_DIFFER, EXACT))
@@ -80,14 +101,9 @@ def restore(material: Material) -> bool:
     """Give the Image Texture nodes their links back. Returns whether there was anything to do."""
     if not stand_ins(material):
         return False
-    update_originals(material)
+    switch(material, on=False)
     for stand_in in stand_ins(material):
         tree, group, source = stand_in.id_data, stand_in.node_tree, _source(stand_in)
-        for original in originals(group):
-            node: Node = original.node_in(tree)
-            for label, output in zip((original.color, original.alpha), node.outputs, strict=True):
-                if label in stand_in.outputs:
-                    _move_links(stand_in.outputs[label], output)
         tree.nodes.remove(stand_in)
         if source and has_key(source.node, _ADDED):
             added = source.node
@@ -101,6 +117,28 @@ def restore(material: Material) -> bool:
     groups.share_again(material)
     tree_of(material).update_tag()
     return True
+
+
+def is_on(material: Material) -> bool:
+    """Whether its stand-ins have the links, and not its Image Texture nodes."""
+    return any(output.is_linked for node in stand_ins(material) for output in node.outputs)
+
+
+def switch(material: Material, on: bool) -> None:
+    """Off, it renders exactly as it did before. The stand-ins stay, so that on takes no time."""
+    update_originals(material)
+    for stand_in in stand_ins(material):
+        for plain, endless in _outputs(stand_in):
+            _move_links(*((plain, endless) if on else (endless, plain)))
+
+
+def _outputs(stand_in: Node) -> Iterator[tuple[Socket, Socket]]:
+    """Each output of the nodes that it stands for, and its own in that one's place."""
+    for original in originals(stand_in.node_tree):
+        node: Node = original.node_in(stand_in.id_data)
+        for label, output in zip((original.color, original.alpha), node.outputs, strict=True):
+            if label in stand_in.outputs:
+                yield output, stand_in.outputs[label]
 
 
 def update_originals(material: Material) -> None:

@@ -16,13 +16,15 @@ _PROBES = 4
 
 
 class Coordinates(Probe):
-    """Whatever is not a UV map, or cannot be computed, is taken to run on without a seam."""
+    """`spaces` has the values of a Texture Coordinate node's other outputs, as far as they are known."""
 
-    def __init__(self, tracer: Tracer, uvs: UVs) -> None:
+    def __init__(
+        self, tracer: Tracer, uvs: UVs, spaces: dict[str, np.ndarray] | None = None
+    ) -> None:
         super().__init__(tracer, None, np.zeros((1, 4)), (0.5,) * 4)
-        self._uvs = uvs
+        self._uvs, self._spaces = uvs, spaces or {}
         self.uv_maps: set[str] = set()
-        self.only_uvs = True
+        self.known = True  # whether every node on the way could be worked out
 
     def of(self, image: Plug) -> np.ndarray:
         vector, own = image.input("Vector"), image.node.texture_mapping
@@ -44,10 +46,12 @@ class Coordinates(Probe):
             return super()._found(plug, depth)
         if node.type == "UVMAP" or (node.type, plug.socket.identifier) == ("TEX_COORD", "UV"):
             return self._uv(getattr(node, "uv_map", ""))
+        if node.type == "TEX_COORD" and plug.socket.identifier in self._spaces and not node.object:
+            return self._spaces[plug.socket.identifier]
         inputs = [self.value(earlier, depth) for earlier in plug.inputs()]
         if (result := computed(plug, inputs)) is not None:
             return result
-        self.only_uvs = False
+        self.known = False
         return self.other(plug, inputs)
 
 

@@ -1,9 +1,9 @@
-"""Make endless, synthesizing it again, and taking it back."""
+"""Make endless, synthesizing it again, overruling it, and taking it back."""
 
-from itertools import islice
+from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, IntProperty
+from bpy.props import EnumProperty, IntProperty, StringProperty
 from bpy.types import Context, Event, Material
 
 from ...core.base.errors import PatchfieldError
@@ -14,11 +14,15 @@ from ..data import active
 from ..data.blender_types import Options, Outcome, present
 from ..jobs.client import Job
 from ..jobs.job_operator import JobOperator, polled
+from ..jobs.selection import materials_of_faces
 from ..ui.properties import METHOD_ITEMS
-from .conversion import Conversion
-from .converting import restore, stand_ins
-from .settings import endless_of, keep_report
-from .surfaces import rendered_materials, surfaces_of
+from .converting import Lookups, restore, stand_ins
+from .deciding import Decision, Requests
+from .listing import totals
+from .settings import AXES_ITEMS, endless_of, forget, is_local, list_of, show_before
+from .surfaces import instanced_materials, rendered_materials, surfaces_of
+
+_NAMED = 3  # materials whose reasons a message gives. The list has them all
 
 
 def selected_materials(context: Context) -> list[Material]:
@@ -28,20 +32,24 @@ def selected_materials(context: Context) -> list[Material]:
 
 
 def _check_mode(context: Context) -> None:
-    if context.mode != "OBJECT":  # in other modes, undo would not take the change back
+    if context.mode not in ("OBJECT", "EDIT_MESH"):
         raise PatchfieldError("Switch to Object Mode")
 
 
-def _with_generated(context: Context) -> list[Material]:
-    """Also those that Geometry Nodes set. A poll must not evaluate the scene."""
-    graph = context.evaluated_depsgraph_get()
+def _chosen_materials(context: Context) -> list[Material]:
+    """Also those that Geometry Nodes set, and those of instances. A poll must not evaluate the scene."""
+    if context.mode == "EDIT_MESH" and (of_faces := materials_of_faces(context)):
+        return of_faces
+    graph, targets = context.evaluated_depsgraph_get(), set(context.selected_objects)
     found = [m for target in context.selected_objects for m in rendered_materials(target, graph)]
+    found += instanced_materials(targets, graph)
     return list(dict.fromkeys([*selected_materials(context), *filter(None, found)]))
 
 
 class _Converts(JobOperator[EndlessResult]):
     bl_options: Options = {"UNDO"}
-    _conversions: tuple[Conversion, ...] = ()
+    _decisions: tuple[Decision, ...] = ()
+    _all_left = False
 
     method: EnumProperty(name="Method", items=METHOD_ITEMS, options={"SKIP_SAVE"})
     seed: IntProperty(name="Seed", min=-MAX_SEED, max=MAX_SEED, options={"SKIP_SAVE"})
@@ -50,49 +58,65 @@ class _Converts(JobOperator[EndlessResult]):
         return self.execute(context)
 
     def ask(
-        self, context: Context, job: Job, materials: list[Material], *, again: bool
+        self,
+        context: Context,
+        job: Job,
+        materials: list[Material],
+        *,
+        again: bool,
+        axes: str | None = None,
     ) -> Call[EndlessResult]:
-        given, graph = self.properties.is_property_set, context.evaluated_depsgraph_get()
+        given, requests = self.properties.is_property_set, Requests(job.folder)
+        surfaces = surfaces_of(materials, context.evaluated_depsgraph_get())
         for material in materials:
-            method, seed = self.method, self.seed
+            method, seed, own, settings = self.method, self.seed, axes, endless_of(material)
             if converted := bool(stand_ins(material)):
-                method = method if given("method") else endless_of(material).method
-                seed = seed if given("seed") else endless_of(material).seed
-            conversion = Conversion(material, method, seed)
-            self._conversions += (conversion,)
+                method = method if given("method") else settings.method
+                seed = seed if given("seed") else settings.seed
+                own = axes or settings.axes
+            self._decisions += (decision := Decision(material, method, seed, own),)
             if converted and not again:
-                conversion.skip()
+                decision.skip()
             else:
-                users = present(context.view_layer).objects
-                conversion.prepare(surfaces_of(material, users, graph), job.folder)
-        if not (sets := [one for c in self._conversions for one in c.requests]):
-            raise PatchfieldError(self._report(context))
-        return ENDLESS({"sets": sets})
+                decision.prepare(surfaces[material], requests)
+        if not requests.sets:
+            self._close(context)
+        return ENDLESS({"sets": requests.sets})
 
     def finish(self, context: Context, result: EndlessResult) -> str:
-        results = iter(result["sets"])
-        for conversion in self._conversions:
-            if conversion.requests:
-                conversion.finish(islice(results, len(conversion.requests)))
-        if not any(conversion.changed for conversion in self._conversions):
-            raise PatchfieldError(self._report(context))
-        return self._report(context)
+        lookups = Lookups()
+        for decision in self._decisions:
+            decision.finish(result["sets"], lookups)
+        return self._close(context)
 
     def failed(self, context: Context, message: str) -> None:
-        if self._conversions and all(conversion.was_endless for conversion in self._conversions):
+        were_endless = self._decisions and all(one.was_endless for one in self._decisions)
+        if were_endless or (self._all_left and self.options.is_invoke):
             self.report({"WARNING"}, message)
         else:
             super().failed(context, message)
 
-    def _report(self, context: Context) -> str:
-        lines = [line for conversion in self._conversions for line in conversion.report()]
-        keep_report(context, lines)
-        return ". ".join(lines) or "The selected objects have no material"
+    def _close(self, context: Context) -> str:
+        """Fill the list, and say what was done. It raises if that is nothing."""
+        decisions = self._decisions
+        for decision in decisions:
+            decision.record()
+        if isinstance(self, PATCHFIELD_OT_make_endless):
+            list_of(context).without_images = sum(one.has_no_images for one in decisions)
+            list_of(context).linked = sum(one.is_linked for one in decisions)
+        named = [one for one in decisions if not one.has_no_images] or list(decisions)
+        lines = [f"{one.name}: {'. '.join(one.lines())}" for one in named[:_NAMED]]
+        message = ". ".join(lines) if len(named) <= _NAMED else totals(context)
+        if not any(decision.changed for decision in decisions):
+            self._all_left = len(named) > _NAMED
+            raise PatchfieldError(message or "The selected objects have no material")
+        show_before(None, False)
+        return message
 
 
 class PATCHFIELD_OT_make_endless(_Converts, bpy.types.Operator):
-    """Stop the image textures of the selected objects' materials from repeating. \
-All else in the materials stays"""
+    """Stop the image textures of the selected objects' materials from repeating, where that does \
+no harm. All else in the materials stays"""
 
     bl_idname = "patchfield.make_endless"
     bl_label = "Make endless"
@@ -105,7 +129,7 @@ All else in the materials stays"""
 
     def request(self, context: Context, job: Job) -> Call[EndlessResult]:
         again = any(map(self.properties.is_property_set, ("method", "seed")))
-        return self.ask(context, job, _with_generated(context), again=again)
+        return self.ask(context, job, _chosen_materials(context), again=again)
 
 
 class PATCHFIELD_OT_make_endless_again(_Converts, bpy.types.Operator):
@@ -125,6 +149,31 @@ meshes as they are now"""
         return self.ask(context, job, [present(active.material(context))], again=True)
 
 
+class PATCHFIELD_OT_vary_material(_Converts, bpy.types.Operator):
+    """Vary this material's images, whatever Patchfield thinks of them"""
+
+    bl_idname = "patchfield.vary_material"
+    bl_label = "Vary material"
+    bl_options: Options = {"UNDO", "INTERNAL"}
+
+    material: StringProperty(options={"SKIP_SAVE"})
+    axes: EnumProperty(items=AXES_ITEMS, options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        return next(text for key, _, text in AXES_ITEMS if key == properties.axes)
+
+    @classmethod
+    def check_context(cls, context: Context) -> None:
+        _check_mode(context)
+
+    def request(self, context: Context, job: Job) -> Call[EndlessResult]:
+        found = [m for m in bpy.data.materials if m.name == self.material and not m.library]
+        if not found:
+            raise PatchfieldError(f"There is no material {self.material}")
+        return self.ask(context, job, found, again=True, axes=self.axes)
+
+
 class PATCHFIELD_OT_restore_tiling(bpy.types.Operator):
     """Take Make endless back in the selected objects' materials. Your other edits stay"""
 
@@ -141,17 +190,20 @@ class PATCHFIELD_OT_restore_tiling(bpy.types.Operator):
         return polled(cls, context)
 
     def execute(self, context: Context) -> Outcome:
-        local = [m for m in _with_generated(context) if not (m.library or m.override_library)]
+        local = list(filter(is_local, _chosen_materials(context)))
         if not (names := [material.name for material in local if restore(material)]):
             self.report({"ERROR"}, "No local material of the selected objects was made endless")
             return {"CANCELLED"}
-        keep_report(context, [])
-        self.report({"INFO"}, f"Restored the tiling of {', '.join(names)}")
+        for material in local:
+            forget(material)
+        which = ", ".join(names) if len(names) <= _NAMED else f"{len(names)} materials"
+        self.report({"INFO"}, f"Restored the tiling of {which}")
         return {"FINISHED"}
 
 
 CLASSES = (
     PATCHFIELD_OT_make_endless,
     PATCHFIELD_OT_make_endless_again,
+    PATCHFIELD_OT_vary_material,
     PATCHFIELD_OT_restore_tiling,
 )

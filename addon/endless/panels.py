@@ -13,8 +13,9 @@ from ..ui.seeds import draw_seed
 from ..ui.sidebar import Sidebar, draw_progress_in_header, paragraph
 from .converting import stand_ins
 from .groups import trees_of
+from .listing import draw_list, listed
 from .operators import selected_materials
-from .settings import endless_of, last_report
+from .settings import endless_of
 
 _PURPOSE = "Stops this material's images from repeating, and keeps your nodes."
 
@@ -25,7 +26,9 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         own = filter(_is_the_artists, _materials(context))
-        return any(stand_ins(m) or any(map(image_nodes, trees_of(m))) for m in own)
+        shows_images = any(stand_ins(m) or any(map(image_nodes, trees_of(m))) for m in own)
+        places_copies = any(target.instance_collection for target in context.selected_objects)
+        return shows_images or places_copies or bool(listed())
 
     def draw_header_preset(self, context: Context) -> None:
         draw_progress_in_header(self.layout)
@@ -33,7 +36,7 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
     def draw(self, context: Context) -> None:
         layout, material = self.layout, active.material(context)
         converted = [bool(stand_ins(one)) for one in _materials(context)]
-        if not all(converted):
+        if not (converted and all(converted)):
             row = layout.row()
             row.scale_y = 1.6
             row.operator("patchfield.make_endless", icon="MOD_ARRAY")
@@ -48,8 +51,8 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
             column.operator("patchfield.make_endless_again", icon="FILE_REFRESH")
         if any(converted):
             layout.operator("patchfield.restore_tiling", icon="LOOP_BACK")
-        for line in _current_report(context):
-            paragraph(layout, context, line, "INFO")
+        if listed():
+            draw_list(layout, context)
 
 
 def _materials(context: Context) -> list[Material]:
@@ -62,19 +65,6 @@ def _materials(context: Context) -> list[Material]:
 
 def _is_the_artists(material: Material) -> bool:
     return not (group_node(material) or terrain_settings(material).layers)
-
-
-def _current_report(context: Context) -> list[str]:
-    """The last one, unless it is about other objects' materials, or an undo has made it untrue."""
-    lines = last_report(context)
-
-    def was_made(material: Material) -> bool:
-        return any(line.startswith(f"Made {material.name} endless:") for line in lines)
-
-    materials = _materials(context)
-    made = list(filter(was_made, materials))
-    left = any(f" {material.name}:" in line for material in materials for line in lines)
-    return lines if (made or left) and all(map(stand_ins, made)) else []
 
 
 CLASSES = (PATCHFIELD_PT_endless,)

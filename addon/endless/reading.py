@@ -6,16 +6,13 @@ from bpy.types import NodeTree
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ...core.protocol.samples import Pair
-from ..data.blender_types import image_nodes
-from ..data.fingerprints import stamp
 from ..data.stand_ins import MARK, TIED, Original, is_stand_in, keep_originals
 from ..data.stand_ins import originals as kept_originals
-from ..materials.group import lookup_sockets
 from ..materials.principled import short_name
 from ..materials.tracing import Node
 from ..nodes.field_lookup import TURN
 from ..nodes.graph import NOTHING, Graph, Operand, Value, clamp, dot, floor, math, mix, multiply_add
-from ..nodes.maps import build_maps
+from ..nodes.maps import read_maps
 from ..nodes.one_tap import EXACT, EXACT_TEXT, call_lookup, drawing
 from ..nodes.units_lookup import TURN_X, TURN_Y
 from .limits import ROOMY
@@ -52,10 +49,7 @@ def build_stand_in(
     with graph.frame("Projection"):
         sides = _projected(vector, nodes[0], blends=images.blends)
 
-    sockets, originals = lookup_sockets(lookups), _originals(nodes)
-    maps = [
-        _maps(f".{name} maps", node, images.uses[node.image.name_full], sockets) for node in nodes
-    ]
+    originals = _originals(nodes)
     heights = {
         label
         for node, original in zip(nodes, originals, strict=True)
@@ -73,10 +67,8 @@ def build_stand_in(
         for label, lookup in lookups.items():
             taps |= call_lookup(lookup, label, position, seed, drawn)
         read: dict[str, Value] = {}
-        for node, original, tree in zip(nodes, originals, maps, strict=True):
-            mirrors = _MIRRORS if images.uses[node.image.name_full].mirrored else {}
-            inputs = [tap * mirrors[k] if k in mirrors else tap for k, tap in taps.items()]
-            values = graph.call(tree, inputs, original.color).values()
+        for node, original in zip(nodes, originals, strict=True):
+            values = _read(graph, node, images.uses[node.image.name_full], taps)
             read |= zip((original.color, original.alpha), values, strict=False)
         for label, value in (_tied(read, heights) if tied else read).items():
             if weight is not None:
@@ -122,24 +114,27 @@ def _shows_alpha(node: Node) -> bool:
     return any(output and output.is_linked for output in outputs)
 
 
-def _maps(name: str, node: Node, use: Use, sockets: dict[str, str]) -> NodeTree:
-    """Its outputs are the node's Color and, if that is used, its Alpha."""
+def _read(graph: Graph, node: Node, use: Use, taps: dict[str, Value]) -> list[Value]:
+    """The node's Color at these taps and, if that is used, its Alpha."""
+    mirrors = _MIRRORS if use.mirrored else {}
+    taps = {label: tap * mirrors[label] if label in mirrors else tap for label, tap in taps.items()}
     images = {"normal" if use.normal else "color": node.image}
     if with_alpha := _shows_alpha(node):
         images["alpha"] = node.image
-    tree = build_maps(name, images, sockets, blended=images if use.is_height else ())
+    start = len(graph.made)
+    values = read_maps(graph, images, taps, blended=images if use.is_height else ())
     # Blender divides colour by alpha only in a node whose Alpha is linked, so one node gives both.
     firsts: dict[object, Node] = {}
-    taps: list[Node] = list(image_nodes(tree))
-    for tap in taps:
-        tap.interpolation = node.interpolation
-        first: Node = firsts.setdefault(tap.inputs[0].links[0].from_socket, tap)
-        if with_alpha and first != tap:
-            for socket in [link.to_socket for link in tap.outputs["Color"].links]:
-                tree.links.new(first.outputs["Alpha"], socket)
-            tree.nodes.remove(tap)
-    stamp(tree)
-    return tree
+    readers: list[Node] = [made for made in graph.made[start:] if made.type == "TEX_IMAGE"]
+    for reader in readers:
+        reader.interpolation = node.interpolation
+        first: Node = firsts.setdefault(reader.inputs[0].links[0].from_socket, reader)
+        if with_alpha and first != reader:
+            for socket in [link.to_socket for link in reader.outputs["Color"].links]:
+                graph.tree.links.new(first.outputs["Alpha"], socket)
+            graph.made.remove(reader)
+            graph.tree.nodes.remove(reader)
+    return list(values.values())
 
 
 def _projected(vector: Value, node: Node, *, blends: bool) -> list[tuple[Value, Value | None]]:

@@ -1,24 +1,49 @@
-"""The sidebar's controls for a converted material. Its stand-ins hold the Seed and the tick."""
+"""What a material remembers of Make endless. Its stand-ins hold the Seed and the ticks."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, PointerProperty, StringProperty
-from bpy.types import Context, Material, WindowManager
+from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
+from bpy.types import Context, Material, Scene
 
 from ..ui.properties import METHOD_ITEMS
 from ..ui.seeds import seed_field
-from .converting import change_setting, setting
+from .converting import change_setting, is_on, setting, stand_ins, switch
 from .reading import COPIES_DIFFER, SEED
 
-_SETTINGS, _REPORT = "patchfield_endless", "patchfield_endless_report"
+_SETTINGS = "patchfield_endless"
+
+AXES_ITEMS = [
+    ("AUTO", "Automatic", "Vary it along the axes on which the mesh repeats it"),
+    ("U", "U", "Vary it from side to side of the image only"),
+    ("V", "V", "Vary it up and down the image only"),
+    ("BOTH", "Both", "Vary it both ways"),
+]
 
 
 class Endless(Protocol):
     seed: int
     copies_differ: bool
     method: str
+    on: bool
+    paused: bool
+    axes: str
+    varied: str
+    report: str
+    picture: str
+
+
+class EndlessList(Protocol):
+    before: bool
+    index: int
+    without_images: int
+    linked: int
+
+
+def _set_on(settings: Any, on: bool) -> None:
+    settings.paused = False
+    switch(settings.id_data, on)
 
 
 class PatchfieldEndless(bpy.types.PropertyGroup):
@@ -36,30 +61,72 @@ class PatchfieldEndless(bpy.types.PropertyGroup):
     method: EnumProperty(
         name="Method", description="For Synthesize again", items=METHOD_ITEMS, options=set()
     )
+    on: BoolProperty(
+        name="On",
+        description="Untick to let this material repeat as it did",
+        get=lambda self: self.paused or is_on(self.id_data),
+        set=_set_on,
+        options={"HIDDEN"},
+    )
+    paused: BoolProperty(description="It is off only while Before is shown", options={"HIDDEN"})
+    axes: EnumProperty(description="What the artist chose", items=AXES_ITEMS, options={"HIDDEN"})
+    varied: EnumProperty(description="How it does vary", items=AXES_ITEMS, options={"HIDDEN"})
+    report: StringProperty(description="What was done and why, in lines", options={"HIDDEN"})
+    picture: StringProperty(description="The image that the list shows", options={"HIDDEN"})
+
+
+def _shows_before(_: object) -> bool:
+    return any(endless_of(material).paused for material in bpy.data.materials)
+
+
+def show_before(_: object, before: bool) -> None:
+    """Those that the artist has turned off stay off."""
+    for material in bpy.data.materials:
+        settings = endless_of(material)
+        if is_local(material) and settings.paused != before and stand_ins(material) and settings.on:
+            switch(material, on=not before)
+            settings.paused = before
+
+
+class PatchfieldEndlessList(bpy.types.PropertyGroup):
+    before: BoolProperty(
+        name="Show Before",
+        description="Let all materials repeat as they did before Make endless, in renders too",
+        get=_shows_before,
+        set=show_before,
+        options={"HIDDEN"},
+    )
+    index: IntProperty(name="Material", description="Show why", default=-1, options={"HIDDEN"})
+    without_images: IntProperty(description="Materials of the last click", options={"HIDDEN"})
+    linked: IntProperty(description="Materials of the last click", options={"HIDDEN"})
+
+
+def is_local(material: Material) -> bool:
+    return not (material.library or material.override_library)
 
 
 def endless_of(material: Material) -> Endless:
     return getattr(material, _SETTINGS)
 
 
-def last_report(context: Context) -> list[str]:
-    return getattr(context.window_manager, _REPORT).splitlines()
+def list_of(context: Context) -> EndlessList:
+    return getattr(context.scene, _SETTINGS)
 
 
-def keep_report(context: Context, lines: list[str]) -> None:
-    setattr(context.window_manager, _REPORT, "\n".join(lines))
+def forget(material: Material) -> None:
+    settings = endless_of(material)
+    settings.report, settings.axes, settings.paused = "", "AUTO", False
 
 
 def attach() -> None:
-    pointer: Callable[..., object] = PointerProperty  # the stubs say that they return nothing
-    text: Callable[..., object] = StringProperty
+    pointer: Callable[..., object] = PointerProperty  # the stubs say that it returns nothing
     setattr(Material, _SETTINGS, pointer(type=PatchfieldEndless))
-    setattr(WindowManager, _REPORT, text(options={"HIDDEN", "SKIP_SAVE"}))
+    setattr(Scene, _SETTINGS, pointer(type=PatchfieldEndlessList))
 
 
 def detach() -> None:
     delattr(Material, _SETTINGS)
-    delattr(WindowManager, _REPORT)
+    delattr(Scene, _SETTINGS)
 
 
-CLASSES = (PatchfieldEndless,)
+CLASSES = (PatchfieldEndless, PatchfieldEndlessList)

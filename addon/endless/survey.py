@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 from bpy.types import Image, Material
 
-from ...core.loading.file_names import parse_name, without_suffix
 from ...core.loading.map_kinds import Part
 from ..data.blender_types import present
 from ..materials.linked_images import image_effects
 from ..materials.probing import Effect
 from ..materials.tracing import Node, Plug, Tracer, is_factor, is_recipe
 from .coordinates import signature
-from .surfaces import Layout, Surface, layout_of
+from .layout import Layout, layout_of
+from .surfaces import Surface
 
 # The names of the group nodes that lead to a node, and its own. It outlasts copying the groups.
 Address = tuple[str, ...]
@@ -69,9 +69,7 @@ def survey(material: Material, surfaces: list[Surface]) -> Survey:
     for plug in plugs:
         if plug.node.type != "TEX_IMAGE" or not plug.node.image:
             continue
-        if why := _why_left(plug.node):
-            found.left[plug.node.image.name_full] = why
-        elif all(plug.scope != other.scope for other in readings.setdefault(plug.node, [])):
+        if all(plug.scope != other.scope for other in readings.setdefault(plug.node, [])):
             readings[plug.node].append(plug)
 
     default_uv = surfaces[0].default_uv if surfaces else ""
@@ -79,19 +77,18 @@ def survey(material: Material, surfaces: list[Surface]) -> Survey:
         node: frozenset(signature(tracer, plug, default_uv) for plug in own)
         for node, own in readings.items()
     }
-    for together in _sharing(places):
-        # A mask that is named as one of the set, such as its opacity, must stay in line with it.
-        names = {_stem(node.image) for node in together if node in shown}
-        nodes = [node for node in together if _stem(node.image) in names]
-        for node in set(together).difference(nodes):
-            found.left[node.image.name_full] = "it only mixes other things, as a mask does"
-        if not nodes:
+    for nodes in _sharing(places):
+        # They stay or change together, or they would no longer line up.
+        why = next(filter(None, map(_why_left, nodes)), "")
+        if why or shown.isdisjoint(nodes):
+            why = why or "it only mixes other things, as a mask does"
+            found.left |= {node.image.name_full: why for node in nodes}
             continue
         unlike = {places[node]: readings[node] for node in nodes}
         layout = layout_of(tracer, [plug for own in unlike.values() for plug in own], surfaces)
         found.notes += [_no_uvs(*lack) for lack in layout.without_uvs.items()]
-        if why := _why_set_left(layout, surfaces):
-            found.left |= {node.image.name_full: why for node in nodes}
+        if surfaces and len(layout.without_uvs) == len(surfaces):
+            found.left |= {node.image.name_full: "there are no UVs to read it by" for node in nodes}
             continue
         addresses = {n: tuple(p.name for p in (*readings[n][0].scope, n)) for n in nodes}
         branches: dict[object, list[Address]] = {}
@@ -124,10 +121,6 @@ def _is_mask(plug: Plug) -> bool:
     return mixes and not plug.socket.is_output and is_factor(plug)
 
 
-def _stem(image: Image) -> object:
-    return parse_name(without_suffix(image.name)).material or image.name
-
-
 def _why_left(node: Node) -> str:
     image, own = node.image, node.texture_mapping
     if node.extension != "REPEAT":
@@ -142,14 +135,6 @@ def _why_left(node: Node) -> str:
         return "it is not a still image"
     if own.use_min or own.use_max or own.mapping_x + own.mapping_y + own.mapping_z != "XYZ":
         return "its node's own Texture Mapping clamps or swaps the axes"
-    return ""
-
-
-def _why_set_left(layout: Layout, surfaces: list[Surface]) -> str:
-    if surfaces and len(layout.without_uvs) == len(surfaces):
-        return "there are no UVs to read it by"
-    if layout.jumps == (1, 1):
-        return "the UVs jump by one image both ways, so only plain tiling has no seam"
     return ""
 
 

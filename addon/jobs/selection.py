@@ -79,6 +79,15 @@ def with_selected_faces(context: Context) -> list[Object]:
     return [o for o in meshes.values() if o.type == "MESH" and mesh_of(o).total_face_sel]
 
 
+def materials_of_faces(context: Context) -> list[Material]:
+    """Those of the faces that are selected in Edit Mode."""
+    found = []
+    for target in with_selected_faces(context):
+        slots = _of_faces(target, "material_index", np.int32)[_of_faces(target, "select", bool)]
+        found += [slot.material for n, slot in enumerate(target.material_slots) if n in slots]
+    return list(dict.fromkeys(filter(None, found)))
+
+
 def _of_faces(target: Object, name: str, dtype: type) -> np.ndarray:
     if target.mode == "EDIT":
         target.update_from_editmode()

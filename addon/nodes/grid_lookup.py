@@ -45,8 +45,9 @@ def build_lookup(
 
     if seeded:
         seed = graph.input("Seed", "Float")
-        with graph.frame("The seed moves the origin"):
-            position = (position + seed_shift(grid, seed)).named("position")
+        if grid.period or grid.classes > 1:
+            with graph.frame("The seed moves the origin"):
+                position = (position + seed_shift(grid, seed)).named("position")
 
     one_tap, draw = declare_drawing(graph)
 

@@ -16,28 +16,33 @@ def output_kind(role: str) -> str:
     return "Color" if role in ("normal", *COLOR_ROLES) else "Float"
 
 
-def build_maps(
-    name: str,
-    images: dict[str, Image],
-    sockets: dict[str, str],
-    blended: Collection[str] = ("height",),
-) -> NodeTree:
-    """`sockets` are the lookups' outputs: four taps and three shares, then what their kind adds.
-
-    The roles in `blended` never take a drawn tap: displacement and bump show each step in a height.
-    """
+def build_maps(name: str, images: dict[str, Image], sockets: dict[str, str]) -> NodeTree:
+    """`sockets` are the names and kinds of the lookups' outputs."""
     graph = Graph.group(name, "Reads every map of the sample at the same places")
     inputs = {
         label: graph.input(label, kind, hide_value=kind == "Vector")
         for label, kind in sockets.items()
     }
+    for role, value in read_maps(graph, images, inputs, blended=("height",)).items():
+        graph.output(output_name(role), output_kind(role), value)
+    return graph.finish()
+
+
+def read_maps(
+    graph: Graph, images: dict[str, Image], looked_up: dict[str, Value], blended: Collection[str]
+) -> dict[str, Value]:
+    """`looked_up` are the lookups' outputs: four taps and three shares, then what their kind adds.
+
+    The roles in `blended` never take a drawn tap: displacement and bump show each step in a height.
+    """
+    inputs, values = dict(looked_up), {}
     turn, gain = inputs.pop(TURN, None), inputs.pop(GAIN, None)
     axes = [inputs.pop(label) for label in (TURN_X, TURN_Y) if label in inputs]
     one_tap, drawn = inputs.pop(ONE_TAP, None), inputs.pop(DRAWN, None)
     if drawn and DRAWN_PATCH in inputs:
         drawn = switch(drawn, inputs.pop(DRAWN_PATCH), inputs.pop(PATCH_IS_DRAWN))
     taps, shares = (
-        [v for label, v in inputs.items() if sockets[label] == k] for k in ("Vector", "Float")
+        [v for v in inputs.values() if v.socket.type == kind] for kind in ("VECTOR", "VALUE")
     )
     first = switch(taps[0], drawn, one_tap) if drawn and one_tap else taps[0]
     for role, image in images.items():
@@ -54,8 +59,8 @@ def build_maps(
                 value = _as_laid(mixed(texels, shares), role, image, axes, gain)
             else:
                 value = _blend(texels, shares, role, image, turn, draws)
-        graph.output(output_name(role), output_kind(role), value)
-    return graph.finish()
+        values[role] = value
+    return values
 
 
 def _as_laid(

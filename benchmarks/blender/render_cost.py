@@ -115,6 +115,14 @@ def from_the_button(folder: Path, method: str) -> bpy.types.Material:
     return material
 
 
+def made_endless(folder: Path) -> bpy.types.Material:
+    target = blender.context.active_object
+    material = target.active_material = rival(folder, plain, on_uvs=True)
+    blender.ops.patchfield.make_endless()
+    target.active_material = None
+    return material
+
+
 def exactly(original: bpy.types.Material) -> bpy.types.Material:
     material = blender.data.materials[original.name].copy()
     material.node_tree.nodes["Patchfield"].inputs["Exact"].default_value = True
@@ -150,6 +158,7 @@ def main(rows: int, folder: Path, methods: list[str]) -> None:
     plane = new_plane()
     materials = {"plain images": rival(folder, plain), "hex tiling": rival(folder, hex_tiled)}
     materials["hex tiling on UVs"] = rival(folder, hex_tiled, on_uvs=True)
+    materials["Make endless, on UVs"] = made_endless(folder)
     materials |= {method: from_the_button(folder, method) for method in methods}
     materials[f"{methods[0]}, Exact"] = exactly(materials[methods[0]])
     light_and_frame(_PIXELS)

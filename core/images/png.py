@@ -10,6 +10,7 @@ import numpy as np
 
 _COLOR_TYPES = {1: 0, 3: 2, 4: 6}
 _PIECE = 2**19  # bytes that are compressed together
+_SMALL_TABLE = 2**18  # texels, up to which a thorough compression takes no time to speak of
 
 
 class PngWriter:
@@ -19,6 +20,7 @@ class PngWriter:
         self, stream: IO[bytes], shape: tuple[int, ...], depth: int, *, table: bool
     ) -> None:
         height, width, channels = shape
+        self._level = 6 if table and height * width < _SMALL_TABLE else 1
         self._stream, self._table, self._sum = stream, table, zlib.adler32(b"")
         stream.write(b"\x89PNG\r\n\x1a\n")
         self._chunk(
@@ -51,7 +53,7 @@ class PngWriter:
         if not self._table:
             lines[:, 1 + step :] -= data[:, :-step]
         packer = zlib.compressobj(
-            1, wbits=-15, strategy=zlib.Z_DEFAULT_STRATEGY if self._table else zlib.Z_RLE
+            self._level, wbits=-15, strategy=zlib.Z_DEFAULT_STRATEGY if self._table else zlib.Z_RLE
         )
         return lines, packer.compress(lines.data) + packer.flush(zlib.Z_SYNC_FLUSH)
 

@@ -1,12 +1,10 @@
-"""What an image's borders say of its use: a texture, or a decal or a bake."""
+"""Whether an image's opposite borders match."""
 
 import numpy as np
 
 from ..base.depth import to_float
 
 _FAINT = 0.02  # of full scale; compression leaves smaller seams in maps that tile
-_SAME = 0.01
-_MOST = 0.9
 _LINES = 256  # that are looked at
 _RUN = 4  # pixels that are averaged along a border, against noise
 
@@ -24,11 +22,6 @@ def seams(pixels: np.ndarray) -> tuple[float, float]:
     return float(ratios[0]), float(ratios[1])
 
 
-def seam(pixels: np.ndarray) -> float:
-    """The plainer of the two."""
-    return max(seams(pixels))
-
-
 def runs_on(pixels: np.ndarray) -> bool:
     """Whether each border plainly goes on in the opposite one. It reads only the outermost lines."""
     for lines in (pixels, pixels.swapaxes(0, 1)):
@@ -42,14 +35,3 @@ def runs_on(pixels: np.ndarray) -> bool:
         if not across < min(inner + other, 0.7 * runs[1].std()):
             return False
     return True
-
-
-def background(pixels: np.ndarray) -> np.ndarray | None:
-    """The one value that surrounds a picture, if one does."""
-    border = to_float(np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]]))
-    value, step = np.median(border, axis=0), max(pixels.shape) // _LINES + 1
-    round_it, inside = (
-        (np.abs(part - value).max(axis=-1) < _SAME).mean()
-        for part in (border, to_float(pixels[::step, ::step]))
-    )
-    return value if inside < round_it - _SAME and round_it > _MOST else None

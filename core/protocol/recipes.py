@@ -87,10 +87,12 @@ class ImageSet(TypedDict):
     """Images that share their coordinates."""
 
     images: list[SampleFiles]
-    shown_once: bool  # no mesh shows more than one repeat of them
     upright: bool  # they hold directions that the nodes cannot turn
+    along: int | None  # the only axis along which they may vary
+    mixed: bool  # a part of the mesh shows only pieces of them
+    forced: bool  # the artist wants them changed, whatever the judge says
     jumps: Pair  # in images: what the period must divide along x and y; 0 leaves it free
-    extent: Pair  # in images, on the meshes
+    extent: Pair  # in images, on the meshes; 0 if it is not known
     method: str
     seed: int
 
@@ -100,10 +102,12 @@ class EndlessRequest(TypedDict):
 
 
 class EndlessSet(TypedDict):
-    left: list[str]  # for each image, why it is to stay as it is; empty if it is not
     notes: list[str]
-    parts: NotRequired[TableParts]
+    left: NotRequired[str]  # why they are better as they are
     error: NotRequired[str]
+    parts: NotRequired[TableParts]
+    along: NotRequired[int]  # the only axis along which they vary
+    period: NotRequired[Pair]  # in images, if a mesh reaches further than that
 
 
 class EndlessResult(TypedDict):

@@ -94,7 +94,10 @@ class Trials:
     def along(self, axis: int, *, feather: bool = False) -> list[Candidate]:
         """Rows of patches, or whole strips."""
         rows = Style(feather, along=axis, rows=ROWS_ACROSS)
-        return self._with_rivals([], [(rows, 0), (rows._replace(rows=1), _SLIGHTLY)])
+        styles = [(rows, 0.0), (rows._replace(rows=1), _SLIGHTLY)]
+        if self.structure.grain > _GRAIN and self.structure.grain_axis == axis:
+            styles.append((rows._replace(grain=axis), 0.0))
+        return self._with_rivals([], styles)
 
     def _proposed_grids(self) -> Iterator[tuple[Style, float]]:
         """Each style beside the plain quilt that may suit the sample, and what it costs beforehand."""

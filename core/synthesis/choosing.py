@@ -29,6 +29,7 @@ class Options(NamedTuple):
     tile: tuple[int, int] | None
     variety: float
     tone: float = 0.0
+    reach: int | None = None  # in samples, if the tables are to be small
 
 
 class Made(NamedTuple):
@@ -133,8 +134,8 @@ def make(
 def make_grid(
     study: Study, style: Style, options: Options, progress: Progress, *, tree: bool = False
 ) -> Made:
-    seed, tile, variety, _ = options
-    grid = lay_grid(study, style, tile, variety, seed, progress, tree=tree)
+    seed, tile, variety, _, reach = options
+    grid = lay_grid(study, style, tile, variety, seed, progress, tree=tree, reach=reach)
     return Made(style.method, grid, grid_settings(study, seed, variety) | style.settings, [])
 
 

@@ -1,32 +1,36 @@
 """The task that makes tables for an artist's own images. The images stay in Blender."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from ..base.errors import PatchfieldError, reason
+from ..base.options import DEFAULT_VARIETY
 from ..base.progress import Progress, part, silent
 from ..base.roles import ROLES
-from ..loading.borders import background, seam
 from ..loading.sample_files import resized
 from ..model.field import MAX_FIELD_SIDE
+from ..model.grid import Grid
 from ..model.recipe import Recipe
 from ..model.sample import Sample
 from ..model.units import TURN, Units
 from ..protocol.recipes import EndlessRequest, EndlessResult, EndlessSet, ImageSet
 from ..protocol.samples import Pair
 from ..synthesis import synthesize
-from ..synthesis.study.features import tiling_axes
+from ..synthesis.auto import Candidate, Trials
+from ..synthesis.choosing import Options, make, make_grid
+from ..synthesis.quilt.styles import Style
+from .endless_choice import choose
 from .inputs import sample_of
 from .outputs import table_parts
 
 _SPARE_ROLES = ("height", "roughness", "metallic", "specular", "ao")
 _FREE_PERIOD = (8, 16)  # in images, along an axis that need not close: the least and the most
-_NO_TILING = "it does not tile, so it may be a decal or an atlas"
-_SEAM, _PLAIN_SEAM = 1.2, 2.5
-_BLACK = 0.02
+_LEAST_SIDE = 32
+_FAR = 1000  # images that coordinates are taken to reach, if they are not known
 
 
 def run_endless(request: EndlessRequest, folder: Path, progress: Progress) -> EndlessResult:
@@ -37,52 +41,73 @@ def run_endless(request: EndlessRequest, folder: Path, progress: Progress) -> En
         try:
             results.append(_made(images, own, share))
         except PatchfieldError as error:
-            results.append({"left": [], "notes": [], "error": str(error)})
+            results.append({"notes": [], "error": str(error)})
         except MemoryError:
-            results.append({"left": [], "notes": [], "error": "there is too little memory"})
+            results.append({"notes": [], "error": "there is too little memory"})
         except OSError as error:
-            results.append({"left": [], "notes": [], "error": reason(error)})
+            results.append({"notes": [], "error": reason(error)})
     return {"sets": results}
 
 
 def _made(images: ImageSet, folder: Path, progress: Progress) -> EndlessSet:
     progress(0.0, "Reading the images")
-    loaded = [sample_of(image, silent) for image in images["images"]]
-    left = [_why_left(one, images["shown_once"]) for one in loaded]
-    if all(left):
-        return {"left": left, "notes": []}
-    sample = _joined([one for one, why in zip(loaded, left, strict=True) if not why])
-    if why := _why_all_left(sample, images["shown_once"]):
-        return {"left": [own or why for own in left], "notes": []}
-    recipe = _synthesized(sample, images, part(progress, 0.1, 0.9))
-    notes = [note.partition(". If it has rows")[0] for note in recipe.notes]
-    if recipe.period and any(images["jumps"]):
-        across, up = (side // size for side, size in zip(recipe.period, sample.size, strict=True))
-        notes.append(f"To close round the mesh, it repeats after {across} x {up} images")
+    sample = _joined([sample_of(image, silent) for image in images["images"]])
+    if min(sample.size) < _LEAST_SIDE and not images["forced"]:
+        return {"notes": [], "left": "it is too small to be more than a swatch"}
+    progress(0.05, "Looking at the images")
+    trials = Trials(sample)
+    candidates, why_not = choose(
+        trials, images["along"], mixed=images["mixed"], forced=images["forced"]
+    )
+    if not candidates:
+        return {"notes": [], "left": why_not or "no patch fits in it"}
+    make_one = partial(_recipe, sample, trials, candidates, images, part(progress, 0.2, 0.9))
+    recipe = _closed(make_one, sample.size, images)
     if images["upright"] and isinstance(recipe.tables, Units):
         recipe = recipe.with_tables(_unturned(recipe.tables, images["seed"]))
-    return {"left": left, "notes": notes, "parts": table_parts(recipe, folder, "NODES")}
+    notes = [note.partition(". ")[0] for note in recipe.notes]  # their advice is for other panels
+    result: EndlessSet = {"notes": notes, "parts": table_parts(recipe, folder, "NODES")}
+    along = recipe.tables.along if isinstance(recipe.tables, Grid) else None
+    if along is not None:
+        result["along"] = along
+        if images["along"] is None:
+            notes.append("Its bands must stay in their places")
+    if recipe.period:
+        across, up = (round(a / b) for a, b in zip(recipe.period, sample.size, strict=True))
+        if any(
+            not 0 < images["extent"][axis] <= count and along != 1 - axis
+            for axis, count in enumerate((across, up))
+        ):
+            result["period"] = across, up
+        elif any(images["jumps"]):
+            notes.append(f"To close round the mesh, it has a period of {across} x {up} images")
+    return result
 
 
-def _why_left(image: Sample, shown_once: bool) -> str:
-    """One image leaves its set only on plain evidence, since its maps would no longer line up."""
-    for role, pixels in image.maps.items():
-        if seam(pixels) > _PLAIN_SEAM:
-            return _NO_TILING
-        if shown_once and role in ("color", "ao"):
-            value = background(pixels)
-            if value is not None and value.max() < _BLACK:
-                return "it has a black background, as a baked atlas has"
-    return ""
-
-
-def _why_all_left(sample: Sample, shown_once: bool) -> str:
-    main = next(iter(sample.maps.values()))
-    if seam(main) > _SEAM and not all(tiling_axes(sample)):
-        return _NO_TILING
-    if shown_once and background(sample.maps.get("alpha", main)) is not None:
-        return "it is shown once and has a blank border, as a decal or an atlas has"
-    return ""
+def _recipe(
+    sample: Sample,
+    trials: Trials,
+    candidates: list[Candidate],
+    images: ImageSet,
+    progress: Progress,
+    tile: Pair | None,
+) -> Recipe:
+    method, seed, best = images["method"], images["seed"], candidates[0].way
+    options = Options(seed, tile, DEFAULT_VARIETY, reach=max(images["extent"]) or _FAR)
+    banded = isinstance(best, Style) and best.along is not None
+    if method in ("quilt", "feather"):
+        style = best if isinstance(best, Style) and banded else Style()
+        style = style._replace(feather=method == "feather", grain=None)
+        made = make_grid(trials.study, style, options, progress)
+    elif method == "auto":
+        made = make(trials, candidates[0], options, progress)
+    elif banded and not (images["forced"] or trials.structure.is_alike_all_over):
+        raise PatchfieldError(f"{method} would move its bands; choose Automatic")
+    else:
+        bend = 0 if images["upright"] else None
+        return synthesize(sample, method, seed, tile, bend=bend, progress=progress)
+    settings = made.settings | {"notes": made.notes}
+    return Recipe(made.method, (sample,), sample.size[0], made.tables, settings)
 
 
 def _joined(images: list[Sample]) -> Sample:
@@ -100,18 +125,13 @@ def _joined(images: list[Sample]) -> Sample:
     return Sample(maps, lead.name)
 
 
-def _synthesized(sample: Sample, images: ImageSet, progress: Progress) -> Recipe:
-    def made(tile: Pair | None) -> Recipe:
-        bend = 0 if images["upright"] else None
-        return synthesize(
-            sample, images["method"], images["seed"], tile, bend=bend, progress=progress
-        )
-
+def _closed(made: Callable[[Pair | None], Recipe], size: Pair, images: ImageSet) -> Recipe:
+    """With a period that closes the seams which plain tiling hides, if there are any."""
     if not any(images["jumps"]):
         return made(None)
     if images["method"] == "interchange":
         raise PatchfieldError("interchange cannot close round a mesh; choose another method")
-    *larger, smallest = _tiles(sample.size, images["jumps"], images["extent"])
+    *larger, smallest = _tiles(size, images["jumps"], images["extent"])
     for tile in larger:
         try:
             return made(tile)

@@ -17,7 +17,7 @@ from ..loading.preparing import Preparation, prepare
 from ..loading.sample_files import load_files
 from ..model.recipe import Recipe
 from ..model.sample import Sample
-from ..protocol.samples import SampleFiles
+from ..protocol.samples import SampleFile, SampleFiles
 from ..storage.archive import unpack_tables
 
 
@@ -52,6 +52,10 @@ def _reader(files: list[MapFile]) -> Callable[..., np.ndarray]:
         )
 
     return read
+
+
+def is_used(file: SampleFile) -> bool:
+    return file["kind"] != "ignore" or file["wiring"] is not None
 
 
 def sample_of(source: SampleFiles, progress: Progress) -> Sample:

@@ -1,5 +1,6 @@
 """The tasks that make, read and write whole recipes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -30,7 +31,7 @@ from ..shaders import export_shader
 from ..storage.archive import load_recipe, peek_manifest, save_recipe
 from ..synthesis import synthesize
 from . import session
-from .inputs import read_pixels, sample_of, stored_recipe
+from .inputs import is_used, read_pixels, sample_of, stored_recipe
 from .outputs import map_files, material_parts
 
 
@@ -49,7 +50,8 @@ def run_synthesize(request: SynthesizeRequest, folder: Path, progress: Progress)
         old = peek_manifest(Path(tables).read_bytes(), sample.name)
         units = old["unit_width"] / old["samples"][0]["size"][0]
         recipe = replace(recipe, unit_width=round(recipe.unit_width * units))
-    return _made(recipe, folder, "NODES", part(progress, 0.9, 1))
+    sources = [Path(file["path"]) for file in request["sample"]["files"] if is_used(file)]
+    return _made(recipe, folder, "NODES", part(progress, 0.9, 1), sources)
 
 
 def run_import(request: ImportRequest, folder: Path, progress: Progress) -> MaterialParts:
@@ -60,8 +62,10 @@ def run_import(request: ImportRequest, folder: Path, progress: Progress) -> Mate
         return _made(recipe, folder, request["shader"], part(progress, 0.3, 1))
 
 
-def _made(recipe: Recipe, folder: Path, shader: str, progress: Progress) -> MaterialParts:
-    parts = material_parts(recipe, folder, shader, progress)
+def _made(
+    recipe: Recipe, folder: Path, shader: str, progress: Progress, sources: Sequence[Path] = ()
+) -> MaterialParts:
+    parts = material_parts(recipe, folder, shader, progress, sources)
     session.begin(recipe, folder)
     return parts
 

@@ -6,8 +6,8 @@ import pytest
 
 from patchfield.addon.data.stand_ins import MARK
 from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.endless.listing import totals
 from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
-from patchfield.addon.endless.settings import last_report
 from patchfield.addon.nodes.graph import Graph, Value
 from patchfield.addon.synthesis.table_hazards import hazards
 from patchfield.core.demo import samples
@@ -38,6 +38,10 @@ def picture(width=2, location=(0, 0, 5), rotation=(0, 0, 0)):
     scene.camera.location, scene.camera.rotation_euler = location, rotation
     scene.camera.data.type, scene.camera.data.ortho_scale = "ORTHO", width
     return render(SIDE)
+
+
+def report(name="Wall"):
+    return bpy.data.materials[name].patchfield_endless.report.splitlines()
 
 
 def glow(material):
@@ -76,7 +80,9 @@ def wiring(tree):
 
 def datablocks():
     names = [*bpy.data.materials.keys(), *bpy.data.node_groups.keys(), *bpy.data.images.keys()]
-    return sorted(set(names) - {"Render Result"})
+    # Which arithmetic is shared depends on the method, but none of it may be left unused.
+    shared = {g.name for g in bpy.data.node_groups if g.get("patchfield_formula") and g.users}
+    return sorted(set(names) - shared - {"Render Result"})
 
 
 def add_image(tree, path, vector=None, data=False, **settings):
@@ -209,7 +215,7 @@ def test_a_column_closes(maps, turn):
     steps = np.abs(np.diff(after, axis=1)).mean(axis=(0, 2))
     assert steps[SIDE // 2 - 3 : SIDE // 2 + 3].max() < 1.5 * np.median(steps[60:-60])
     assert likeness(before, after) < 0.5
-    assert ("12 x 3" if turn else "3 x 12") in last_report(bpy.context)[-1]
+    assert ("8 x 3" if turn else "3 x 8") in report()[-1]
 
 
 def test_decals_masks_and_a_broken_set_are_left_and_named(maps, tmp_path):
@@ -217,22 +223,27 @@ def test_decals_masks_and_a_broken_set_are_left_and_named(maps, tmp_path):
     tree, ramp = material.node_tree, np.tile(np.arange(64, dtype=np.uint8)[:, None] * 4, (64, 1, 3))
     shader, tint = tree.nodes["Principled BSDF"], tree.nodes["Mix (Legacy)"]
     other = tree.nodes.new("ShaderNodeTexCoord").outputs["Object"]
-    gone = save(tmp_path / "gone.png", noise(64, 64))
+    gone, uvs = save(tmp_path / "gone.png", noise(64, 64)), tree.nodes["Texture Coordinate"].outputs
     left = {
-        "Clip": (add_image(tree, maps["height"], extension="CLIP"), shader.inputs["Metallic"]),
-        "mask": (add_image(tree, save(tmp_path / "splat.png", noise(64, 64))), tint.inputs[0]),
-        "does not tile": (add_image(tree, save(tmp_path / "bake.png", ramp)), tint.inputs[2]),
+        "Clip": (
+            add_image(tree, maps["height"], uvs["Generated"], extension="CLIP"),
+            shader.inputs["Metallic"],
+        ),
+        "mask": (
+            add_image(tree, save(tmp_path / "splat.png", noise(64, 64)), uvs["Normal"]),
+            tint.inputs[0],
+        ),
+        "shows it once": (add_image(tree, save(tmp_path / "bake.png", ramp)), tint.inputs[2]),
         "missing": (add_image(tree, gone, other), shader.inputs["Roughness"]),
     }
     gone.unlink()
     for node, end in left.values():
         tree.links.new(node.outputs[0], end)
     bpy.ops.patchfield.make_endless()
-    report = last_report(bpy.context)
-    assert report[0] == f"Made Wall endless: {maps['color'].name}"
+    assert report()[0] == f"Varied in part: {maps['color'].name}"
     for why, (node, end) in left.items():
         assert end.links[0].from_node == node
-        assert any(why in line and node.image.name in line for line in report)
+        assert any(why in line and node.image.name in line for line in report())
 
 
 def test_a_mesh_without_uvs_is_named(maps):
@@ -349,7 +360,7 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
     assert "SVM" not in "".join(capfd.readouterr())
     roomy = bpy.app.version >= (5, 2)
     assert len(stand_ins(material)) == 1 + roomy
-    assert any("no room" in line for line in last_report(bpy.context)) != roomy
+    assert any("no room" in line for line in report()) != roomy
 
 
 needs_cache = pytest.mark.skipif(bpy.app.version < (5, 2), reason="the texture cache came in 5.2")
@@ -401,7 +412,7 @@ def test_a_material_too_large_for_the_texture_cache_is_named_and_mended(stones, 
     layered(write_maps(stones.maps, tmp_path), 3, 0.3)
     settings = bpy.context.scene.render
     bpy.ops.patchfield.make_endless(method="quilt")
-    assert any("Texture Cache" in line for line in last_report(bpy.context))
+    assert any("Texture Cache" in line for line in report())
     assert "Wall" in "".join(hazards(bpy.context))
     settings.use_auto_generate_texture_cache = False
     assert not hazards(bpy.context)
@@ -420,11 +431,11 @@ def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):
         wanted.materials = ["Wall"]
     linked, local = wanted.materials[0], wanted.materials[0].copy()
     bpy.ops.mesh.primitive_plane_add()
-    for material in (linked, None, local):
+    for material in (local, None, linked):
         bpy.context.object.data.materials.append(material)
     bpy.ops.patchfield.make_endless()
     assert (len(stand_ins(linked)), len(stand_ins(local))) == (0, 2)
-    assert "linked from another file" in last_report(bpy.context)[0]
+    assert totals(bpy.context) == "1 made endless, 1 linked from other files"
     bpy.ops.patchfield.restore_tiling()
     assert local.node_tree.nodes["Group"].node_tree.library
     assert all(group.library for group in bpy.data.node_groups)
@@ -433,6 +444,8 @@ def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):
 def test_unlinked_vectors_and_a_copied_material(maps):
     material = scenes.shared_material(image=maps["color"]).active_material
     material.node_tree.nodes.remove(material.node_tree.nodes["Mapping"])
+    for corner in [c for mesh in bpy.data.meshes for c in mesh.uv_layers[0].data]:
+        corner.uv *= 3
     glow(material)
     before, plain = wiring(material.node_tree), picture()
     bpy.ops.patchfield.make_endless()

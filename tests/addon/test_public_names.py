@@ -15,7 +15,7 @@ from support.terrains import add_layers
 # Only the sidebar calls these.
 _INTERNAL = (
     *("browse_sample", "choose_sample", "start_tool", "synthesize_dropped", "turn_page"),
-    *("drag_corners", "place_corners", "leave_tool", "start_rejecting"),
+    *("drag_corners", "place_corners", "leave_tool", "start_rejecting", "vary_material"),
 )
 
 

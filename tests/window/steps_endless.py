@@ -24,6 +24,7 @@ def make_endless():
         image.image = bpy.data.images.load(str(FOLDER / "stones" / f"{name}.png"))
         links.new(mapping.outputs[0], image.inputs[0])
         links.new(image.outputs[0], nodes["Principled BSDF"].inputs[socket])
+    links.remove(image.inputs[0].links[0])
     image.extension = "CLIP"  # a decal, which the panel must say that it left
     call(bpy.ops.ed.undo_push)
     yield from shot("own material")

@@ -19,6 +19,7 @@ _STRIP = (0.15, 0.3)  # the same, in a picture that was made to tile along its b
 _STEADY = (0.2, 0.5)  # the correlation of lines with those half a sample further along
 _LARGE = (0.005, 0.015)  # of the area: what one landmark covers
 
+_SURE = 0.5  # a weight
 _STRIPES = 0.3  # of the sample: bands that come round again sooner are a pattern
 _STREAKY = 2.0  # the grain from which streaks pass for lines
 _ALONE = 0.85  # of all that stands out: what lies within half the sample each way, in one landmark
@@ -52,6 +53,8 @@ class Structure:
         for axis in np.flatnonzero(self.bands):  # a band is no landmark
             self._landmark *= ~(self._landmark != 0).all(axis=1 - axis, keepdims=True)
         self.landmark = _one_landmark(self._landmark)
+        self.is_flat = bool(planes.std(axis=(1, 2)).max() < 2 * UNSEEN)
+        self.is_alike_all_over = max(*self.lines, *self.bands, self.landmark) < _SURE
         self.landmark_share = float(np.mean(self._landmark != 0))
 
     def lines_lost(self, soft: np.ndarray, axis: int) -> float:

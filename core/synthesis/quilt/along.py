@@ -24,7 +24,9 @@ _UNLIKE = 0.2  # the squared difference of two stretches' landmarks, over their 
 _SPECK = 10  # the energy, for each texel of a band's length, up to which a landmark does not count
 
 
-def along_paving(study: Study, along: int, rows: int, tile: tuple[int, int] | None) -> Paving:
+def along_paving(
+    study: Study, along: int, rows: int, tile: tuple[int, int] | None, *, small: bool
+) -> Paving:
     """With one row, a patch is a strip right across the sample."""
     length, height = study.features.size[along], study.features.size[1 - along]
     step = length // _STEPS if study.given_patch is None else study.patch - study.overlaps[along]
@@ -45,7 +47,7 @@ def along_paving(study: Study, along: int, rows: int, tile: tuple[int, int] | No
         Axis(count * height, count * rows, height if rows == 1 else int(_OVERLAP * height / rows)),
     )
     across, up = axes[:: -1 if along else 1]
-    return tile_paving((across, up)) if tile else endless_paving((across, up))
+    return tile_paving((across, up)) if tile else endless_paving((across, up), small=small)
 
 
 def along_pools(

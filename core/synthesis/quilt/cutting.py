@@ -20,6 +20,7 @@ from ..study.paving import Paving
 from .lane_paths import BARRED, MAX_LANES, advance, step_cost, trace_back
 
 _KNOTS = 97  # along a cut, at most
+_SMALL_SPAN = 3.5  # texels between two knots in small tables, as a 1K sample has anyway
 _FREE = -1  # of an end that may take any lane
 _DEPTH = 6  # bytes of a texel that are used: its visibility, and what is compared
 _BATCH = 64  # cuts that advance together, a few vectors' worth
@@ -41,7 +42,10 @@ class _Cuts(NamedTuple):
 
 def knot_count(paving: Paving) -> int:
     junctions = paving.classes**2 * paving.colors**4 * paving.axes[0].cells * paving.axes[1].cells
-    return min(_KNOTS, math.ceil(paving.steps.max()) + 1, MAX_KNOTS_IN_ALL // junctions)
+    spans = math.ceil(paving.steps.max())
+    if paving.is_small:
+        spans = min(spans, max(_KNOTS // 3, round(spans / _SMALL_SPAN)))
+    return min(_KNOTS, spans + 1, MAX_KNOTS_IN_ALL // junctions)
 
 
 def find_cuts(

@@ -64,6 +64,7 @@ def lay_grid(
     *,
     tree: bool = False,
     trial: bool = False,
+    reach: int | None = None,
 ) -> Grid:
     """A `trial` is a tile of a few samples, matched on coarse features. It takes a twentieth of the time."""
     features, lattice, along, pools = study.features, study.lattice, style.along, None
@@ -72,14 +73,14 @@ def lay_grid(
         wraps = (study.tiles[0] or along == 1, study.tiles[1] or along == 0)
         features = replace(features, wraps=wraps)
         study = replace(study, features=features)
-        paving = along_paving(study, along, style.rows, tile)
+        paving = along_paving(study, along, style.rows, tile, small=reach is not None)
         pools = partial(along_pools, study, along)
     elif style.grain is not None:
         # Ribs that run with the grain must stay in step.
         lattice = lattice if lattice and len(lattice.basis) == 1 else None
-        paving = _long_paving(study, lattice, style.grain, tile)
+        paving = _long_paving(study, lattice, style.grain, tile, reach)
     else:
-        paving = make_paving(study.patch, study.overlaps, lattice, tile)
+        paving = make_paving(study.patch, study.overlaps, lattice, tile, reach=reach)
     softness = list(choose_softness(features, paving))
     for axis in (0, 1):
         if axis == style.grain or (style.feather and style.grain is None):
@@ -105,7 +106,11 @@ def lay_grid(
 
 
 def _long_paving(
-    study: Study, lattice: Lattice | None, grain: int, tile: tuple[int, int] | None
+    study: Study,
+    lattice: Lattice | None,
+    grain: int,
+    tile: tuple[int, int] | None,
+    reach: int | None,
 ) -> Paving:
     size, share = study.features.size, _LONG_PATCH_INSIDE
     if study.features.wraps[grain]:
@@ -113,7 +118,7 @@ def _long_paving(
     patch = [int(share * size[grain]), int(_LONG_HEIGHT * size[1 - grain])]
     overlaps = [int(_LONG_FADE * patch[0]), max(1, int(_LONG_OVERLAP * patch[1]))]
     (width, height), (across, up) = (pair[:: -1 if grain else 1] for pair in (patch, overlaps))
-    return make_paving((width, height), (across, up), lattice, tile)
+    return make_paving((width, height), (across, up), lattice, tile, reach=reach)
 
 
 def _trial_paving(paving: Paving, size: tuple[int, int]) -> Paving:

@@ -13,6 +13,8 @@ from .lattice import Lattice
 _CLASSES = 3
 _COLORS = 2
 _BLOCK_CELLS = (8, 9, 7)  # along a side, the preferred first
+_FEWER_CELLS = (7, 6, 8)  # with fewer, the cells that blocks share would decide the mean tone
+_NEAR = 12  # samples: a surface that reaches no further does with fewer cells
 
 # A length that holds whole periods is sought down to a share of the one asked for. Its cost is the
 # turns that it is out of step, and so many for each share that it is shorter.
@@ -28,6 +30,10 @@ class Paving:
     colors: int
 
     @property
+    def is_small(self) -> bool:
+        return self.colors > 1 and self.classes == 1
+
+    @property
     def steps(self) -> np.ndarray:
         """The mean distance between grid points, along x and y."""
         return np.array([axis.size / axis.cells for axis in self.axes])
@@ -40,12 +46,17 @@ def make_paving(
     tile: tuple[int, int] | None,
     *,
     even: bool = False,
+    reach: int | None = None,
 ) -> Paving:
-    """With `even`, a tile has an even number of cells each way, where it has more than one."""
+    """With `even`, a tile has an even number of cells each way, where it has more than one.
+
+    A `reach` asks for small tables, which are to cover so many samples. They are endless all the same.
+    """
     steps = np.subtract(patch, overlaps).tolist()
     if tile is None:
-        across, up = (_endless_axis(a, steps[a], overlaps[a], lattice) for a in (0, 1))
-        return endless_paving((across, up))
+        counts = _FEWER_CELLS if reach and reach <= _NEAR else _BLOCK_CELLS
+        across, up = (_endless_axis(a, steps[a], overlaps[a], lattice, counts) for a in (0, 1))
+        return endless_paving((across, up), small=reach is not None)
     cells = [math.ceil(tile[a] / steps[a]) for a in (0, 1)]
     if even:
         cells = [n + n % 2 if 1 < n < side else n for n, side in zip(cells, tile, strict=True)]
@@ -53,8 +64,9 @@ def make_paving(
     return tile_paving((across, up))
 
 
-def endless_paving(axes: tuple[Axis, Axis]) -> Paving:
-    return Paving(axes, _CLASSES, _COLORS)
+def endless_paving(axes: tuple[Axis, Axis], *, small: bool = False) -> Paving:
+    """A `small` one has a ninth of the blocks, and two equal ones may touch."""
+    return Paving(axes, 1 if small else _CLASSES, _COLORS)
 
 
 def tile_paving(axes: tuple[Axis, Axis]) -> Paving:
@@ -83,12 +95,14 @@ def _axis(size: int, cells: int, overlap: int) -> Axis:
     return Axis(size, cells, min(overlap, size // cells))
 
 
-def _endless_axis(axis: int, step: int, overlap: int, lattice: Lattice | None) -> Axis:
+def _endless_axis(
+    axis: int, step: int, overlap: int, lattice: Lattice | None, counts: tuple[int, ...]
+) -> Axis:
     """With a lattice, shorten the step a little so that a block holds whole periods."""
     if lattice is None:
-        return _axis(step * _BLOCK_CELLS[0], _BLOCK_CELLS[0], overlap)
+        return _axis(step * counts[0], counts[0], overlap)
     choices: list[tuple[float, int, int]] = []
-    for cells in _BLOCK_CELLS:
+    for cells in counts:
         sizes = np.arange(step * cells, int(_LEAST_BLOCK * step * cells), -1)
         costs = lattice.slip(axis, sizes) + _SHORTER_BLOCK * (1 - sizes / (step * cells))
         choices.append(
