@@ -151,7 +151,8 @@ def test_both_walls_keep_their_look_and_stop_repeating(maps):
         assert_only_stopped_repeating(before, picture(location=(x, 0, 5)))
     assert (material.name, material.users, len(bpy.data.materials)) == ("Wall", 2, 1)
     assert material.node_tree.nodes["Principled BSDF"].inputs["Roughness"].default_value > 0.89
-    assert likeness(picture(), picture(location=(3, 0, 5))) > 0.99
+    glow(material)  # which ticks Exact, so that no sample draws its tap
+    assert likeness(picture(), picture(location=(3, 0, 5))) > 0.999
     material.patchfield_endless.copies_differ = True
     first = picture()
     assert likeness(first, picture(location=(3, 0, 5))) < 0.4

@@ -79,7 +79,8 @@ def is_over(name):
     with bpy.context.temp_override(**place(part="UI")):
         copies = bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button
         copied = any(copy.poll() and copy() for copy in copies)
-        return copied and f"patchfield.{name}" in bpy.context.window_manager.clipboard
+        text = bpy.context.window_manager.clipboard.replace("patchfield_endless.", "patchfield.")
+        return copied and f"patchfield.{name}" in text
 
 
 def find(name, across=0.25):

@@ -8,6 +8,10 @@ def is_endless():
     return bool(module("addon.endless.converting").stand_ins(material()))
 
 
+def is_on():
+    return module("addon.endless.converting").is_on(material())
+
+
 def make_endless():
     ground, own = bpy.context.view_layer.objects.active, bpy.data.materials.new("Cobbles")
     ground.active_material, own.use_nodes = own, True
@@ -38,6 +42,15 @@ def make_endless():
     yield from shot("endless undone")
     assert not is_endless()
     yield from key("ctrl+shift+z")
+    yield from click("before")
+    assert not is_on()
+    yield from shot("before")
+    yield from click("before")
+    assert is_on()
+    yield from click("vary_material(", across=0.76)
+    yield from idle()
+    yield from shot("along one axis")
+    assert material().patchfield_endless.report.startswith("Varied along")
     yield from click("make_endless_again")
     yield from idle()
     yield from click("restore_tiling")
