@@ -7,6 +7,7 @@ import bpy
 from . import baking, curation, endless, painting, recipe, synthesis, terrain, ui
 from .data import images
 from .jobs import client, edit_session, interruptions, turns
+from .materials import fitting
 
 # The sidebar shows the panels in this order.
 _CLASSES: tuple[type, ...] = (
@@ -26,6 +27,7 @@ _HANDLERS = (
     *terrain.HANDLERS,
     *images.HANDLERS,  # after the terrain's, which pack its paint
     *baking.HANDLERS,
+    *fitting.HANDLERS,
 )
 
 

@@ -30,6 +30,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "cycles": speed.cycles,
     "grain": speed.grain,
     "terrain": terrains.cycles,
+    "baking": terrains.baking,
     "eevee": speed.eevee,
     "scores": own_samples.scores,
     "quality": quality.defaults,

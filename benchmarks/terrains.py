@@ -1,4 +1,4 @@
-"""What the demo's terrain costs in Cycles."""
+"""What the demo's terrain costs to render and to bake."""
 
 import os
 import sys
@@ -18,8 +18,7 @@ _SAVE = (
 
 def cycles(folder: Path, percent: int = 20) -> None:
     """PATCHFIELD_FIRST_RELEASE may name a folder that holds that release's `patchfield`."""
-    for draw in (samples.stones, samples.rock, samples.snow):
-        write_maps(draw().maps, folder / draw.__name__ / "sample")
+    _write_samples(folder)
     scenes = [_saved(folder, "now.blend")]
     if first := os.environ.get("PATCHFIELD_FIRST_RELEASE"):
         with patch.dict(os.environ, PYTHONPATH=first):
@@ -40,6 +39,25 @@ def cycles(folder: Path, percent: int = 20) -> None:
     if before:
         share = times["Patchfield"] / before
         expect(share <= 0.5, f"Terrain: it takes {share:.2f} of the first release's time")
+
+
+def baking(folder: Path, side: int = 1024) -> None:
+    """Against the release in the folder that PATCHFIELD_FIRST_RELEASE names."""
+    _write_samples(folder)
+    now, before = in_blender("terrain_bake.py", folder, side)["seconds"], None
+    if earlier := os.environ.get("PATCHFIELD_FIRST_RELEASE"):
+        with patch.dict(os.environ, PYTHONPATH=earlier):
+            before = in_blender("terrain_bake.py", folder, side)["seconds"]
+        expect(
+            before >= 4 * now, f"A terrain bakes only {before / now:.1f} times as fast as it did"
+        )
+    heading(f"four layers, baked at {side} x {side}", "seconds", "the earlier release's")
+    row("Patchfield", f"{now:.0f}", before and f"{before:.0f}")
+
+
+def _write_samples(folder: Path) -> None:
+    for draw in (samples.stones, samples.rock, samples.snow):
+        write_maps(draw().maps, folder / draw.__name__ / "sample")
 
 
 def _saved(folder: Path, name: str) -> Path:

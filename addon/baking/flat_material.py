@@ -1,6 +1,7 @@
 """The plain material of a flat bake, which lies on the object as the Patchfield material did."""
 
 from bpy.types import Context
+from mathutils import Matrix, Vector
 
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.bakes import BakeResult
@@ -12,7 +13,7 @@ from ..data.meshes import has_uvs, uv_lengths
 from ..materials.baked import plain_material, relief_of
 from ..materials.principled import assign, check_target
 from ..materials.projecting import projection_of
-from ..nodes.controls import ROTATION
+from ..nodes.controls import OFFSET, ROTATION
 
 
 class FlatMaterial:
@@ -26,11 +27,13 @@ class FlatMaterial:
         material = present(active.material(context))
         choice, scale = projection_of(material), node.inputs["Scale"].default_value
         self._target, self._name = Handle(target, "objects", "object"), f"{material.name} baked"
-        self._origin = origin
         self._images = [side / udim_side for side in size] if udim_side else [1, 1]  # along u and v
         self._unit = stored_recipe.manifest(node.node_tree)["unit_width"] * scale
         self._stretch = (choice and uv_lengths(target, scaled=True)) or (1.0, 1.0)
         self._rotation = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
+        x, y, _ = node.inputs[OFFSET].default_value if OFFSET in node.inputs else (0, 0, 0)
+        shift = Matrix.Rotation(-self._rotation, 2) @ Vector((x, y)) * self._unit
+        self._origin = (origin[0] + shift.x, origin[1] + shift.y)  # in texels
         self._relief = relief_of(material, scale)
         self.notes = [
             "The plain material follows the UVs; Bake onto object keeps the projection"

@@ -10,6 +10,7 @@ from bpy.types import Image, Material, Mesh, Object
 
 from ...core.base.errors import PatchfieldError
 from ...core.base.files import whole_files
+from ...core.images.packing import roles_in
 from ...core.protocol.bakes import BakedMesh, ObjectBakeResult
 from ..data.blender_types import mesh_of, present
 from ..data.datablocks import Handle, all_or_nothing
@@ -24,7 +25,7 @@ class Recipient:
 
     def __init__(self, target: Object) -> None:
         self._target, self._state = Handle(target, "objects", "object"), _state(target)
-        self._name, self._place = target.name, target.matrix_world.copy()
+        self.name, self._place = target.name, target.matrix_world.copy()
 
     def take_mesh(self, result: ObjectBakeResult) -> tuple[Object, str, str]:
         """The object and the UV map that the images fit, and why the artist's was left, if it was."""
@@ -50,14 +51,14 @@ class Recipient:
 
     def _spare(self, result: ObjectBakeResult, why: str) -> tuple[Object, str, str]:
         """A hidden object of the mesh that was baked, whose UVs may be nowhere else."""
-        spare = bpy.data.objects.new(f"{self._name} baked", bpy.data.meshes.new(""))
+        spare = bpy.data.objects.new(f"{self.name} baked", bpy.data.meshes.new(""))
         empty, spare.matrix_world, spare.hide_render = mesh_of(spare), self._place, True
         _give_mesh(spare, result["mesh"])
         bpy.data.meshes.remove(empty)
         present(bpy.context.scene).collection.objects.link(spare)
         present(bpy.context.view_layer).update()
         spare.hide_set(True)
-        note = f"{self._name} {why}, so the images went onto the hidden object {spare.name}"
+        note = f"{self.name} {why}, so the images went onto the hidden object {spare.name}"
         return spare, result["uv_map"], note
 
 
@@ -107,11 +108,17 @@ def take_materials(
         baked = {
             name: plain_material(
                 f"{_materials()[name].name} baked",
-                {role: files[role] for role in surface["roles"]},
+                {
+                    image: paths
+                    for image, paths in files.items()
+                    if roles_in(image).intersection(surface["roles"])
+                },
                 uv_map,
                 directx=directx,
+                occlude=True,
                 values=surface["values"],
                 images=images,
+                roles=surface["roles"],
             )
             for name, surface in result["surfaces"].items()
             if name in _materials()

@@ -11,7 +11,7 @@ from bpy.types import Material, NodeSocket
 
 from ...core.protocol.bakes import BakedSurface
 from ..data.blender_types import tree_of
-from ..materials.wiring import PRINCIPLED_INPUTS
+from ..materials.wiring import OCCLUSION, PRINCIPLED_INPUTS
 from ..nodes.rewiring import readers
 from ..nodes.shared_cells import coverage_names
 
@@ -40,15 +40,16 @@ class Surface:
         """`path` names the group nodes that lead to its terrain or Patchfield node, and that node."""
         self.material = material
         self.tree = tree_of(material)
-        self._output = _output_of(material)
+        self.output = _output_of(material)
         self._shaders = shaders_of(material)
         self._strength = max(map(_own_strength, self._shaders))
         self._sources = [self._sources_of(node) for node in self._shaders]
-        self._extras = _extras(self._output, path)
+        self._extras = _extras(self.output, path)
         self._emitters: list[Any] = []
+        self._occludes = False  # whether its plain material must darken the colour itself
         self.has_normals = any(
             _source(socket)
-            for node in (*self._shaders, self._output)
+            for node in (*self._shaders, self.output)
             for socket in node.inputs
             if socket.name in ("Normal", "Displacement")
         )
@@ -79,7 +80,7 @@ class Surface:
                 for s in main.inputs
                 if s.enabled and not _source(s)
             }
-        roles = ["normal"] * self.has_normals
+        roles = ["normal"] * self.has_normals + ["ao"] * self._occludes
         for role, name in PRINCIPLED_INPUTS.items():
             if (value := self.constant(role)) is None:
                 roles.append(role)
@@ -96,26 +97,47 @@ class Surface:
                 lost += [s.name for s in node.inputs if s.name not in known and _source(s)]
             elif node.type not in _SHADERS:
                 lost.append(node.bl_label)
-        if _source(self._output.inputs["Volume"]):
+        if _source(self.output.inputs["Volume"]):
             lost.append("Volume")
         return list(dict.fromkeys(lost))
 
     def emit(self, roles: Sequence[str]) -> None:
         """One map, or up to three grey ones. Normals cannot be baked after this, nor alpha after another."""
-        if roles[0] not in PRINCIPLED_INPUTS:  # from here on the shaders are not needed
-            emitter = self.tree.nodes.new("ShaderNodeEmission")
-            self.tree.links.new(emitter.outputs[0], self._output.inputs["Surface"])
-            _feed(emitter, [self._extras.get(role, _FLAT.get(role, 0.0)) for role in roles])
-        else:
-            self._emitters = self._emitters or [_stand_in(node) for node in self._shaders]
-            for node, emitter, own in zip(
-                self._shaders, self._emitters, self._sources, strict=True
-            ):
-                _feed(emitter, [own[role] for role in roles])
-                if node.type == "BSDF_TRANSPARENT" and "alpha" not in roles:
-                    _bypass(emitter)
-        for link in self._output.inputs["Displacement"].links:
+        if not self._emitters:
+            self._emitters = [_emitter_for(node) for node in self._shaders]
+            self._extra_emitter = self._added_emitter()
+        for node, emitter, own in zip(self._shaders, self._emitters, self._sources, strict=True):
+            feed(emitter, [own.get(role, 0.0) for role in roles])
+            if node.type == "BSDF_TRANSPARENT" and "alpha" not in roles:
+                _bypass(emitter)
+        feed(self._extra_emitter, [self._extras.get(r, _FLAT.get(r, 0.0)) for r in roles])
+        for link in self.output.inputs["Displacement"].links:
             self.tree.links.remove(link)
+
+    def sources(self, roles: Sequence[str]) -> list[Source]:
+        """Where each of these maps comes from. It is empty if shaders or a bump change them further."""
+        if len(self._shaders) > 1:
+            return []
+        if "normal" not in roles:
+            return [(self._extras | self._sources[0]).get(r, _FLAT.get(r, 0.0)) for r in roles]
+        socket = self._shaders[0].inputs.get("Normal")
+        return [] if not socket or _source(self.output.inputs["Displacement"]) else [_value(socket)]
+
+    def _added_emitter(self) -> Any:
+        """An Emission node whose light is added to the shaders'. It shows the maps that they do not read."""
+        emitter, both = map(self.tree.nodes.new, ("ShaderNodeEmission", "ShaderNodeAddShader"))
+        surface = self.output.inputs["Surface"]
+        self.tree.links.new(_source(surface), both.inputs[0])
+        self.tree.links.new(emitter.outputs[0], both.inputs[1])
+        self.tree.links.new(both.outputs[0], surface)
+        return emitter
+
+    def leave_occlusion_out(self) -> None:
+        """Take it out of the colour, for an engine that reads both and would darken twice."""
+        for node in self.tree.nodes:
+            if node.label == OCCLUSION and node.type == "MIX" and "ao" in self._extras:
+                _connect(0.0, node.inputs[0])
+                self._occludes = True
 
     def _sources_of(self, node: Any) -> dict[str, Source]:
         names = PRINCIPLED_INPUTS if node.type == "BSDF_PRINCIPLED" else _SHADERS.get(node.type)
@@ -200,7 +222,7 @@ def _own_strength(node: Any) -> float:
     return 0.0 if socket is None else 1.0 if _source(socket) else socket.default_value
 
 
-def _stand_in(node: Any) -> Any:
+def _emitter_for(node: Any) -> Any:
     if name := node.get("emitter"):  # another material shares its group
         return node.id_data.nodes[name]
     emitter = node.id_data.nodes.new("ShaderNodeEmission")
@@ -218,7 +240,7 @@ def _bypass(emitter: Any) -> None:
             _connect(float(socket == mix.inputs[1]), mix.inputs[0])
 
 
-def _feed(emitter: Any, sources: Sequence[Source]) -> None:
+def feed(emitter: Any, sources: Sequence[Source]) -> None:
     if len(sources) > 1:
         joined = emitter.id_data.nodes.new("ShaderNodeCombineColor")
         for source, channel in zip(sources, joined.inputs, strict=False):

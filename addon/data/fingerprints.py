@@ -40,6 +40,11 @@ def is_untouched(item: ID) -> bool:
     return is_stamped(item) and item[_STAMP][1] == fingerprint(item)
 
 
+def is_changed(item: ID) -> bool:
+    """Whether the artist is known to have changed it. Under another Blender's stamp, nothing is known."""
+    return is_stamped(item) and not is_untouched(item)
+
+
 def parts(item: ID) -> list[ID]:
     """The groups and images that a material or a group uses directly."""
     nodes = getattr(_tree(item), "nodes", ())

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 from bpy.types import Context, Depsgraph, Material, Mesh, MeshLoopTriangle, Object
 from bpy_extras import view3d_utils
-from mathutils import Matrix, Vector
+from mathutils import Euler, Matrix, Vector
 from mathutils.geometry import closest_point_on_tri
 from mathutils.interpolate import poly_3d_calc
 
 from .blender_types import mesh_of, present
 from .meshes import render_uvs
+from .poses import CURVED, TILT, bends
 
 Ray = tuple[Vector, Vector]  # its origin and direction, in the world
 
@@ -37,6 +38,10 @@ class Spot:
     # In the world, and towards the viewer, as renderers turn them.
     true_normal: Vector
     normal: Vector
+    tilt: Euler
+    curved: bool
+    rest_corners: np.ndarray  # `corners` before the mesh was bent
+    face: int
 
     @property
     def place(self) -> Vector:
@@ -159,7 +164,19 @@ def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | No
         uvs=uvs,
         true_normal=(turn @ normal).normalized(),
         normal=(turn @ Vector(smooth.tolist())).normalized(),
+        tilt=Euler(evaluated.get(TILT, (0, 0, 0))),
+        curved=bool(evaluated.get(CURVED)),
+        rest_corners=_rest_corners(evaluated, triangle),
+        face=face,
     )
+
+
+def _rest_corners(evaluated: Object, triangle: MeshLoopTriangle) -> np.ndarray:
+    """Blender keeps a mesh's undeformed places only while a view shows materials."""
+    owner, mesh = present(evaluated.original), mesh_of(evaluated)
+    if bends(owner) and len(mesh_of(owner).vertices) == len(mesh.vertices):
+        return np.array([mesh_of(owner).vertices[vertex].co for vertex in triangle.vertices])
+    return np.array([mesh.vertices[vertex].undeformed_co for vertex in triangle.vertices])
 
 
 def _triangle_at(mesh: Mesh, index: int, place: Vector) -> MeshLoopTriangle:

@@ -1,13 +1,13 @@
 """A material of baked image files, wired as exporters expect."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpy
-from bpy.types import Image, Material
+from bpy.types import Image, Material, Node
 
-from ...core.base.roles import COLOR_ROLES
+from ...core.images.packing import COLOR_IMAGES, PACKED_IMAGES, SMOOTHNESS, width
 from ..data.blender_types import has_key, tree_of
 from ..data.color_spaces import mark_as_color
 from ..data.datablocks import new_material
@@ -71,11 +71,13 @@ def plain_material(
     relief: Relief | None = None,
     values: Mapping[str, float | Sequence[float]] | None = None,
     images: dict[str, Image] | None = None,
+    roles: Collection[str] | None = None,
 ) -> Material:
     """Several files for a map are UDIMs.
 
     The UVs take `stretch`, then `rotation`, then the scale and the offset in `mapping`.
     `values` are for the shader's inputs, by name. Materials that are given one `images` share them.
+    With `roles`, only those maps are read.
     """
     material = new_material(name)
     graph = Graph(tree_of(material))
@@ -98,12 +100,8 @@ def plain_material(
     for role, paths in files.items():
         images[role] = images.get(role) or _image(role, paths)
         node = graph.node("ShaderNodeTexImage", {0: place}, image=images[role], label=role)
-        maps[role] = graph.result(node, "Color")
-    if "orm" in maps:
-        node = graph.node("ShaderNodeSeparateColor", {0: maps["orm"]})
-        maps |= {
-            role: graph.result(node, n) for n, role in enumerate(("ao", "roughness", "metallic"))
-        }
+        maps |= _unpacked(graph, node, role)
+    maps = {role: value for role, value in maps.items() if roles is None or role in roles}
 
     surface = {socket: maps[role] for role, socket in PRINCIPLED_INPUTS.items() if role in maps}
     if occlude and "ao" in maps and "color" in maps:
@@ -138,6 +136,19 @@ def plain_material(
     return material
 
 
+def _unpacked(graph: Graph, node: Node, name: str) -> dict[str, Value]:
+    """The maps that an image of this name holds, by role."""
+    roles, color = PACKED_IMAGES.get(name, (name,)), graph.result(node, "Color")
+    channels = [color]
+    if len(roles) > 1 and width(roles[0]) == 1:
+        parts = graph.node("ShaderNodeSeparateColor", {0: color})
+        channels = [graph.result(parts, index) for index in range(3)]
+    maps = dict(zip(roles, [*channels, graph.result(node, "Alpha")], strict=False))
+    if SMOOTHNESS in maps:
+        maps["roughness"] = 1 - maps.pop(SMOOTHNESS)
+    return maps
+
+
 def _image(role: str, paths: list[str]) -> Image:
     image = bpy.data.images.load(paths[0])
     if Path(paths[0]).stem.endswith(".1001"):
@@ -145,8 +156,10 @@ def _image(role: str, paths: list[str]) -> Image:
         for path in paths[1:]:
             if (number := int(Path(path).stem[-4:])) not in [tile.number for tile in image.tiles]:
                 image.tiles.new(number)
-    if role in COLOR_ROLES:
+    if role in COLOR_IMAGES:
         mark_as_color(image)
     else:
         mark_as_data(image)
+    if role in PACKED_IMAGES:
+        image.alpha_mode = "CHANNEL_PACKED"
     return image

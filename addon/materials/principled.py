@@ -3,7 +3,6 @@
 import math
 from pathlib import Path
 
-import bpy
 import numpy as np
 from bpy.types import Material, NodeTree, Object
 
@@ -18,6 +17,7 @@ from ..nodes.graph import Graph
 from ..nodes.projection import build_box
 from . import old_tries
 from .first_choice import first_choice
+from .fitting import fit, users_of
 from .group import build_group, build_plain_group
 from .projecting import check_size, projection_group, set_projection, set_size, size_of
 from .replacing import replace_group
@@ -98,8 +98,7 @@ def replace_recipe(material: Material, parts: MaterialParts) -> None:
         raise PatchfieldError("The material is linked from another file; make it local first")
     with all_or_nothing():
         group = _recipe_group(parts)
-    users = (o for o in bpy.data.objects if any(s.material == material for s in o.material_slots))
-    target = None if projection_node(material) else next(users, None)
+    target = None if projection_node(material) else next(iter(users_of(material)), None)
     replace_group(material, group, RELIEF * (_length_of_uv_unit(target) if target else 1.0))
 
 
@@ -126,6 +125,7 @@ def assign(target: Object, material: Material) -> Material:
     old, target.active_material = target.active_material, material
     if old is not None and old != material and old.library is None:
         old_tries.shield(old)
+    fit(material, [target])
     return material
 
 

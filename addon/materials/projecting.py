@@ -7,17 +7,21 @@ from bpy.types import Material, Node, NodeSocket, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
 from ..data import stored_recipe
-from ..data.blender_types import is_group, present, tree_of
+from ..data.blender_types import has_key, is_group, present, tree_of
 from ..data.datablocks import discard
+from ..data.fingerprints import is_changed
 from ..data.meshes import uv_lengths
 from ..nodes.finishing import FACING
 from ..nodes.graph import Graph
-from ..nodes.real_size import HEADING, UV_HEIGHT, UV_WIDTH, build_projection
+from ..nodes.real_size import HEADING, UV_HEIGHT, UV_WIDTH, Poses, build_projection
 from ..nodes.rewiring import finish_below, readers, source, swap_group
 from . import wiring
 from .control_stage import add_controls, is_triplanar, set_triplanar
 from .first_choice import Choice
 from .wiring import PROJECTION, PROJECTION_NODE, projection_node
+
+_POSES = "patchfield_poses"  # on a projection's group
+_RIGID = Poses()
 
 
 def size_of(material: Material | None) -> float | None:
@@ -55,13 +59,37 @@ def projection_of(material: Material | None) -> Choice | None:
     return Choice(projection, space, heading.default_value if heading else 0.0)
 
 
-def projection_group(choice: Choice) -> NodeTree:
+def poses_of(material: Material | None) -> Poses | None:
+    """What its projection follows. None for UV, and for the projections of version 0.2.0."""
+    node = projection_node(material)
+    return stored_poses(node.node_tree) if node else None
+
+
+def stored_poses(group: NodeTree) -> Poses | None:
+    return Poses(*map(bool, group[_POSES])) if has_key(group, _POSES) else None
+
+
+def projection_group(choice: Choice, poses: Poses = _RIGID) -> NodeTree:
     def build(name: str) -> NodeTree:
-        group = build_projection(name, choice.projection, choice.space)
+        group = build_projection(name, choice.projection, choice.space, poses)
         group[PROJECTION] = f"{choice.projection} {choice.space}"
+        if choice.projection != "UV":
+            group[_POSES] = [int(pose) for pose in poses]
         return group
 
-    return wiring.common_group(f".Patchfield {choice.projection} {choice.space}".title(), build)
+    words = [choice.projection, choice.space]
+    if choice.projection != "UV":
+        words[:0] = ["bent" if poses.bent else "rigid", "tilted" if poses.tilted else "upright"]
+    return wiring.common_group(f".Patchfield {' '.join(words)}".title(), build)
+
+
+def set_poses(material: Material, poses: Poses) -> None:
+    """Of a material that has some."""
+    place = projection_node(material)
+    old = place.node_tree
+    if stored_poses(old) != poses and not is_changed(old):  # the artist's changes to it must stay
+        swap_group(place, projection_group(present(projection_of(material)), poses))
+        discard(old)
 
 
 def set_projection(material: Material, target: Object, choice: Choice) -> None:

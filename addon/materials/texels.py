@@ -1,23 +1,29 @@
 """Which texel a material shows at a spot. It mirrors `nodes/controls.py` and the projections."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from bpy.types import NodeTree
 from mathutils import Matrix, Vector
 
 from ...core.base.errors import PatchfieldError
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, has_key, is_group
+from ..data.poses import REST_NORMALS
 from ..data.spots import Spot
-from ..nodes.controls import COPIES, COPIES_APART, COPY_SEEDS, ROTATION
+from ..nodes.controls import COPIES, COPIES_APART, COPY_SEEDS, OFFSET, ROTATION
 from ..nodes.finishing import FACING
+from ..nodes.flat_faces import face_coordinates
 from ..nodes.projection import box_coordinates
-from ..nodes.real_size import HEADING, UV_HEIGHT, UV_WIDTH, WALL_BIAS
+from ..nodes.real_size import HEADING, UV_HEIGHT, UV_WIDTH
 from .node_values import computed
 from .probing import Probe
+from .projecting import stored_poses
 from .tracing import Plug, Tracer
 from .wiring import PROJECTION
+
+_WALL_BIAS = 1.001  # in the Box of version 0.2.0, a wall at 45 degrees counts as facing y
 
 
 class Side(NamedTuple):
@@ -49,8 +55,9 @@ def reading_at(spot: Spot, node: GroupNode) -> Reading:
     )
     turn = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
     unit = stored_recipe.manifest(node.node_tree)["unit_width"]
+    offset = Vector(given(OFFSET)[:2].tolist())
     return Reading(
-        [Side((turn @ Vector(place) + apart) * unit, share) for place, share in places],
+        [Side((turn @ (Vector(place) - offset) + apart) * unit, share) for place, share in places],
         int(given("Seed")[0]) + math.floor(draw * COPY_SEEDS),
     )
 
@@ -81,7 +88,7 @@ class _Shading(Probe):
         spot, node = self._spot, plug.node
         if is_group(node) and has_key(node.node_tree, PROJECTION):
             given = {one.socket.name: self.value(one, depth)[0, 0] for one in plug.inputs()}
-            return self._real_size(node.node_tree[PROJECTION], given).get(plug.socket.name)
+            return self._real_size(node.node_tree, given).get(plug.socket.name)
         if (node.name, plug.socket.name) == (stored_recipe.BOX_NODE, "Vector"):
             facing = (spot.matrix.to_3x3().transposed() @ spot.true_normal).normalized()
             return Vector(box_coordinates(spot.place[:], facing[:])).to_3d()
@@ -106,23 +113,39 @@ class _Shading(Probe):
             raise PatchfieldError(f"{self._spot.name} has {lack}, which its material needs")
         return self._spot.uvs[name]
 
-    def _real_size(self, choice: str, given: dict[str, float]) -> dict[str, Vector]:
-        spot, (projection, space) = self._spot, choice.split()
+    def _real_size(self, group: NodeTree, given: dict[str, float]) -> dict[str, Vector]:
+        spot, (projection, space) = self._spot, group[PROJECTION].split()
         if projection == "UV":
             u, v = spot.weights @ self._uvs("") * _uv_stretch(spot)
             return {"Vector": Vector((u * given[UV_WIDTH], v * given[UV_HEIGHT], 0))}
-        place = spot.matrix @ spot.place
+        poses, own, axes = stored_poses(group), spot.place, spot.matrix.to_3x3()
+        place = spot.matrix @ own
         facing = spot.normal if projection == "TRIPLANAR" else spot.true_normal
+        if poses and poses.bent and REST_NORMALS[projection] in spot.mesh.attributes:
+            own, normal = _at_rest(spot, REST_NORMALS[projection])
+            facing = (axes.inverted_safe().transposed() @ normal).normalized()
         if space == "OBJECT":
-            axes = spot.matrix.to_3x3()
             scale = Vector([axis.length for axis in axes.col])
-            place, facing = spot.place * scale, axes.inverted_safe() @ facing * scale
+            place, facing = own * scale, axes.inverted_safe() @ facing * scale
+        if poses and poses.tilted:
+            place, facing = (spot.tilt.to_matrix() @ vector for vector in (place, facing))
         turn = Matrix.Rotation(-given[HEADING], 3, "Z")
         place, facing = turn @ place, turn @ facing
         if projection == "TRIPLANAR":
             return {"Vector": place, FACING: facing}
+        if poses:
+            across_and_up = face_coordinates(place[:], facing[:], curved=spot.curved)
+            return {"Vector": Vector(across_and_up).to_3d()}
         x, y, z = facing[:]
-        return {"Vector": Vector(box_coordinates(place[:], (x, y * WALL_BIAS, z))).to_3d()}
+        return {"Vector": Vector(box_coordinates(place[:], (x, y * _WALL_BIAS, z))).to_3d()}
+
+
+def _at_rest(spot: Spot, attribute: str) -> tuple[Vector, Vector]:
+    """The spot's place and normal before its mesh was bent, in the object's space."""
+    stored: Any = spot.mesh.attributes[attribute]
+    items = [spot.face] * 3 if stored.domain == "FACE" else spot.loops
+    normal = spot.weights @ [stored.data[item].vector[:] for item in items]
+    return Vector((spot.weights @ spot.rest_corners).tolist()), Vector(normal.tolist())
 
 
 def _uv_stretch(spot: Spot) -> list[float]:

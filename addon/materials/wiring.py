@@ -25,6 +25,7 @@ PRINCIPLED_INPUTS = {
 }
 RELIEF = 0.02  # the height map's range, in sample widths
 PROJECTION_NODE = "Real Size"
+OCCLUSION = "Ambient Occlusion"  # the label of the node that darkens the colour by it
 IMAGES_NODE = "Images"  # in a material of plain images
 PROJECTION = "patchfield_projection"  # on its group: the projection and the space
 
@@ -86,7 +87,7 @@ def occluded(color: Value, occlusion: Value) -> Value:
         {"Factor_Float": 1.0, "A_Color": color, "B_Color": occlusion},
         data_type="RGBA",
         blend_type="MULTIPLY",
-        label="Ambient Occlusion",
+        label=OCCLUSION,
     )
     return color.graph.result(node, "Result_Color")
 

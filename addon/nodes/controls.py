@@ -1,4 +1,4 @@
-"""What the Patchfield node does round its lookup: Rotation, Variation and Copies Differ.
+"""What the Patchfield node does round its lookup: Offset, Rotation, Variation and Copies Differ.
 
 At its neutral value each is a sum with 0 or a product with 1, which Cycles folds away.
 """
@@ -9,7 +9,7 @@ from .graph import Graph, Operand, Value, floor, math, multiply_add
 from .one_tap import EXACT, EXACT_TEXT, Drawing, call_lookup
 
 ROTATION, VARIATION, VARIATION_SIZE = "Rotation", "Variation", "Variation Size"
-COPIES = "Copies Differ"
+COPIES, OFFSET = "Copies Differ", "Offset"
 CONTROLS: dict[str, tuple[str, str, dict[str, object]]] = {
     ROTATION: ("Float", "Turns the texture anticlockwise, and its normals", {"subtype": "ANGLE"}),
     VARIATION: (
@@ -24,6 +24,7 @@ CONTROLS: dict[str, tuple[str, str, dict[str, object]]] = {
     ),
     COPIES: ("Bool", "Gives each object and instance an arrangement of its own", {}),
     EXACT: ("Bool", EXACT_TEXT, {}),
+    OFFSET: ("Vector", "Slides the texture across and up each face", {"subtype": "TRANSLATION"}),
 }
 COPY_SEEDS = 1 << 16  # how many arrangements they draw from
 COPIES_APART = 16  # sample widths
@@ -43,7 +44,7 @@ def placed(vector: Value, given: dict[str, Value], *, shifts: bool) -> tuple[Val
     """The vector and seed to look up. With `shifts`, copies also show different parts of the plane."""
     graph = vector.graph
     draw = graph.result(graph.node("ShaderNodeObjectInfo"), "Random") * given[COPIES]
-    vector = rotated(vector, given[ROTATION] * -1)
+    vector = rotated(vector - given[OFFSET], given[ROTATION] * -1)
     if shifts:
         apart = graph.vector(draw, math("FRACT", draw * 256))
         vector += apart * (COPIES_APART / given["Scale"])

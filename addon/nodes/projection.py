@@ -80,14 +80,14 @@ def build_normal_map(name: str, *, world: bool = False) -> NodeTree:
     return graph.finish()
 
 
-def to_world(vector: Value, *, back: bool = False) -> Value:
+def to_world(vector: Value, *, back: bool = False, kind: str = "VECTOR") -> Value:
     """Of a direction in the object's space; or, with `back`, the other way."""
     spaces = ("WORLD", "OBJECT") if back else ("OBJECT", "WORLD")
-    settings = {"vector_type": "VECTOR", "convert_from": spaces[0], "convert_to": spaces[1]}
+    settings = {"vector_type": kind, "convert_from": spaces[0], "convert_to": spaces[1]}
     return vector.graph.result(
         vector.graph.node("ShaderNodeVectorTransform", {0: vector}, **settings)
     )
 
 
 def _along_surface(world: Value, normal: Value) -> Value:
-    return math("NORMALIZE", world - normal * dot(world, normal))
+    return math("NORMALIZE", math("CROSS_PRODUCT", normal, math("CROSS_PRODUCT", world, normal)))

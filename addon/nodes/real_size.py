@@ -1,23 +1,34 @@
 """Texture coordinates in metres, whatever the object's scale."""
 
+from typing import NamedTuple
+
 from bpy.types import NodeTree
 
+from ..data.poses import CURVED, REST_NORMALS, TILT
 from .controls import rotated
 from .finishing import FACING
-from .graph import Graph, Value, dot, math
-from .projection import box_axes, surface_axes, to_world
+from .flat_faces import face_frame
+from .graph import Graph, Operand, Value, math
+from .projection import surface_axes, to_world
+from .rest_pose import RestPose, along_gradients, gradients, object_property
 
 HEADING, UV_WIDTH, UV_HEIGHT = "Heading", "UV Width", "UV Height"
-WALL_BIAS = 1.001  # so that rounding does not choose the side of a wall at 45 degrees
 
 
-def build_projection(name: str, projection: str, space: str) -> NodeTree:
+class Poses(NamedTuple):
+    """What a projection can follow. Each costs time, so a material has only those that it needs."""
+
+    tilted: bool = False
+    bent: bool = False
+
+
+def build_projection(name: str, projection: str, space: str, poses: Poses) -> NodeTree:
     """`projection` is UV, BOX or TRIPLANAR, and `space` OBJECT or WORLD."""
     graph = Graph.group(name, "Texture coordinates in metres, and their axes in the world")
     if projection == "UV":
         _from_uvs(graph)
     else:
-        _from_position(graph, projection == "TRIPLANAR", space == "WORLD")
+        _from_position(graph, projection, space == "WORLD", poses)
     return graph.finish()
 
 
@@ -37,27 +48,60 @@ def _from_uvs(graph: Graph) -> None:
     _outputs(graph, uv * graph.vector(width, height), *axes)
 
 
-def _from_position(graph: Graph, triplanar: bool, world: bool) -> None:
-    heading = graph.input(
-        HEADING, "Float", "Turns the sides about z, to face walls", subtype="ANGLE"
-    )
+def _from_position(graph: Graph, projection: str, world: bool, poses: Poses) -> None:
+    text = "Turns the texture about z on level faces, and a triplanar's sides with it"
+    heading = graph.input(HEADING, "Float", text, subtype="ANGLE")
+    triplanar = projection == "TRIPLANAR"
     with graph.frame("The place and the normal"):
-        geometry, scale = graph.node("ShaderNodeNewGeometry"), None
-        # A box takes the face's own normal: bump would move the smooth one, and with it the side.
+        geometry = graph.node("ShaderNodeNewGeometry")
+        # A box takes the face's own normal: bump would move the smooth one, and with it the axes.
         facing = graph.result(geometry, "Normal" if triplanar else "True Normal")
-        point = graph.result(geometry, "Position")
-        if not world:
-            scale = _object_scale(graph)
-            point = graph.result(graph.node("ShaderNodeTexCoord"), "Object") * scale
-            facing = to_world(facing, back=True) * scale
+        rest = RestPose(graph, REST_NORMALS[projection]) if poses.bent else None
+        if rest:
+            facing = rest.normal(facing)
+        space = None if world else _UprightSpace(graph, rest, poses.tilted)
+        point = space.point if space else graph.result(geometry, "Position")
+        if space:
+            facing = space.from_world(facing)
         point, facing = (rotated(vector, heading * -1) for vector in (point, facing))
     with graph.frame("The texture's axes"):
-        axes = surface_axes(facing) if triplanar else box_axes(facing * (1, WALL_BIAS, 1))
-        vector = point if triplanar else graph.vector(dot(point, axes[0]), dot(point, axes[1]))
-        turned = [rotated(axis, heading) for axis in axes]
-        _outputs(graph, vector, *(a if scale is None else to_world(a / scale) for a in turned))
+        if triplanar:
+            vector, axes = point, list(surface_axes(facing))
+        else:
+            vector, *axes = face_frame(point, facing, object_property(graph, CURVED, "Fac"))
+        axes = [rotated(axis, heading) for axis in axes]
+        _outputs(graph, vector, *(map(space.to_world, axes) if space else axes))
     if triplanar:
         graph.output(FACING, "Vector", facing, "The normal, in the space of Vector")
+
+
+class _UprightSpace:
+    """The object's own space, at true size, and stood upright if the object lies on its side."""
+
+    def __init__(self, graph: Graph, rest: RestPose | None, tilted: bool) -> None:
+        self._scale = _object_scale(graph)
+        self._tilt = object_property(graph, TILT) if tilted else None
+        place = graph.result(graph.node("ShaderNodeTexCoord"), "Object")
+        if rest:
+            place = rest.place(place)
+        self._gradients = gradients(place) if rest else None
+        self.point = self._tilted(place * self._scale)
+
+    def from_world(self, direction: Value) -> Value:
+        return self._tilted(to_world(direction, back=True) * self._scale)
+
+    def to_world(self, axis: Value) -> Value:
+        axis = self._tilted(axis, back=True)
+        if self._gradients:
+            return along_gradients(axis * self._scale, self._gradients)
+        return to_world(axis / self._scale)
+
+    def _tilted(self, vector: Value, *, back: bool = False) -> Value:
+        if self._tilt is None:
+            return vector
+        inputs: dict[str, Operand] = {"Vector": vector, "Center": 0.0, "Rotation": self._tilt}
+        settings = {"rotation_type": "EULER_XYZ", "invert": back}
+        return vector.graph.result(vector.graph.node("ShaderNodeVectorRotate", inputs, **settings))
 
 
 def _object_scale(graph: Graph) -> Value:

@@ -23,6 +23,7 @@ def swap_group(node: Any, group: NodeTree) -> None:
     """Links and values stay with sockets of the same name. Blender would match them by number."""
     tree = node.id_data
     values = {s.name: s.default_value for s in node.inputs if s.type in ("VALUE", "INT", "BOOLEAN")}
+    values |= {s.name: s.default_value[:] for s in node.inputs if s.type == "VECTOR"}
     into = [(x, x.to_socket.name, x.from_socket) for s in node.inputs for x in s.links]
     out = [(x, x.from_socket.name, x.to_socket) for s in node.outputs for x in s.links]
     ends = [[(name, end, link.is_muted) for link, name, end in links] for links in (into, out)]

@@ -6,7 +6,7 @@ from ..data.blender_types import GroupNode, Icon, present
 from ..materials import wiring
 from ..materials.control_stage import can_draw, has_controls, is_triplanar
 from ..materials.projecting import projection_of
-from ..nodes.controls import COPIES, ROTATION, VARIATION, VARIATION_SIZE
+from ..nodes.controls import COPIES, OFFSET, ROTATION, VARIATION, VARIATION_SIZE
 from ..nodes.one_tap import EXACT
 from ..ui.sidebar import paragraph, set_properties
 from .material_operators import PROJECTIONS, SPACES
@@ -26,6 +26,10 @@ def draw(layout: UILayout, context: Context, material: Material, node: GroupNode
     column = layout.column(align=True)
     if choice is None:  # otherwise the first panel's Size sets it
         _draw_input(column, node, "Scale")
+    if (offset := node.inputs.get(OFFSET)) and not offset.is_linked:
+        row = column.row(align=True)
+        row.prop(offset, "default_value", index=0, text="Offset X")
+        row.prop(offset, "default_value", index=1, text="Y")
     _draw_input(column, node, ROTATION)
     if "Color" in getattr(node, "outputs", ()):
         _draw_input(column, node, VARIATION)

@@ -13,15 +13,20 @@ from ..jobs.job_operator import in_context
 from ..materials import baked, wiring
 from ..materials.control_stage import add_controls
 from ..materials.first_choice import first_choice
+from ..materials.fitting import fit, users_of
 from ..materials.projecting import projection_of, set_projection
 
 PROJECTIONS = [
     ("UV", "UV", "Follow the UVs, at the size that they have on this mesh"),
-    ("BOX", "Box", "From above, and onto steep faces from their nearest side. For flat faces"),
+    (
+        "BOX",
+        "Box",
+        "Level courses at true size on every wall and roof. Ground is covered from above",
+    ),
     ("TRIPLANAR", "Triplanar", "Blend three sides, for round things. It renders more slowly"),
 ]
 SPACES = [
-    ("OBJECT", "Object", "The texture moves and turns with each object"),
+    ("OBJECT", "Object", "The texture moves, turns and bends with each object"),
     ("WORLD", "World", "The texture stays in place, and runs on from one object to the next"),
 ]
 
@@ -84,6 +89,7 @@ class PATCHFIELD_OT_set_projection(_ChangesMaterial):
             choice = kept
         projection = self.projection if given("projection") else (old or choice).projection
         set_projection(material, target, choice._replace(projection=projection))
+        fit(material, users_of(material))
         return ""
 
 

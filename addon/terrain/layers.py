@@ -28,6 +28,7 @@ from ...core.protocol.terrains import (
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, present
 from ..data.images import fill_preview, image_file, packed_image, stored_size
+from ..data.lengths import metre
 from ..data.terrain_types import Layer, Terrain, mask_channel, terrain_settings
 from ..jobs import inputs
 from ..materials.linked_images import material_images
@@ -85,7 +86,7 @@ def world_corners(target: Object) -> np.ndarray:
 def new_layer(terrain: Terrain, target: Object) -> Layer:
     """With sizes and altitudes that suit the object. The first sets those of the whole terrain too."""
     corners = world_corners(target)
-    size = np.clip(np.ptp(corners, axis=0).max() / 8, 0.01, 2.5)
+    size = np.clip(np.ptp(corners, axis=0).max() / 8, 0.01 * metre(), 2.5 * metre())
     low, high = corners[:, 2].min(), corners[:, 2].max()
     if not terrain.layers:
         terrain.scale, terrain.noise_size, terrain.variation_size = size, 4 * size, 20 * size
@@ -93,8 +94,11 @@ def new_layer(terrain: Terrain, target: Object) -> Layer:
     layer = terrain.layers.add()
     terrain.active = len(terrain.layers) - 1
     layer.scale, layer.use_slope = size, terrain.active > 0
-    layer.altitude_min, layer.altitude_max = low + 0.65 * (high - low), max(10000, 2 * high)
-    layer.altitude_fade = 0.2 * (high - low)
+    layer.altitude_min, layer.altitude_max = (
+        low + 0.65 * (high - low),
+        max(10000 * metre(), 2 * high),
+    )
+    layer.altitude_fade = max(0.2 * (high - low), 0.001 * metre())
     return layer
 
 

@@ -18,6 +18,7 @@ from bpy.types import Context
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ..data.blender_types import present
+from ..data.lengths import LONGEST, SHORTEST
 from ..data.terrain_types import AttributeKind, Layer, Terrain
 from ..ui.seeds import seed_field
 from . import attributes
@@ -93,7 +94,7 @@ def _number(name: str, description: str, default: float, **options: object) -> o
 
 
 def _length(name: str, description: str, default: float, **options: object) -> object:
-    return _number(name, description, default, **{"subtype": "DISTANCE", "min": 0.001} | options)
+    return _number(name, description, default, **{"subtype": "DISTANCE", "min": SHORTEST} | options)
 
 
 def _angle(name: str, description: str, default: float, low: float = 0) -> object:
@@ -160,8 +161,8 @@ class PatchfieldLayer(bpy.types.PropertyGroup):
     use_altitude: BoolProperty(
         name="Altitude", description="Show it only at some heights", update=_changed
     )
-    altitude_min: _length("From", "The lowest ground that it covers", 0, min=-1e6)
-    altitude_max: _length("To", "The highest ground that it covers", 10000, min=-1e6)
+    altitude_min: _length("From", "The lowest ground that it covers", 0, min=-LONGEST)
+    altitude_max: _length("To", "The highest ground that it covers", 10000, min=-LONGEST)
     altitude_fade: _length("Fade", "How gradually it ends", 5)
     mask: EnumProperty(
         name="Mask",

@@ -191,7 +191,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         set=lambda settings, path: setattr(settings, "filepath", path),
         options={"HIDDEN"},
     )
-    size: sizes.size_property()
+    size: sizes.size_property(get=sizes.next_size, set=sizes.set_next_size)
     shown_size: sizes.size_property(
         get=sizes.shown_size, set=sizes.set_shown_size, options={"HIDDEN"}
     )

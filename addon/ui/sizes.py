@@ -7,6 +7,7 @@ from bpy.props import FloatProperty
 from bpy.types import Context, Material
 
 from ..data import active
+from ..data.lengths import LONGEST, SHORTEST, metre
 from ..data.settings_types import Settings
 from ..materials.principled import set_size, size_of
 
@@ -20,12 +21,19 @@ def size_property(**more: object) -> object:
         description="The sample's width on the surface",
         subtype="DISTANCE",
         default=DEFAULT_SIZE,
-        min=1e-4,
-        max=1e6,
-        soft_min=0.01,
-        soft_max=100,
+        min=SHORTEST,
+        max=LONGEST,
         **more,
     )
+
+
+def next_size(settings: Any) -> float:
+    """Until the artist sets it, it is the default in real metres, whatever the scene's Unit Scale."""
+    return float(settings.get("size", DEFAULT_SIZE * metre(settings.id_data)))
+
+
+def set_next_size(settings: Any, size: float) -> None:
+    settings["size"] = size
 
 
 def shown_size(settings: Settings) -> float:

@@ -7,7 +7,8 @@ from stage import blender, new_plane, report
 
 
 def seconds(objects: int, side: int, *, linked: bool) -> float:
-    blender.data.objects.remove(new_plane())
+    new_plane()
+    blender.ops.object.delete()
     blender.ops.mesh.primitive_grid_add(size=1, x_subdivisions=side, y_subdivisions=side)
     first, material = blender.context.active_object, blender.data.materials.new("Wall")
     if material.node_tree is None:

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.depth import convert, full_scale
+from ..base.depth import full_scale
 from ..base.errors import PatchfieldError, checked_seed, whole_number, whole_pair
 from ..base.files import whole_files
 from ..base.options import DEFAULT_SIZE, NORMAL_STYLES
 from ..base.progress import Progress, silent
-from ..base.roles import COLOR_ROLES
+from ..images.packing import COLOR_IMAGES, packed, packing_for
 from ..images.writing import image_strips, suffix_for
 from ..model.recipe import Recipe
 from .baker import MAX_BAKE_SIDE, MAX_POSITION, Baker
@@ -22,9 +22,6 @@ MAX_IMAGES = 4096  # of each map
 _STRIP = 2**22  # texels
 _UDIM_COLUMNS = 10
 
-# What each channel of an ORM map holds, and its value if the sample lacks that map.
-_ORM = {"ao": 1.0, "roughness": 0.5, "metallic": 0.0}
-
 
 @dataclass(frozen=True)
 class Output:
@@ -34,6 +31,7 @@ class Output:
     split: int | None = None  # the side of each image, if there are to be several
     udim: bool = False
     prefix: str = ""  # of each file's name
+    pack: str | None = None  # the engine to pack channels for
 
 
 def bake_files(
@@ -74,7 +72,7 @@ def bake_files(
                             next(unwritten),
                             (up, across, a.shape[2]),
                             a.dtype,
-                            color=name in COLOR_ROLES,
+                            color=name in COLOR_IMAGES,
                         )
                     )
                     for name, a in kinds.items()
@@ -125,18 +123,8 @@ def _parts(width: int, height: int, output: Output) -> dict[str, tuple[int, int,
 
 def _finished(maps: dict[str, np.ndarray], output: Output) -> dict[str, np.ndarray]:
     """The maps as they are to be written."""
-    maps = dict(maps)
-    if output.normals == "dx" and "normal" in maps:
+    maps, packing = dict(maps), packing_for(output.pack, orm=output.orm, normals=output.normals)
+    if packing.normals == "dx" and "normal" in maps:
         maps["normal"] = normal = maps["normal"].copy()
         normal[..., 1] = full_scale(normal.dtype) - normal[..., 1]
-    if output.orm:
-        shape = next(iter(maps.values())).shape[:2]
-        depth = np.result_type(np.uint8, *(maps[role].dtype for role in _ORM if role in maps))
-        planes = [
-            convert(maps.pop(role, np.array([flat], np.float32)), depth, color=False)
-            for role, flat in _ORM.items()
-        ]
-        maps["orm"] = np.concatenate(
-            [np.broadcast_to(plane, (*shape, 1)) for plane in planes], axis=2
-        )
-    return maps
+    return packed(maps, packing)

@@ -5,6 +5,7 @@ SEARCHES = ("auto", "exact", "tree")
 AXES = ("x", "y")
 FORMATS = ("png", "tiff", "exr")
 NORMAL_STYLES = ("gl", "dx")
+PACKINGS = ("gltf", "unreal", "unity", "terrain3d")
 SHADERS = ("osl", "glsl")
 DEFAULT_SIZE = (2048, 2048)  # of an endless recipe's bake
 DEFAULT_BLOCKS = 256

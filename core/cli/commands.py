@@ -82,7 +82,12 @@ def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     from ..baking.to_files import Output, bake_files
 
     output = Output(
-        arguments.format, arguments.normals, arguments.orm, arguments.split, arguments.udim
+        arguments.format,
+        arguments.normals,
+        arguments.orm,
+        arguments.split,
+        arguments.udim,
+        pack=arguments.pack,
     )
     paths = bake_files(
         recipe, arguments.output, arguments.size, arguments.origin, arguments.seed, output, meter

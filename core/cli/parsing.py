@@ -17,6 +17,7 @@ from ..base.options import (
     FORMATS,
     METHODS,
     NORMAL_STYLES,
+    PACKINGS,
     SEARCHES,
     SHADERS,
 )
@@ -138,6 +139,7 @@ def make_parser() -> argparse.ArgumentParser:
         "--normals", choices=NORMAL_STYLES, default="gl", help="green up (OpenGL) or down (DirectX)"
     )
     add("--orm", action="store_true", help="pack occlusion, roughness and metallic in one image")
+    add("--pack", choices=PACKINGS, help="pack channels, and point normals, as this engine reads")
     add("--split", type=int, metavar="PX", help="write images of this side, as ROLE_COLUMN_ROW")
     add("--udim", action="store_true", help="number those as UDIMs")
 

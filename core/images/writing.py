@@ -60,12 +60,20 @@ def image_strips(
         depth = np.dtype(np.float16 if dtype == np.uint8 else np.float32)
     if path.suffix != ".png":
         with _library_strips(path, shape, depth) as write:
-            yield lambda strip: write(convert(strip, depth, color=color)[::-1])
+            yield lambda strip: write(_at_depth(strip, depth, color=color)[::-1])
         return
     with path.open("wb") as stream:
         writer = PngWriter(stream, shape, depth.itemsize, table=table)
-        yield lambda strip: writer.write(convert(strip, depth, color=color)[::-1])
+        yield lambda strip: writer.write(_at_depth(strip, depth, color=color)[::-1])
         writer.finish()
+
+
+def _at_depth(strip: np.ndarray, depth: np.dtype, *, color: bool) -> np.ndarray:
+    """A fourth channel is never colour."""
+    converted = convert(strip, depth, color=color)
+    if color and strip.shape[2] == 4 and depth != strip.dtype:
+        converted[..., 3] = convert(strip[..., 3], depth, color=False)
+    return converted
 
 
 @contextmanager
@@ -75,6 +83,8 @@ def _library_strips(path: Path, shape: tuple[int, ...], depth: np.dtype) -> Iter
     kind = {"float16": "half", "float32": "float"}.get(depth.name, depth.name)
     spec, done = oiio.ImageSpec(width, height, channels, kind), 0
     spec.attribute("tiff:zipquality", 1)
+    if channels == 4:  # it is a packed map, which must not darken the others
+        spec.attribute("oiio:UnassociatedAlpha", 1)
     path.touch()  # fails with the system's own reason, which OpenImageIO would not give
     writer = oiio.ImageOutput.create(str(path))
 

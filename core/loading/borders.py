@@ -16,7 +16,7 @@ def seams(pixels: np.ndarray) -> tuple[float, float]:
     """
     ratios = []
     for lines in (pixels.swapaxes(0, 1), pixels):
-        values = to_float(lines[:, :: lines.shape[1] // _LINES + 1])
+        values = to_float(lines[:, :: lines.shape[1] // _LINES + 1]).astype(np.float64)
         steps = np.abs(values - np.roll(values, 1, axis=0)).mean(axis=(1, 2))
         ratios.append(steps[0] / steps[1:].max(initial=_FAINT))
     return float(ratios[0]), float(ratios[1])

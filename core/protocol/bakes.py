@@ -14,6 +14,7 @@ class BakeOutput(TypedDict):
     split: int | None
     udim: bool
     prefix: str
+    pack: str | None
 
 
 class BakeRequest(StoredRecipe):
@@ -35,16 +36,21 @@ class ObjectBakeSettings(TypedDict):
     size: Pair
     margin: int
     samples: int
-    directx: bool
+    normals: str
+    pack: str | None
     splat: bool
 
 
 class ObjectBakeRequest(ObjectBakeSettings):
-    object: str  # in `object.blend`, in the job's folder
+    folder: File  # which holds `object.blend`, and takes the results
+    object: str
     frame: int
     working_space: str  # of the artist's file, in a Blender that lets a file choose one
     # For each material's full name: the group nodes to enter, and last Patchfield's own.
     nodes: dict[str, list[str]]
+    coarse_terrain: (
+        bool  # each pixel averages many texels of every layer, so drawn taps do not show
+    )
     deep_normals: bool  # 16 bits
     unsaved: dict[str, File]  # the pixels of images that were painted on
 
@@ -71,3 +77,11 @@ class ObjectBakeResult(TypedDict):
     mesh: BakedMesh
     frozen: bool  # the images fit only that mesh
     uvs: NotRequired[str]  # if the object's own mesh was unwrapped
+
+
+class ObjectsBakeRequest(TypedDict):
+    objects: list[ObjectBakeRequest]
+
+
+class ObjectsBakeResult(TypedDict):
+    objects: list[ObjectBakeResult | str]  # for each, its result or why there is none

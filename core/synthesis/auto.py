@@ -24,6 +24,7 @@ ROWS_ACROSS = 4  # of patches that move along an axis, where whole strips are no
 
 _GRAIN = 1.35  # the edges one way over those the other way, from which a long quilt is tried
 _MOST_PATTERNS = 4
+_MOSAIC = 400  # units in a photograph, from which a clean quilt keeps more: their groups too
 _CLEAN = 0.3  # the cost of a fault that is hard to see
 _JOINTS = 1.6  # how much more of an edge an outline is than a face, if it is a joint at all
 
@@ -107,7 +108,7 @@ class Trials:
         grain = structure.grain_axis if structure.grain > _GRAIN else None
         if grain is not None:
             yield Style(grain=grain), 0
-            yield Style(feather=True, grain=grain), _SLIGHTLY
+            yield Style(feather=True, grain=grain), 2 * _SLIGHTLY  # the eye finds a straight cut
         for axis in np.flatnonzero(structure.lines + structure.bands).tolist():
             meant = structure.tiles[1 - axis] or (structure.tiles[axis] and structure.bands[axis])
             cost = _SLIGHTLY if meant else _OPEN_BORDER
@@ -140,6 +141,8 @@ class Trials:
         one = Candidate(floor, self._judge.verdict(tables), _WHOLE_UNITS)
         if not floor.pattern.jointed:
             return one._replace(preference=-_SLIGHTLY if one.has_joints else _NO_JOINTS)
+        if len(floor.pattern.centres) > _MOSAIC and not all(self._matching):
+            return one._replace(preference=_SLIGHTLY)
         share = floor.pattern.shapes.areas.max() / np.prod(self._sample.size)
         if self.structure.landmark_share < (1 + _SLIGHTLY) * share:  # one dark board moves whole
             one.verdict.faults[LANDMARK] = 0.0

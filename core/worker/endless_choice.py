@@ -11,6 +11,7 @@ _HARM = 0.3  # from which a picture is left
 _HARM_IN_A_SURFACE = 0.55  # the same, for seams in a picture that has nothing else to break
 _REPEAT = 0.75  # from which rearranging gains too little
 _LANDMARK = 0.5
+_DASH = 0.04  # of the area. A smaller feature among bands is a road's marking, and no window
 
 
 class Choice(NamedTuple):
@@ -24,7 +25,8 @@ def choose(trials: Trials, along: int | None, *, mixed: bool, forced: bool) -> C
     if not forced:
         if structure.is_flat:
             return Choice([], "it is one flat colour")
-        if structure.landmark > _LANDMARK:
+        is_marking = structure.bands.max() == 1 and structure.landmark_share < _DASH
+        if structure.landmark > _LANDMARK and not is_marking:
             return Choice([], "it has one large feature, which must stay in its place")
         if mixed and not structure.is_alike_all_over:
             return Choice(

@@ -1,15 +1,19 @@
 """Bake onto object, in scenes with modifiers, several slots and the artist's own materials."""
 
+from pathlib import Path
+
 import bpy
 import numpy as np
 import pytest
 from mathutils import Euler, Vector
 
+from patchfield.addon.baking import object_job, object_passes, object_request
 from patchfield.addon.terrain.building import terrain_node
 from patchfield.core import save_recipe
 from patchfield.core.base.depth import convert, to_float
+from patchfield.core.base.progress import silent
 from patchfield.core.images.reading import read_image
-from support import scenes, slow, with_maps
+from support import noise, scenes, slow, with_maps
 from support.comparing import data_names
 from support.lighting import likeness, lit
 from support.rendering import emit, render
@@ -169,7 +173,7 @@ def material_of(*kinds):
 def test_the_artists_own_materials_are_baked_beside_an_endless_one(stones_folder, tmp_path):
     """Generated coordinates lie as they did, though the bake applies the modifiers."""
     grid = scenes.painted_ground()
-    grid.active_material = scenes.hand_wired(stones_folder / "color.png", (1, 1, 1))
+    grid.active_material = scenes.hand_wired(stones_folder / "color.png", (2, 2, 1))
     ops.make_endless()
     mixed, link, surface, checks, mix, matte, glow = material_of(
         "TexChecker", "MixShader", "BsdfDiffuse", "Emission"
@@ -287,3 +291,84 @@ def test_other_ordinary_objects_bake_alike(give, recipe, kind, tmp_path):
     assert_bakes_alike(tmp_path, gltf=False, side=512)
     assert (bpy.context.object != head) == (kind == "remeshed")
     assert bpy.context.object.active_material.name.endswith("baked")
+
+
+@pytest.mark.parametrize(
+    ("pack", "names"),
+    [
+        ("UNREAL", {"color", "normal", "orm", "height"}),
+        ("UNITY", {"color", "normal", "mask", "height"}),
+        ("TERRAIN3D", {"color_height", "normal_roughness", "ao"}),
+    ],
+)
+def test_a_packed_bake_looks_as_its_material_did(plane, give, recipe, pack, names, tmp_path):
+    give(with_maps(recipe, **recipe.sample.maps, ao=noise(128, 128, 1) // 4 + 128))
+    assert_bakes_alike(tmp_path / "object", gltf=False, pack=pack)
+    assert {path.stem for path in (tmp_path / "object").iterdir()} == names
+    give(recipe)
+    before = lit(48)
+    ops.bake(directory=str(tmp_path / "flat"), width=128, height=128, pack=pack, make_material=True)
+    assert_alike(before, 0.9)
+
+
+def test_the_button_bakes_every_selected_object(plane, give, recipe, tmp_path):
+    give(tinted(recipe, 0))
+    others = [plane.copy() for _ in range(4)]
+    for other, name in zip(others, ("plane", "Twin", "Bare", "Faceless"), strict=True):
+        other.name, other.data = name, plane.data if name == "Twin" else plane.data.copy()
+        bpy.context.collection.objects.link(other)
+        other.select_set(True)
+    green, twin, bare, faceless = others
+    bare.data.materials.clear()
+    faceless.data.clear_geometry()
+    bpy.context.view_layer.objects.active = green
+    give(tinted(recipe, 1))
+    bpy.context.view_layer.objects.active = plane
+
+    bake_object(tmp_path / "script", 16, make_material=False)
+    assert [path.name for path in (tmp_path / "script").glob("*color*")] == ["color.png"]
+    ops.bake_object("INVOKE_DEFAULT", directory=str(tmp_path / "button"), width=16, height=16)
+    colors = sorted((tmp_path / "button").glob("*color*"), key=lambda path: path.name)
+    assert [path.name for path in colors] == ["Plane_color.png", "plane_2_color.png"]
+    assert [read_image(path, color=True).mean(axis=(0, 1)).argmax() for path in colors] == [0, 1]
+    assert all(one.active_material.name.endswith("baked") for one in (plane, green, twin))
+    assert not faceless.active_material.name.endswith("baked")
+
+
+@pytest.mark.slow
+def test_a_long_terrain_bake_skips_hidden_layers_and_looks_the_same(
+    give, recipe, tmp_path, monkeypatch
+):
+    """In this process, so that it can be told to branch or not."""
+    ground = scenes.painted_ground()
+    terrain = add_layers(ground, give, [tinted(recipe, n % 3) for n in range(4)])
+    for number, layer in enumerate(terrain.layers[1:]):
+        layer.use_slope, layer.use_altitude, layer.altitude_fade = False, True, 0.5
+        layer.altitude_min, layer.altitude_max = number - 1, number + 0.2
+    terrain.layers[2].projection = "TRIPLANAR"
+    for vertex in ground.data.vertices:
+        vertex.co.z = 2.5 * vertex.co.x / ground.dimensions.x * 2
+    settings = {
+        "size": (96, 96),
+        "margin": 2,
+        "samples": 1,
+        "normals": "gl",
+        "pack": None,
+        "splat": True,
+    }
+    requests = [
+        object_request.prepare(bpy.context, ground, settings, tmp_path, tmp_path / name)
+        for name in ("whole", "branched")
+    ]
+    fitted, fit = [], object_passes.Passes._fit
+    monkeypatch.setattr(
+        object_passes.Passes, "_fit", lambda *a: fitted.append(fit(*a)) or fitted[-1]
+    )
+    whole = object_job.bake(requests[0], silent)["maps"]
+    monkeypatch.setattr(object_passes, "_LONG", 0)
+    branched = object_job.bake(requests[1], silent)["maps"]
+    assert fitted == [True] * 4
+    assert read_image(Path(whole["splat_1"]), color=False).max(axis=(0, 1)).min() > 200
+    for name in whole:
+        one, other = (to_float(read_image(Path(m[name]), color=False)) for m in (whole, branched))
+        assert np.abs(one - other).mean() < (0.01 if name == "normal" else 1e-4)

@@ -217,3 +217,17 @@ def test_a_real_scene_is_not_harmed(name):
     labels = json.loads((SHARED / "scenes" / f"{name}.json").read_text())
     found = load_script(ROOT / "benchmarks" / "blender" / "scene_scores.py").trial(labels)
     assert not found["harmed"] and not found["missed"]
+
+
+def test_a_window_in_rough_plaster_is_left_and_a_road_with_one_dash_is_not(tiled):
+    rough = 128 + 33 * clouds(256, 1)
+    window, street = rough.copy(), rough / 2
+    window[112:208, 68:188] = 13
+    street[12:18] = street[238:244] = street[125:131, 64:192] = 230
+    samples = grey_sample(window), grey_sample(street)
+    tiled(samples[0], 3, 1)
+    with pytest.raises(RuntimeError, match="one large feature"):
+        ops.make_endless()
+    material = tiled(samples[1], 6, 1, "Street")
+    ops.make_endless()
+    assert first_line(material) == "Varied along U only"

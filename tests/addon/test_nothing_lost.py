@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import patchfield
-from patchfield.addon.baking.operators import PATCHFIELD_OT_bake_object
+from patchfield.addon.baking.object_operator import PATCHFIELD_OT_bake_object
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.jobs import client
 from patchfield.addon.materials import old_tries

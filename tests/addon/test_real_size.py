@@ -11,62 +11,20 @@ from mathutils import Matrix, Vector
 
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.data.datablocks import set_aside_names
-from patchfield.addon.jobs import material_jobs
 from patchfield.addon.materials import principled, wiring
 from patchfield.addon.materials.first_choice import first_choice
 from patchfield.addon.materials.projecting import projection_of
 from patchfield.addon.painting.surface import Surface
-from patchfield.core import bake, save_recipe, synthesize
+from patchfield.core import synthesize
 from patchfield.core.base.depth import linear_to_srgb, to_float
 from patchfield.core.base.roles import ROLES, channel_counts
 from patchfield.core.images.reading import read_image
 from support import ROOT, noise, scenes, slow, with_maps
 from support.floors import units_recipe
-from support.rendering import emit, new_scene, render
+from support.rendering import new_scene, render
+from support.viewing import FRONT, assert_shows, correlation, slope_agreement, view
 
 ops = bpy.ops.patchfield
-FRONT, ABOVE = (pi / 2, 0, 0), (0, 0, 0)
-
-
-@pytest.fixture
-def give(monkeypatch, tmp_path):
-    """Give the active object a recipe at a real size, or with `again` swap it in. Returns the node."""
-
-    def load(recipe, size=2.0, again=False, shader="NODES"):
-        def apply(target, parts):
-            if not again:
-                return principled.apply_recipe(target, parts, size)
-            principled.replace_recipe(target.active_material, parts)
-            return target.active_material
-
-        monkeypatch.setattr(material_jobs, "apply_recipe", apply)
-        save_recipe(recipe, tmp_path / "given.patchfield")
-        ops.import_recipe(filepath=str(tmp_path / "given.patchfield"), shader=shader)
-        return stored_recipe.group_node(bpy.context.object.active_material)
-
-    return load
-
-
-def view(socket, center, width, rotation=ABOVE, side=128):
-    """What a socket of the active material holds, seen from 30 m away."""
-    scene = bpy.context.scene
-    if scene.camera is None:
-        scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-        scene.collection.objects.link(scene.camera)
-    camera = scene.camera
-    camera.data.type, camera.data.ortho_scale, camera.rotation_euler = "ORTHO", width, rotation
-    camera.location = Vector(center) + camera.rotation_euler.to_matrix() @ Vector((0, 0, 30))
-    emit(bpy.context.object.active_material, socket)
-    return render(side)
-
-
-def assert_shows(picture, recipe, origin):
-    wanted = to_float(bake(recipe, picture.shape[:2], origin=origin)["color"])
-    assert np.abs(linear_to_srgb(picture) - wanted).mean() < 1 / 255
-
-
-def correlation(a, b):
-    return np.corrcoef(a.ravel(), b.ravel())[0, 1]
 
 
 def names():
@@ -185,19 +143,6 @@ def test_a_column_has_no_seam_where_a_box_has_one(give, recipe):
         steps.append(step.max() / np.median(step))
         ops.set_projection(projection="BOX")
     assert steps[0] < 2.5 < steps[1]
-
-
-def slope_agreement(node, rotation):
-    """Between the shading normal's lean and the height's slope, across and up the picture."""
-    tree = node.id_data
-    shifted = tree.nodes.new("ShaderNodeVectorMath")  # light is not negative
-    shifted.inputs[1].default_value = (1, 1, 1)
-    normal = tree.nodes["Principled BSDF"].inputs["Normal"].links[0].from_socket
-    tree.links.new(normal, shifted.inputs[0])
-    normals = view(shifted.outputs[0], (0, 0, 0), 2, rotation) - 1
-    normals = normals @ np.array(bpy.context.scene.camera.rotation_euler.to_matrix())
-    height = view(node.outputs["Height"], (0, 0, 0), 2, rotation)[..., 0]
-    return [correlation(normals[..., n], -np.gradient(height, axis=1 - n)) for n in (0, 1)]
 
 
 @pytest.mark.parametrize("projection", [None, "UV", "BOX", "TRIPLANAR"])

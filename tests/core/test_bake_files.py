@@ -56,9 +56,45 @@ def test_directx_normals_and_packed_orm(recipe, tmp_path):
         ((250, 200), Output(split=100, udim=True), "UDIM"),
         ((1100, 100), Output(split=100, udim=True), "UDIM"),
         ((10, 10), Output(normals="up"), "gl or dx"),
+        ((10, 10), Output(normals="dx", pack="unity"), "reads OpenGL"),
+        ((10, 10), Output(orm=True, pack="terrain3d"), "its own packing"),
     ],
 )
 def test_a_bad_request_writes_nothing(recipe, size, output, cause, tmp_path):
     with pytest.raises(PatchfieldError, match=cause):
         to_files.bake_files(recipe, tmp_path / "out", size, (0, 0), 0, output)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("file_format", ["png", "tiff"])
+def test_each_engine_gets_its_own_channels_and_normals(recipe, file_format, tmp_path):
+    recipe = with_maps(recipe, **recipe.sample.maps, metallic=noise(128, 128, 1))
+    maps, white = bake(recipe, (90, 80)), np.full((80, 90, 1), 255)
+    color, normal, roughness, metallic = (
+        maps[n] for n in ("color", "normal", "roughness", "metallic")
+    )
+    deep = 257 if maps["height"].dtype == np.uint16 else 1
+    wanted = {
+        "gltf": {"orm": [white, roughness, metallic], "normal": [normal]},
+        "unreal": {"orm": [white, roughness, metallic], "normal": [normal ^ np.uint8([0, 255, 0])]},
+        "unity": {"mask": [metallic, white, white, 255 - roughness], "normal": [normal]},
+        "terrain3d": {
+            "color_height": [color.astype(int) * deep, maps["height"]],
+            "normal_roughness": [normal, roughness],
+        },
+    }
+    for engine, images in wanted.items():
+        output = Output(file_format, pack=engine)
+        paths = to_files.bake_files(recipe, tmp_path / engine, (90, 80), (0, 0), 0, output)
+        assert "roughness" not in paths
+        for name, channels in images.items():
+            assert np.array_equal(read(paths[name][0]), np.dstack(channels))
+
+
+def test_a_height_beside_a_colour_stays_linear_in_floats(recipe, tmp_path):
+    recipe = with_maps(recipe, color=noise(128, 128, 3), height=noise(128, 128, 1))
+    paths = to_files.bake_files(
+        recipe, tmp_path, (9, 8), (0, 0), 0, Output("exr", pack="terrain3d")
+    )
+    heights = read(paths["color_height"][0])[..., 3:]
+    assert heights == pytest.approx(bake(recipe, (9, 8))["height"] / 255, abs=1e-3)

@@ -30,11 +30,13 @@ def lay(tables: Grid | Units, picture: Picture) -> Laid:
         for count, step in zip(picture.pixels, picture.step, strict=True)
     )
     return (
-        _grid(tables, picture, x, y) if isinstance(tables, Grid) else _units(tables, picture, x, y)
+        _read_grid(tables, picture, x, y)
+        if isinstance(tables, Grid)
+        else _read_units(tables, picture, x, y)
     )
 
 
-def _units(units: Units, picture: Picture, x: np.ndarray, y: np.ndarray) -> Laid:
+def _read_units(units: Units, picture: Picture, x: np.ndarray, y: np.ndarray) -> Laid:
     (across, x), (up, y) = (
         ((at // side).astype(np.int32), at % side)
         for at, side in zip((x, y), units.tile, strict=True)
@@ -65,7 +67,7 @@ def _units(units: Units, picture: Picture, x: np.ndarray, y: np.ndarray) -> Laid
     )
 
 
-def _grid(grid: Grid, picture: Picture, x: np.ndarray, y: np.ndarray) -> Laid:
+def _read_grid(grid: Grid, picture: Picture, x: np.ndarray, y: np.ndarray) -> Laid:
     (i, x, widths), (j, y, heights) = (
         _junctions(axis.starts, at) for axis, at in zip(grid.axes, (x, y), strict=True)
     )

@@ -33,10 +33,11 @@ class Structure:
         self.tiles = tiles
         edges = [self._edges(self._soft, axis) for axis in (0, 1)]
         self._spreads = [own.mean(axis=2 - a).std(axis=1) + 1e-6 for a, own in enumerate(edges)]
+        counts = self._weights / self._weights[0]  # a ledge in a rock's height is no drawn line
         self._lines = [
             np.maximum(
                 _weight(self._spreads[a] / np.hypot(own.std(axis=(1, 2)), UNSEEN / 2), _STRAIGHT),
-                _weight(_thin_line(planes, a, wraps=tiles[1 - a]), _THIN_LINE),
+                _weight(_thin_line(planes, a, wraps=tiles[1 - a]) * counts, _THIN_LINE),
             )
             for a, own in enumerate(edges)
         ]
@@ -49,9 +50,9 @@ class Structure:
         self.bands = np.array([self._banded(axis) for axis in (0, 1)])
         # A trim sheet is made of bands, and tiles along them only.
         self.is_trim = any(self.bands[a] == 1 and tiles[a] and not tiles[1 - a] for a in (0, 1))
-        self._landmark = outliers(self._broad - np.median(self._broad))
-        for axis in np.flatnonzero(self.bands):  # a band is no landmark
-            self._landmark *= ~(self._landmark != 0).all(axis=1 - axis, keepdims=True)
+        # A window in rough plaster stands out only once the plaster is blurred away.
+        marks = map(self._marks, (self._broad, smoothed(self._broad, 6)))
+        self._landmark = max(marks, key=_one_landmark)
         self.landmark = _one_landmark(self._landmark)
         self.is_flat = bool(planes.std(axis=(1, 2)).max() < 2 * UNSEEN)
         self.is_alike_all_over = max(*self.lines, *self.bands, self.landmark) < _SURE
@@ -74,6 +75,13 @@ class Structure:
         copies = np.floor_divide(soft[0].shape, self._landmark.shape)
         there = (np.tile(self._landmark, copies) * soft[0]).mean()
         return float(np.clip(1 - there / (self._landmark * self._soft[0]).mean(), 0, 1))
+
+    def _marks(self, plane: np.ndarray) -> np.ndarray:
+        """What stands out from the rest, and is no band."""
+        marks = outliers(plane - np.median(plane))
+        for axis in np.flatnonzero(self.bands):
+            marks *= ~(marks != 0).all(axis=1 - axis, keepdims=True)
+        return marks
 
     def _edges(self, planes: np.ndarray, axis: int) -> np.ndarray:
         """The strength of those that run along an axis. A photograph's border is not one of them."""

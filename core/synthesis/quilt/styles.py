@@ -20,6 +20,7 @@ from .making import make_grid
 _LONG_PATCH, _LONG_PATCH_INSIDE = 1.0, 0.7
 _LONG_HEIGHT = 0.4  # of the sample, across the grain
 _LONG_FADE, _LONG_OVERLAP = 0.3, 0.3  # of its length, and of its height
+_LONG_SOFTNESS = 0.7  # of that overlap. A longer fade washes the streaks out
 _TRIAL_SIDE = 256  # of the features on which a trial is matched and cut
 _TRIAL_SAMPLES = 3  # along a side of a trial, at least
 _TRIAL_POOL = 256
@@ -83,7 +84,9 @@ def lay_grid(
         paving = make_paving(study.patch, study.overlaps, lattice, tile, reach=reach)
     softness = list(choose_softness(features, paving))
     for axis in (0, 1):
-        if axis == style.grain or (style.feather and style.grain is None):
+        if axis == style.grain:
+            softness[axis] = max(1, int(_LONG_SOFTNESS * paving.axes[axis].overlap))
+        elif style.feather and style.grain is None:
             softness[axis] = paving.axes[axis].overlap
     if trial:
         features, paving = features.coarser(_TRIAL_SIDE), _trial_paving(paving, features.size)
