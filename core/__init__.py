@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .baking.baker import bake, lookup
     from .base.errors import PatchfieldError
     from .editing.repairing import fill, make_seamless
-    from .loading.sample_files import load_sample
+    from .loading.loader import load_sample
     from .storage.archive import load_recipe, save_recipe
     from .synthesis import synthesize
 
@@ -33,7 +33,7 @@ _MODULES = {
     "fill": "editing.repairing",
     "make_seamless": "editing.repairing",
     "load_recipe": "storage.archive",
-    "load_sample": "loading.sample_files",
+    "load_sample": "loading.loader",
     "lookup": "baking.baker",
     "save_recipe": "storage.archive",
     "synthesize": "synthesis",

@@ -32,3 +32,10 @@ PfTaps pf_units_taps(vec2 position, int seed, bool distant)
     taps.gain = exp2(PF_STOPS * (2.0 * pf_noise(vec3(float(entry) + 0.5, 0.5, 0.5)) - 1.0));
     return taps;
 }
+
+// A unit's gain, on all but what has the colour of its joints.
+vec3 pf_toned(vec3 color, float gain, float red, float green, float blue, float start, float end)
+{
+    float face = clamp((distance(color, vec3(red, green, blue)) - start) / (end - start), 0.0, 1.0);
+    return color * mix(1.0, gain, face);
+}

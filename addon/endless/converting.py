@@ -57,7 +57,7 @@ class Lookups:
 
     def of(self, parts: TableParts) -> dict[str, NodeTree]:
         if parts["tables"] not in self._built:
-            trees = build_lookups(parts, f"{short_name(parts['name'])} endless", apart=True)
+            trees = build_lookups(parts, f"{short_name(parts['name'])} endless", toned=False)
             for tree in trees.values():
                 self.formulas.share(tree)
             self._built[parts["tables"]] = trees

@@ -8,6 +8,7 @@ import bpy
 from bpy.types import NodeTree
 
 from ...core.base.errors import PatchfieldError
+from ...core.storage.archive import with_tone
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, group_nodes, is_group, node_named
 from ..data.datablocks import discard
@@ -17,6 +18,7 @@ from ..nodes.finishing import FACING, Reader, build_finish
 from ..nodes.graph import Graph, Value
 from ..nodes.one_tap import DRAW, EXACT, ONE_TAP, drawing
 from ..nodes.rewiring import finish_below, readers, swap_group
+from ..nodes.units_lookup import TONE
 
 _FINISH = "Finish"
 
@@ -95,6 +97,23 @@ def set_triplanar(group: NodeTree, triplanar: bool) -> None:
         discard(old)
         if name not in bpy.data.node_groups:
             new.name = name
+
+
+def set_tone(group: NodeTree, tone: float) -> None:
+    """At once, if `takes_tone`."""
+    if not takes_tone(group):
+        return
+    lookup = inner_node(group, "Lookup").node_tree
+    with _still_ours(group), _still_ours(lookup):
+        socket: Any = lookup.nodes[TONE].outputs[0]
+        socket.default_value = tone
+        stored_recipe.keep_tables(group, with_tone(stored_recipe.tables(group), tone, group.name))
+
+
+def takes_tone(group: NodeTree) -> bool:
+    """Not an OSL lookup, a linked one or one of version 0.2.0, which must be synthesized again."""
+    lookup = node_named(group, "Lookup")
+    return is_group(lookup) and not lookup.node_tree.library and TONE in lookup.node_tree.nodes
 
 
 def _finish(group: NodeTree, *, triplanar: bool) -> NodeTree:

@@ -39,7 +39,7 @@ from .control_stage import add_controls, inner_node, is_triplanar, set_triplanar
 
 def build_group(parts: MaterialParts, name: str) -> NodeTree:
     """From the files that the worker wrote."""
-    images, lookups = _map_images(parts["maps"], name), build_lookups(parts, name, apart=True)
+    images, lookups = _map_images(parts["maps"], name), build_lookups(parts, name)
     maps = build_maps(f".{name} maps", images, lookup_sockets(lookups))
 
     graph = Graph.group(f"Patchfield {name}", "An endless texture, made of patches of one sample")
@@ -84,7 +84,7 @@ def replace_parts(
     group: NodeTree, parts: TableParts, name: str, maps: dict[str, str] | None = None
 ) -> None:
     """Give a group other tables, and other maps if any are given. Every material that uses it follows."""
-    inner = build_lookups(parts, name, apart=True)
+    inner = build_lookups(parts, name)
     if maps:
         inner[stored_recipe.MAPS_NODE] = build_maps(
             f".{name} maps", _map_images(maps, name), lookup_sockets(inner)
@@ -148,43 +148,40 @@ def lookup_sockets(lookups: dict[str, NodeTree]) -> dict[str, str]:
     }
 
 
-def build_lookups(parts: TableParts, name: str, *, apart: bool = False) -> dict[str, NodeTree]:
-    """`nodes/one_tap.py` says what `apart` means."""
+def build_lookups(parts: TableParts, name: str, *, toned: bool = True) -> dict[str, NodeTree]:
+    """Each is built apart, as `nodes/one_tap.py` explains. `build_units_lookup` says what `toned` means."""
     if "scripts" in parts:
-        return _script_lookups(parts, name, apart=apart)
+        return _script_lookups(parts, name)
     tables, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)
     # A leading dot keeps the parts out of Blender's menus.
     image = packed_image(Path(parts["table_image"]), f".{name} table", data=True)
     if isinstance(tables, Field):
         return {
             "Lookup": build_field_lookup(
-                f".{name} lookup", tables, parts["size"], image, apart=apart
+                f".{name} lookup", tables, parts["size"], image, apart=True
             )
         }
     if isinstance(tables, Units):
-        return {"Lookup": build_units_lookup(f".{name} lookup", tables, parts["size"], image)}
+        return {
+            "Lookup": build_units_lookup(
+                f".{name} lookup", tables, parts["size"], image, toned=toned
+            )
+        }
     patched = isinstance(tables, Interchange)
     sizes = (parts["size"], image, image_size(tables))
     lookups = {
         "Lookup": build_lookup(
-            f".{name} lookup", base_grid(tables), *sizes, seeded=not patched, apart=apart
+            f".{name} lookup", base_grid(tables), *sizes, seeded=not patched, apart=True
         )
     }
     if isinstance(tables, Interchange):
         lookups["Patches"] = build_patch_lookup(
-            f".{name} patches", tables, parts["size"], image, apart=apart
+            f".{name} patches", tables, parts["size"], image, apart=True
         )
     return lookups
 
 
-def _unit_parameters(parts: TableParts, name: str) -> dict[str, str]:
-    units, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)
-    assert isinstance(units, Units)
-    extras = {label: label for label in extra_outputs(units)}
-    return dict.fromkeys(UNIT_TAPS, "Tap0") | dict.fromkeys(UNIT_SHARES, "") | extras
-
-
-def _script_lookups(parts: TableParts, name: str, *, apart: bool) -> dict[str, NodeTree]:
+def _script_lookups(parts: TableParts, name: str) -> dict[str, NodeTree]:
     kind = peek_manifest(Path(parts["tables"]).read_bytes(), name)["kind"]
     labels = (*FIELD_TAPS, *FIELD_SHARES, TURN) if kind == "field" else (*TAPS, *SHARES)
     parameters = ("Tap0", "Tap1", "Tap2", "Tap3", "Share0", "Share1", "Share2", "Turn")
@@ -194,17 +191,23 @@ def _script_lookups(parts: TableParts, name: str, *, apart: bool) -> dict[str, N
             zip((*PATCH_TAPS, *PATCH_SHARES), ("Tap0", "Tap0", "Share0", "Share0"), strict=True)
         ),
     }
-    if apart:  # a script always blends
-        outputs["Lookup"] |= {DRAWN: "Tap0", ONE_TAP: ""}
-        outputs["Patches"] |= {DRAWN_PATCH: "Tap0", PATCH_IS_DRAWN: ""}
+    # A script always blends.
+    outputs["Lookup"] |= {DRAWN: "Tap0", ONE_TAP: ""}
+    outputs["Patches"] |= {DRAWN_PATCH: "Tap0", PATCH_IS_DRAWN: ""}
+    joint = None
     if kind == "units":
-        outputs["Lookup"] = _unit_parameters(parts, name)
+        units, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)
+        assert isinstance(units, Units)
+        outputs["Lookup"] = dict.fromkeys(UNIT_TAPS, "Tap0") | dict.fromkeys(UNIT_SHARES, "")
+        outputs["Lookup"] |= {label: label for label in extra_outputs(units)}
+        joint = units.joint if units.tone else None
     return {
         label: build_script_lookup(
             f".{name} {label.lower()}",
             Path(path),
             outputs[label],
             seeded=(kind, label) != ("interchange", "Lookup"),
+            joint=joint,
         )
         for label, path in parts["scripts"].items()
     }

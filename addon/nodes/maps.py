@@ -1,6 +1,6 @@
 """Reading a sample's maps at the taps of a lookup, and mixing them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from bpy.types import Image, NodeTree
 
@@ -9,7 +9,7 @@ from .field_lookup import TURN
 from .graph import Graph, Operand, Value, clamp, math, mix, multiply_add, switch
 from .interchange_lookup import DRAWN_PATCH, PATCH_IS_DRAWN
 from .one_tap import DRAWN, ONE_TAP
-from .units_lookup import GAIN, TURN_X, TURN_Y, UNIT_TAPS, turned
+from .units_lookup import TURN_X, TURN_Y, UNIT_TAPS, take_tone, turned
 
 
 def output_kind(role: str) -> str:
@@ -36,7 +36,7 @@ def read_maps(
     The roles in `blended` never take a drawn tap: displacement and bump show each step in a height.
     """
     inputs, values = dict(looked_up), {}
-    turn, gain = inputs.pop(TURN, None), inputs.pop(GAIN, None)
+    turn, toned = inputs.pop(TURN, None), take_tone(inputs)
     axes = [inputs.pop(label) for label in (TURN_X, TURN_Y) if label in inputs]
     one_tap, drawn = inputs.pop(ONE_TAP, None), inputs.pop(DRAWN, None)
     if drawn and DRAWN_PATCH in inputs:
@@ -56,7 +56,7 @@ def read_maps(
                 node.name = role  # the first keeps this name, by which `map_images` finds it
                 texels.append(graph.result(node, "Color"))
             if UNIT_TAPS[0] in inputs:  # their shares pick one texel, and blend nothing
-                value = _as_laid(mixed(texels, shares), role, image, axes, gain)
+                value = _as_laid(mixed(texels, shares), role, image, axes, toned)
             else:
                 value = _blend(texels, shares, role, image, turn, draws)
         values[role] = value
@@ -64,13 +64,17 @@ def read_maps(
 
 
 def _as_laid(
-    texel: Value, role: str, image: Image, axes: Sequence[Value], gain: Value | None
+    texel: Value,
+    role: str,
+    image: Image,
+    axes: Sequence[Value],
+    toned: Callable[[Value], Value] | None,
 ) -> Value:
     """A unit's texel, with the unit's turn and tone."""
     if role == "normal" and axes:
         return turned(texel - 0.5, *axes) + 0.5
-    if role == "color" and gain is not None:
-        return texel * gain if _holds_floats(image) else math("MINIMUM", texel * gain, 1)
+    if role == "color" and toned:
+        return toned(texel) if _holds_floats(image) else math("MINIMUM", toned(texel), 1)
     return texel
 
 

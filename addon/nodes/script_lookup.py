@@ -6,13 +6,14 @@ from pathlib import Path
 from bpy.types import NodeTree, ShaderNodeScript
 
 from ...core.base.errors import PatchfieldError
+from ...core.model.units import JointColor
 from .graph import Graph
 from .one_tap import declare_drawing
-from .units_lookup import TURN_X, TURN_Y
+from .units_lookup import TURN_X, TURN_Y, offer_joint
 
 
 def build_script_lookup(
-    name: str, path: Path, outputs: dict[str, str], *, seeded: bool
+    name: str, path: Path, outputs: dict[str, str], *, seeded: bool, joint: JointColor | None = None
 ) -> NodeTree:
     """`outputs` has the script's parameter for each socket, or nothing for one that is 0."""
     graph = Graph.group(name, "Finds the patches at a point, in Open Shading Language")
@@ -33,6 +34,7 @@ def build_script_lookup(
         if parameter not in node.outputs:
             node.outputs.new(f"NodeSocket{kind}", parameter)
         graph.output(label, kind, graph.result(node, parameter))
+    offer_joint(graph, joint)
     return graph.finish()
 
 

@@ -15,7 +15,7 @@ from .grid_lookup import build_lookup
 from .interchange_lookup import DRAWN_PATCH, PATCH_IS_DRAWN
 from .one_tap import DRAW, DRAWN, ONE_TAP, call_lookup, declare_drawing
 from .shared_cells import SharedCells, coverage_name, coverage_names
-from .units_lookup import GAIN, TURN_X, TURN_Y, turned
+from .units_lookup import TURN_X, TURN_Y, take_tone, turned
 
 EXACT_HEIGHT = "Exact Height"
 
@@ -33,7 +33,7 @@ def build_reader(
     for label, lookup in lookups.items():
         found |= call_lookup(lookup, label, position, seed, drawn)
     coverage = {label: found.pop(label) for label in coverage_names(found)}
-    turn, gain = found.pop(TURN, None), found.pop(GAIN, None)
+    turn, toned = found.pop(TURN, None), take_tone(found)
     axes = [found.pop(label) for label in (TURN_X, TURN_Y) if label in found]
     # Units need no draw, and the first release's lookups have none.
     one_tap, drawn_tap = found.pop(ONE_TAP, None), found.pop(DRAWN, None)
@@ -63,8 +63,8 @@ def build_reader(
             exact_height = _weighted(read(color, taps[:1])[1] + heights[1:], exact_weights)
         if "Tone" in found:
             shade = shade * found["Tone"] / EVEN_TONE
-        if gain is not None:
-            shade = math("MINIMUM", shade * gain, 1)
+        if toned:
+            shade = math("MINIMUM", toned(shade), 1)
     with graph.frame("Normal and roughness"):
         lean, roughness = (_weighted(part, weights) for part in read(normal, [first, *taps[1:]]))
         lean = turned(lean - 0.5, *axes) if axes else lean - 0.5

@@ -5,20 +5,23 @@ In Cycles the first tap is the true one and every share is a constant 0, so the 
 Math node needs a quarter of a Vector Math node's room in EEVEE's uniform block.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from bpy.types import Image, NodeTree
 
-from ...core.model.units import NUDGE_X, TONE_STOPS, TURN, Units
+from ...core.model.units import NUDGE_X, TONE_STOPS, TURN, JointColor, Units
 from ...core.table_image.format import MIRRORED, MOVE_BIAS, MOVES, SWAPPED, Sections
+from ..data.color_spaces import from_rec709
 from .engines import in_eevee
-from .graph import Graph, Value, dot, floor, math, mix, multiply_add
+from .graph import Graph, Value, clamp, dot, floor, math, mix, multiply_add
 from .table import fetch, pick, seed_shift
 
 UNIT_TAPS = ("First Unit", "Second Unit", "Third Unit", "Fourth Unit")
 UNIT_SHARES = ("Use Second Unit", "Use Fourth Unit", "Use Second Pair")
 TURN_X, TURN_Y, GAIN = "TurnX", "TurnY", "Gain"
+JOINT, NEAR, FAR = "Joint Color", "Joint Near", "Joint Far"
+TONE = "Tone"  # the name of the Value node that holds it
 
 _HIGH = 255 * 256  # from a channel to the high byte of a number
 _FACE_ON = 0.9  # the cosine of about 25 degrees
@@ -45,10 +48,42 @@ def turned(normal: Value, turn_x: Value, turn_y: Value) -> Value:
     return normal.graph.vector(dot(normal, turn_x), dot(normal, turn_y), normal.split()[2])
 
 
+def offer_joint(graph: Graph, joint: JointColor | None) -> None:
+    """Declare a lookup's outputs for the colour that its gain leaves alone."""
+    if joint:
+        graph.output(JOINT, "Color", graph.vector(*from_rec709(joint[:3])))
+        graph.output(NEAR, "Float", _constant(graph, joint.near, NEAR))
+        graph.output(FAR, "Float", _constant(graph, joint.far, FAR))
+
+
+def take_tone(outputs: dict[str, Value]) -> Callable[[Value], Value] | None:
+    """Take the gain's sockets out of a lookup's outputs. It returns what they do to a colour."""
+    gain, joint, near, far = (outputs.pop(label, None) for label in (GAIN, JOINT, NEAR, FAR))
+    if gain is None:
+        return None
+
+    def toned(color: Value) -> Value:
+        if joint is None or near is None or far is None:
+            return color * gain
+        face = clamp((math("DISTANCE", color, joint) - near) / (far - near), 0, 1)
+        return color * ((gain - 1) * face + 1)
+
+    return toned
+
+
+def _constant(graph: Graph, number: float, name: str) -> Value:
+    value = graph.result(graph.node("ShaderNodeValue", name=name, label=name))
+    graph.connect(number, value.socket)
+    return value
+
+
 def build_units_lookup(
-    name: str, units: Units, sample_size: tuple[int, int], image: Image
+    name: str, units: Units, sample_size: tuple[int, int], image: Image, *, toned: bool
 ) -> NodeTree:
-    """A group from a position in texels to four places in the sample, of which shares pick one."""
+    """A group from a position in texels to four places in the sample, of which shares pick one.
+
+    If it is `toned`, it has the nodes for a tone even where that is 0. Cycles then drops them.
+    """
     graph = Graph.group(name, "Finds the brick, tile or board at a point")
     position = graph.input("Position", "Vector", "In texels", hide_value=True)
     seed = graph.input("Seed", "Float")
@@ -77,12 +112,13 @@ def build_units_lookup(
             for label, axis in ((TURN_X, (1 - swap, swap)), (TURN_Y, (swap, 1 - swap))):
                 text = f"Its dot product with the sample's normal is the turned one's {label[-1]}"
                 graph.output(label, "Vector", signs * graph.vector(*axis), text)
-        if units.tone:
+        if toned or units.tone:
             point = graph.vector(math("ROUND", _chosen(entries, owns)) + 0.5, 0.5, 0.5)
             noise = graph.node("ShaderNodeTexWhiteNoise", {0: point}, noise_dimensions="3D")
-            stops = TONE_STOPS * units.tone
-            gain = math("POWER", 2, multiply_add(graph.result(noise, "Value"), 2 * stops, -stops))
+            stops = multiply_add(graph.result(noise, "Value"), 2 * TONE_STOPS, -TONE_STOPS)
+            gain = math("POWER", 2, stops * _constant(graph, units.tone, TONE))
             graph.output(GAIN, "Float", gain.named("gain"), "Of the colour")
+            offer_joint(graph, units.joint)
     return graph.finish()
 
 

@@ -26,6 +26,8 @@ from .mixing import NORMAL, Map, copy_texels, decoded, store, wrapped
 from .noise import hashable, pick_at, white_noise
 from .reader import Points, Reader, kernel_reader
 
+_NO_JOINT = (0, 0, 0, -2, -1)  # every colour lies far from it
+
 
 class _Tables(NamedTuple):
     columns: np.ndarray
@@ -39,6 +41,7 @@ class _Tables(NamedTuple):
     classes: int
     draws: int
     tone: float
+    joint: tuple[float, ...]  # as in `JointColor`
     seed: float
 
 
@@ -66,6 +69,7 @@ def units_reader(units: Units, points: Points, seed: int) -> Reader:
         units.classes,
         units.draws,
         float(units.tone),
+        tuple(map(float, units.joint or _NO_JOINT)),
         float(node_seed(seed)),
     )
     read, (right, up) = points.first_period(units.period), seed_shift(units, seed)
@@ -95,7 +99,9 @@ def _read_units(
                 end = tables.column_ends[end]
             count = min(end, last) - x
             run = _run(tables, piece, tile_x, tile_y, x, y)
-            _write(out, (row * columns + column) * pixels.channels, pixels, run, count)
+            _write(
+                out, (row * columns + column) * pixels.channels, pixels, run, count, tables.joint
+            )
             column, x = column + count, x + count
             if x == width:
                 tile_x, x = tile_x + 1, 0
@@ -127,7 +133,9 @@ def _run(tables: _Tables, piece: int, tile_x: int, tile_y: int, x: int, y: int) 
 
 
 @step
-def _write(out: np.ndarray, target: int, pixels: Map, run: _Run, count: int) -> None:
+def _write(
+    out: np.ndarray, target: int, pixels: Map, run: _Run, count: int, joint: tuple[float, ...]
+) -> None:
     x, y, turn, gain = run
     way = -1 if turn & (MIRROR_Y if turn & SWAP else MIRROR_X) else 1
     while count > 0:  # one pass ends at the sample's edge
@@ -140,12 +148,15 @@ def _write(out: np.ndarray, target: int, pixels: Map, run: _Run, count: int) -> 
         if pixels.takes_tone and gain != 1.0:
             for texel in range(length):
                 red, green, blue = decoded(pixels.values, source + texel * stride, pixels)
-                store(
-                    out,
-                    target + texel * pixels.channels,
-                    (red * gain, green * gain, blue * gain, 0.0),
-                    pixels,
-                )
+                if pixels.channels == 1:
+                    green = blue = red
+                apart = (
+                    (red - joint[0]) ** 2 + (green - joint[1]) ** 2 + (blue - joint[2]) ** 2
+                ) ** 0.5
+                face = (apart - joint[3]) / (joint[4] - joint[3])
+                own = gain if face >= 1.0 else 1.0 + (gain - 1.0) * max(face, 0.0)
+                toned = (red * own, green * own, blue * own, 0.0)
+                store(out, target + texel * pixels.channels, toned, pixels)
         elif pixels.mixing == NORMAL and turn:
             _turn_normals(out, target, pixels, (source, stride, length), turn)
         elif stride == pixels.channels:

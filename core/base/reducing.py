@@ -28,3 +28,19 @@ def smoothed(planes: np.ndarray, passes: int = 1, axes: tuple[int, ...] = (-1, -
     for axis in axes * passes:
         planes = (np.roll(planes, -1, axis) + np.roll(planes, 1, axis) + 2 * planes) / 4
     return planes
+
+
+def blurred(plane: np.ndarray, deviation: float, *, wraps: bool = False) -> np.ndarray:
+    """With a Gaussian of this deviation in texels. Unless it `wraps`, its borders act as mirrors."""
+    margin = 0 if wraps else min(int(3 * deviation) + 1, min(plane.shape) - 1)
+    padded = np.pad(plane, margin, "reflect")
+    y, x = np.fft.fftfreq(len(padded))[:, None], np.fft.rfftfreq(padded.shape[1])
+    spectrum = np.fft.rfft2(padded) * np.exp(-2 * (np.pi * deviation) ** 2 * (x**2 + y**2))
+    soft = np.fft.irfft2(spectrum, padded.shape).astype(np.float32)
+    return soft[margin : margin + plane.shape[0], margin : margin + plane.shape[1]]
+
+
+def at_most(size: tuple[int, int], side: int) -> tuple[int, int]:
+    """The size, reduced if need be until its area is that of a square with this side."""
+    scale = min(1, side / (size[0] * size[1]) ** 0.5)
+    return max(1, round(size[0] * scale)), max(1, round(size[1] * scale))

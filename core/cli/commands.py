@@ -22,7 +22,7 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     if output.suffix.lower() in IMAGE_SUFFIXES:
         raise PatchfieldError(f"{output}: a recipe is not an image; name it NAME.patchfield")
     check_writable(output)
-    from ..loading.sample_files import load_sample
+    from ..loading.loader import load_sample
 
     sample = load_sample(
         arguments.sample,
@@ -33,10 +33,21 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         alpha=arguments.alpha,
         straighten=arguments.straighten,
         corners=arguments.corners,
+        relief=arguments.relief,
+        invert_relief=arguments.invert_relief,
+        faces=arguments.faces,
+        bond=arguments.bond,
+        joint=arguments.joint,
+        joint_color=arguments.joint_color,
         progress=part(meter, 0, 0.1),
     )
     samples = [sample] + [
-        load_sample(path, flatten=arguments.flatten, straighten=arguments.straighten)
+        load_sample(
+            path,
+            flatten=arguments.flatten,
+            straighten=arguments.straighten,
+            relief=arguments.relief,
+        )
         for path in arguments.add
     ]
     from ..synthesis import synthesize

@@ -9,8 +9,11 @@ from ..base.errors import PatchfieldError
 from ..base.options import (
     ALPHA_USES,
     AXES,
+    BONDS,
     DEFAULT_BLOCKS,
     DEFAULT_INCIDENCE,
+    DEFAULT_JOINT,
+    DEFAULT_JOINT_COLOR,
     DEFAULT_LAYOUTS,
     DEFAULT_PATCHES,
     DEFAULT_VARIETY,
@@ -72,9 +75,17 @@ def make_parser() -> argparse.ArgumentParser:
     )
     add("--exclude", metavar="MASK", help="an image that is white where nothing may be copied")
     add("--alpha", choices=ALPHA_USES, default="auto", help="what transparency in the colour means")
+    add("--relief", action="store_true", help="guess height and normals, if there are neither")
+    add("--invert-relief", action="store_true", help="the same, with high and low swapped")
     add("--search", choices=SEARCHES, default="auto", help="how quilt and feather find patches")
     add("--along", choices=AXES, help="move patches along this axis only, so that bands stay")
     add("--trim", action="store_true", help="store only the part of the sample that is used")
+    add = sub.add_argument_group("for photographs of single tiles or boards").add_argument
+    add("--faces", action="store_true", help="each picture, or each in a folder, is one of them")
+    add("--bond", choices=BONDS, default=BONDS[0], help="how they are laid (default: %(default)s)")
+    text = "its width, as a share of a face's narrower side (default: %(default)s)"
+    add("--joint", type=float, default=DEFAULT_JOINT, metavar="SHARE", help=text)
+    add("--joint-color", type=int, nargs=3, default=DEFAULT_JOINT_COLOR, metavar=("R", "G", "B"))
     add = sub.add_argument_group("for --method units").add_argument
     add("--rows", type=int, metavar="N", help="of units in the sample (default: found)")
     add("--columns", type=int, metavar="N", help="units in a row (default: found)")

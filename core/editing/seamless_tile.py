@@ -104,7 +104,7 @@ def _floor(window: Window, units: Units, size: Pair, progress: Progress) -> Wind
         units.choices
     )
     choices = np.ascontiguousarray(units.choices[arrangements, row, column][None])
-    tables = Units(units.columns, units.rows, units.cells, units.pieces, choices, 1, units.tone)
+    tables = replace(units, choices=choices, classes=1)
     note = "The units were dealt anew to make the tile"
     return Window(recipe.with_tables(tables), window.origin, 0, span, note)
 
@@ -114,7 +114,7 @@ def _relaid(
 ) -> Window | None:
     """None unless it is stretched less than a `rival` span. Boards can be laid to nearly any length."""
     sample, settings = window.recipe.sample, window.recipe.settings
-    if units.choices.shape[3] == 1:  # a tile is one unit
+    if units.choices.shape[3] == 1 or "faces" in settings:  # no other joints could be found
         return None
     rows, columns = settings.get("rows"), settings.get("columns")
     with suppress(PatchfieldError):  # as when trimming has left too little to find the pattern in

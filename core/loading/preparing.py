@@ -12,6 +12,8 @@ from ..base.options import ALPHA_USES
 from ..model.sample import MAX_SIDE, Sample
 from .lighting import flattened, unevenness
 from .perspective import Corners, checked_corners
+from .relief import with_relief
+from .shadows import find_unlike
 from .straightening import by_corners, by_lines, suggestion
 
 
@@ -26,6 +28,8 @@ class Preparation:
     straighten: bool = False
     corners: Corners | None = None  # in the whole picture. They overrule `straighten`
     corner_shares: Sequence[float] | None = None  # in place of `corners`: of the width and height
+    relief: bool = False
+    invert_relief: bool = False
 
 
 def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sample:
@@ -61,19 +65,34 @@ def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sampl
     if excluded is not None and excluded.all():
         raise PatchfieldError(f"{whole.name}: all of the sample is excluded or transparent")
 
+    unlike = None
     if "color" in maps:
         unseen = excluded
         if "alpha" in maps:
             clear = maps["alpha"][..., 0] < 0.5 * full_scale(maps["alpha"].dtype)
             unseen = clear if excluded is None else excluded | clear
+        found = find_unlike(maps["color"], unseen)
+        if found and how.flatten:
+            notes.append(f"It seems to have {found.what}, which is not copied")
+            excluded, unseen = (
+                found.mask if m is None else m | found.mask for m in (excluded, unseen)
+            )
+        elif found:
+            notes.append(
+                f"It seems to have {found.what}; Flatten Lighting (--flatten) would leave that out"
+            )
+        unlike = found and found.mask
         if how.flatten:
             maps["color"] = flattened(maps["color"], unseen)
-        elif ratio := unevenness(maps["color"], unseen):
+        elif not found and (ratio := unevenness(maps["color"], unseen)):
             notes.append(
                 f"The lighting looks uneven, by {ratio:.1f} times; "
                 "Flatten Lighting (--flatten) would remove the blotches"
             )
-    return Sample(maps, whole.name, tuple(notes), excluded)
+    sample = Sample(
+        maps, whole.name, tuple(notes), excluded, unlike=unlike, whole_width=whole.size[0]
+    )
+    return with_relief(sample, invert=how.invert_relief) if how.relief else sample
 
 
 def _corners(sample: Sample, how: Preparation) -> np.ndarray | None:

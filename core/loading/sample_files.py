@@ -1,7 +1,6 @@
 """From image files to a sample."""
 
-import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -9,55 +8,24 @@ from PIL import Image
 
 from ..base.depth import from_float, full_scale, to_float
 from ..base.errors import PatchfieldError
-from ..base.files import PathLike
-from ..base.masks import marked, same_shape
+from ..base.masks import same_shape
 from ..base.progress import Progress, silent
 from ..base.roles import COLOR_ROLES
 from ..images.formats import UNREAD_SUFFIXES, unread_message
 from ..images.reading import read_image
 from ..model.sample import Sample
-from .finding import MOST_NAMED, find_maps, material_name
+from .finding import MOST_NAMED
 from .folders import on_disk
 from .looks import lone_channel, look_of
 from .map_kinds import LISTED, MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
-from .perspective import Corners
 from .preparing import Preparation, prepare
 from .settling import GLOSS_IN_ALPHA, reconsidered, settled
 
 Reader = Callable[..., np.ndarray]
 
 _LUMA = np.array([0.2126, 0.7152, 0.0722], np.float32)
-
-
-def load_sample(
-    paths: PathLike | Iterable[PathLike] = (),
-    *,
-    maps: Mapping[str, PathLike] | None = None,
-    crop: tuple[int, int, int, int] | None = None,
-    exclude: PathLike | None = None,
-    flatten: bool = False,
-    alpha: str = "auto",
-    straighten: bool = False,
-    corners: Corners | None = None,
-    progress: Progress = silent,
-) -> Sample:
-    """Load one image, the maps of one material, or their folder or zip.
-
-    Roles come from the files' names and pixels, and one map finds the rest of its set. A lone image is the
-    colour map. `maps` gives the file for a role outright. `crop` is x, y, width and height from the
-    bottom left. Nothing is copied from where the image `exclude` is white. `flatten` removes uneven
-    lighting. `alpha` says whether the colour map's transparency is a `hole` or a `cutout`.
-    `straighten` removes tilt and perspective, found from the pattern's lines. `corners` does so by
-    hand: x and y of a rectangle's four corners, anticlockwise from the bottom left.
-    The sample's `notes` say what was assumed.
-    """
-    picked = [paths] if isinstance(paths, str | os.PathLike) else paths
-    mask = None if exclude is None else marked(read_image(Path(exclude), color=False))
-    files = find_maps(picked, maps, skip=[] if exclude is None else [Path(exclude)])
-    how = Preparation(crop, mask, flatten, alpha, straighten=straighten, corners=corners)
-    return load_files(files, material_name(files), how, progress=progress)
 
 
 def load_files(

@@ -46,7 +46,7 @@ class Recipe:
         """The oldest that reads it rightly, so that earlier releases open all that they can."""
         if isinstance(self.tables, Grid) and self.tables.along is not None and self.period:
             return 3  # an earlier reader's seed would shift its bands
-        return 2 if isinstance(self.tables, Units) else 1
+        return self.tables.format_version if isinstance(self.tables, Units) else 1
 
     @property
     def notes(self) -> tuple[str, ...]:

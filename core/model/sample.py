@@ -1,6 +1,7 @@
 """A sample: the aligned maps of one material."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,15 @@ from ..base.errors import PatchfieldError
 from ..base.roles import ROLES, channel_counts
 
 MAX_SIDE = 16384
+
+
+class Faces(NamedTuple):
+    """Whole tiles or boards in equal cells, from the bottom left. Each cell has half a joint all round."""
+
+    number: int
+    width: int  # of a cell
+    height: int
+    bond: str  # how they are to be laid
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +30,12 @@ class Sample:
     notes: tuple[str, ...] = ()  # what loading assumed or suggests; not saved
     excluded: np.ndarray | None = None  # bool (height, width): texels that no patch may hold
     trimmed: int = 0  # how many of those were blanked, to save room
+    # Loading gives these three, and a recipe's file does not keep them.
+    whole_width: int | None = (
+        None  # of the picture before it was cropped or straightened; or of one face
+    )
+    unlike: np.ndarray | None = None  # bool (height, width): a shadow or glare
+    faces: Faces | None = None  # if it is a sheet of tiles or boards
 
     def __post_init__(self) -> None:
         if not self.maps:

@@ -5,6 +5,7 @@ sample. Tiles are grouped into blocks, and a hash picks each block's arrangement
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,16 @@ TURN_MATRICES = np.array(
 TONE_STOPS = 1.0  # at a tone of 1, the darkest unit is this much darker and the lightest lighter
 
 
+class JointColor(NamedTuple):
+    """Tone leaves a texel whose linear colour is `near` this one, and acts fully from `far` on."""
+
+    red: float
+    green: float
+    blue: float
+    near: float
+    far: float
+
+
 @dataclass(frozen=True, eq=False)
 class Units:
     columns: np.ndarray  # uint16 (the tile's width,): the column of `cells` under each texel
@@ -54,6 +65,7 @@ class Units:
     choices: np.ndarray  # uint16 (arrangements, tiles up, tiles across, places, 3)
     classes: int  # blocks draw on separate arrangements, in a classes x classes pattern
     tone: float  # how much the colour's brightness varies from unit to unit
+    joint: JointColor | None = None  # without it, the tone applies to every texel
 
     def __post_init__(self) -> None:
         """Kernels check no bounds, so everything that they index with is checked here."""
@@ -72,6 +84,11 @@ class Units:
         if arrangements % whole_number("the class count", self.classes, 1, 8) ** 2:
             raise PatchfieldError("the classes cannot share the arrangements evenly")
         fraction("the tone", self.tone)
+        if self.joint and not (
+            all(type(number) in (int, float) and abs(number) < 1e6 for number in self.joint)
+            and self.joint.far >= self.joint.near + 1e-6
+        ):
+            raise PatchfieldError("the joints' colour is not five numbers in their order")
         places, moves = self.pieces[:, PLACE], np.abs(self.pieces[:, HOME_X:].astype(np.int32))
         if (
             self.rows.max() >= cells[0]
@@ -82,6 +99,11 @@ class Units:
             or self.choices[..., TURN].max() >= TURNS
         ):
             raise PatchfieldError("a unit lies outside its tables")
+
+    @property
+    def format_version(self) -> int:
+        """A reader of version 2 would tone the joints too."""
+        return 3 if self.tone and self.joint else 2
 
     @property
     def tile(self) -> tuple[int, int]:

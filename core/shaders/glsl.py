@@ -78,7 +78,10 @@ def glsl_files(recipe: Recipe, seed: int) -> Files:
         members.append(f"    {'vec3' if wide else 'float'} {role};")
         value = f"pf_mixed(patchfield_{role}, PF_{mixing(role, pixels)}, taps, slopes)"
         if role == "color" and isinstance(recipe.tables, Units) and recipe.tables.tone:
-            value += " * taps.gain"
+            if joint := recipe.tables.joint:
+                value = f"pf_toned({value}, taps.gain, {', '.join(f'{n:.7e}' for n in joint)})"
+            else:
+                value += " * taps.gain"
             value = value if pixels.dtype.kind == "f" else f"min({value}, 1.0)"
         reads.append(f"    maps.{role} = {value}{'' if wide else '.r'};")
     options = {

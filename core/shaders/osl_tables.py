@@ -103,6 +103,8 @@ def unit_words(units: Units) -> tuple[Constants, np.ndarray]:
         "PLACES": units.choices.shape[3],
         "TONE_STOPS": TONE_STOPS * units.tone,
     }
+    if units.tone and units.joint:
+        constants["JOINT"] = list(units.joint)
     for index, name in enumerate("XY"):
         values = (units.tile[index], units.tiles[index], *shift_rule(units, index))
         labels = ("TILE", "TILES", "SHIFT_COUNT", "SHIFT_STEP")

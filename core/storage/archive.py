@@ -18,6 +18,7 @@ from ..base.roles import ROLES
 from ..model.atlas import atlas_size, split
 from ..model.recipe import FORMAT_VERSION, Recipe, Tables
 from ..model.sample import MAX_SIDE, Sample
+from ..model.units import Units
 from .entries import KINDS, decode_array, encode_array, from_entries, to_entries
 
 _MANIFEST = "recipe.json"
@@ -79,6 +80,26 @@ def peek_tables(packed: bytes, name: str) -> tuple[Tables, dict[str, Any]]:
     with _reading(name), zipfile.ZipFile(io.BytesIO(packed)) as archive:
         manifest = _read_manifest(archive)
         return _tables(archive, manifest), dict(manifest["settings"])
+
+
+def with_tone(packed: bytes, tone: float, name: str) -> bytes:
+    """`pack_tables`' result for a recipe of units, with another tone."""
+    stream = io.BytesIO()
+    with (
+        _reading(name),
+        zipfile.ZipFile(io.BytesIO(packed)) as old,
+        zipfile.ZipFile(stream, "w") as new,
+    ):
+        manifest = _read_manifest(old)
+        manifest["units"]["tone"] = manifest["settings"]["tone"] = tone
+        units = _tables(old, manifest)
+        assert isinstance(units, Units)
+        manifest["format_version"] = units.format_version
+        for entry in old.infolist():
+            is_manifest = entry.filename == _MANIFEST
+            data = json.dumps(manifest, indent=1).encode() if is_manifest else old.read(entry)
+            new.writestr(entry, data, compresslevel=1)
+    return stream.getvalue()
 
 
 def _write(recipe: Recipe, stream: IO[bytes], *, with_maps: bool) -> None:

@@ -14,7 +14,7 @@ from ..model.field import Field
 from ..model.grid import MAX_KNOTS, MAX_KNOTS_IN_ALL, Axis, Grid, junction_shape
 from ..model.interchange import Interchange, base_grid
 from ..model.recipe import Tables
-from ..model.units import Units
+from ..model.units import JointColor, Units
 from .bits import pack_columns, pack_steps, unpack_columns, unpack_steps
 
 KINDS = ("grid", "interchange", "field", "units")
@@ -31,7 +31,12 @@ def to_entries(tables: Tables) -> tuple[dict[str, Any], dict[str, bytes]]:
         numbers = {"period": tables.period, "spacing": tables.spacing}
         return {"kind": "field", "field": numbers}, _arrays(tables, _FIELD_TABLES)
     if isinstance(tables, Units):
-        own = {"classes": tables.classes, "tone": tables.tone, "period": tables.period}
+        own: dict[str, Any] = {
+            "classes": tables.classes,
+            "tone": tables.tone,
+            "period": tables.period,
+        }
+        own |= {"joint": tables.joint} if tables.joint else {}
         return {"kind": "units", "units": own}, _arrays(tables, _UNITS_TABLES)
     grid = base_grid(tables)
     keys = {
@@ -69,7 +74,10 @@ def from_entries(manifest: Any, read: Callable[[str], bytes]) -> Tables:
         return Field(entry["period"], entry["spacing"], **arrays(_FIELD_TABLES))
     if manifest["kind"] == "units":
         entry = manifest["units"]
-        units = Units(**arrays(_UNITS_TABLES), classes=entry["classes"], tone=entry["tone"])
+        joint = JointColor(*entry["joint"]) if "joint" in entry else None
+        units = Units(
+            **arrays(_UNITS_TABLES), classes=entry["classes"], tone=entry["tone"], joint=joint
+        )
         if entry["period"] != (units.period and list(units.period)):
             raise PatchfieldError("its period is not that of its tables")
         return units

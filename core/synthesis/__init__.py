@@ -25,7 +25,7 @@ from ..model.recipe import Recipe, Tables
 from ..model.sample import MAX_SIDE, Sample, check_sample
 from ..model.trimming import trimmed
 from .auto import Trials
-from .choosing import Options, grid_settings, make_best, make_quilt, make_units
+from .choosing import Options, grid_settings, make_best, make_floor, make_quilt, make_units
 from .study.study import study_sample
 
 
@@ -110,6 +110,9 @@ def synthesize(
     rows, columns, tone = _checked_for_units(method, rows, columns, tone)
     axis = _checked_axis("units" if rows or columns else method, along)
 
+    if any(one.faces for one in samples) and (method not in ("auto", "units") or axis is not None):
+        raise PatchfieldError("faces are laid whole, so they take only the method units")
+
     progress(0.0, "Studying the sample")
     work = part(progress, 0.1, 1)
     kept: tuple[Sample, ...] = (first,)
@@ -143,7 +146,9 @@ def synthesize(
     else:
         options = Options(seed, tile, variety, tone)
         with about(first.name):
-            if method == "units" or rows or columns:
+            if first.faces and method in ("auto", "units"):
+                made = make_floor(first, first.faces, options)
+            elif method == "units" or rows or columns:
                 made = make_units(first, rows, columns, options, work)
             else:
                 sizes, tree = (patch, overlap), search == "tree"
@@ -159,7 +164,9 @@ def synthesize(
         elif tone:
             notes.append("Tone varies units, and none were used")
         settings |= {"notes": notes} if notes else {}
-    recipe = Recipe(method, kept, first.size[0], tables, settings)
+    recipe = Recipe(
+        method, kept, (first.faces and first.whole_width) or first.size[0], tables, settings
+    )
     recipe = trimmed(recipe) if trim else recipe
     progress(1.0, "Done")
     return recipe

@@ -57,13 +57,13 @@ class Trials:
 
     def __init__(self, sample: Sample, study: Study | None = None) -> None:
         check_sizes(sample.size, None, None)
-        self._sample, self._study, self._matching = sample, study, tiling_axes(sample)
+        self.sample, self._study, self._matching = sample, study, tiling_axes(sample)
         self._judge = Judge(sample, self._matching)
         self.structure = self._judge.structure
 
     @cached_property
     def study(self) -> Study:
-        study = self._study or study_sample(self._sample, None, None, lab=False)
+        study = self._study or study_sample(self.sample, None, None, lab=False)
         return replace(study, tiles=self.structure.tiles)
 
     def of_all(self) -> list[Candidate]:
@@ -73,9 +73,9 @@ class Trials:
 
     def of_units(self, rows: int | None = None, columns: int | None = None) -> list[Candidate]:
         """Until one is clean. All that have the given `rows` and `columns` are tried."""
-        if min(self._sample.size) < MIN_SIDE:
+        if min(self.sample.size) < MIN_SIDE:
             return []
-        finder = Finder(self._sample, self._matching, has_lines=self.structure.lines.any())
+        finder = Finder(self.sample, self._matching, has_lines=self.structure.lines.any())
         counted, found = bool(rows or columns), []
         patterns = finder.counted(rows, columns) if counted else finder.patterns()
         for pattern in islice(patterns, None if counted else _MOST_PATTERNS):
@@ -143,7 +143,7 @@ class Trials:
             return one._replace(preference=-_SLIGHTLY if one.has_joints else _NO_JOINTS)
         if len(floor.pattern.centres) > _MOSAIC and not all(self._matching):
             return one._replace(preference=_SLIGHTLY)
-        share = floor.pattern.shapes.areas.max() / np.prod(self._sample.size)
+        share = floor.pattern.shapes.areas.max() / np.prod(self.sample.size)
         if self.structure.landmark_share < (1 + _SLIGHTLY) * share:  # one dark board moves whole
             one.verdict.faults[LANDMARK] = 0.0
         return one

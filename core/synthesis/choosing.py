@@ -1,5 +1,6 @@
 """Making the tables of the best candidate that can be laid as asked, and saying what was decided."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,20 +9,23 @@ from ..base.errors import PatchfieldError
 from ..base.options import AXES
 from ..base.progress import Progress
 from ..model.grid import Grid
-from ..model.sample import Sample
+from ..model.sample import Faces, Sample
 from ..model.units import Units, plain_tiling
 from .auto import Candidate, Trials
 from .judge.verdict import LANDMARK, LINES, SEAMS
 from .patterns.finding import MIN_SIDE
 from .quilt.styles import Style, lay_grid
 from .study.study import Study, is_smooth, study_sample
+from .units.bonds import lay_faces
+from .units.joint_color import joint_color
 from .units.making import Floor
 
 PLAIN = "one tile"  # what was found in a sample that stays as it is
 COUNT_THEM = "If it has rows of bricks, tiles or boards, give their rows and columns"
 
 _DOUBTFUL = 0.6  # the cost of a fault from which the artist is told of it
-_ADVICE = {SEAMS: "Look at it closely", LANDMARK: "You can exclude that feature"}
+_COUNT_AGAIN = "Check the rows and columns that you gave, or leave them out"
+_ADVICE = {LINES: COUNT_THEM, SEAMS: "Look at it closely", LANDMARK: "You can exclude that feature"}
 
 
 class Options(NamedTuple):
@@ -79,12 +83,20 @@ def make_units(
         raise PatchfieldError(f"it is too small for units, which need {MIN_SIDE} pixels each way")
     trials = Trials(sample)
     if candidates := trials.of_units(rows, columns):
-        return make(trials, candidates[0], options, progress, counted=True)
+        return make(
+            trials, candidates[0], options, progress, counted=True, given=bool(rows or columns)
+        )
     if rows or columns:
         raise PatchfieldError("it holds too few whole units in so many rows and columns")
     if trials.structure.lines.all() and (plain := _plain(sample, trials, None, options)):
         return plain
     raise PatchfieldError(f"no pattern of units was found in it. {COUNT_THEM}")
+
+
+def make_floor(sample: Sample, faces: Faces, options: Options) -> Made:
+    units, notes = lay_faces(sample, faces, options.seed, options.tile, options.tone)
+    found = f"{faces.number} face{'s' * (faces.number > 1)}"
+    return Made("units", units, {"seed": options.seed, "found": found, "faces": list(faces)}, notes)
 
 
 def make_quilt(
@@ -116,17 +128,24 @@ def make(
     progress: Progress,
     *,
     counted: bool = False,
+    given: bool = False,
 ) -> Made:
-    """Units are counted if they have joints, or with `counted`, for a user who asked for them."""
+    """Units are counted if they have joints, or with `counted`, for a user who asked for them.
+
+    `given` says that the user gave their rows or columns.
+    """
     way, verdict = candidate.way, candidate.verdict
     if isinstance(way, Floor):
         units, notes = way.lay(options.seed, options.tile, options.tone)
         found = way.description if counted or candidate.has_joints else "a repeating pattern"
-        made = Made("units", units, {"seed": options.seed, "found": found}, notes)
+        settings = {"seed": options.seed, "found": found, "counted": way.counted}
+        made = Made(
+            "units", replace(units, joint=joint_color(units, trials.sample)), settings, notes
+        )
     else:
         made = make_grid(trials.study, way, options, progress)
     if verdict.faults[fault := verdict.worst] > _DOUBTFUL:
-        advice = COUNT_THEM if fault == LINES else _ADVICE.get(fault, _ADVICE[SEAMS])
+        advice = _COUNT_AGAIN if given else _ADVICE.get(fault, _ADVICE[SEAMS])
         made.notes.append(f"In places {fault}. {advice}")
     return made
 

@@ -327,7 +327,7 @@ def test_the_button_bakes_every_selected_object(plane, give, recipe, tmp_path):
 
     bake_object(tmp_path / "script", 16, make_material=False)
     assert [path.name for path in (tmp_path / "script").glob("*color*")] == ["color.png"]
-    ops.bake_object("INVOKE_DEFAULT", directory=str(tmp_path / "button"), width=16, height=16)
+    bake_object(tmp_path / "button", 16, selected=True)
     colors = sorted((tmp_path / "button").glob("*color*"), key=lambda path: path.name)
     assert [path.name for path in colors] == ["Plane_color.png", "plane_2_color.png"]
     assert [read_image(path, color=True).mean(axis=(0, 1)).argmax() for path in colors] == [0, 1]

@@ -72,7 +72,11 @@ def test_a_bake_and_a_lookup_follow_the_manual(kind, dtype):
     normal = np.einsum("...ab,...a->...b", TURN_MATRICES[turn], texels["normal"][..., :2] - top / 2)
     np.testing.assert_allclose(baked["normal"][..., :2], normal + top / 2, atol=1e-6)
     gain = np.exp2(units.tone * (2 * white_noise(entry + 0.5, 0.5, 0.5) - 1))[..., None]
-    toned = convert(convert(texels["color"], np.float32, color=True) * gain, dtype, color=True)
+    light = convert(texels["color"], np.float32, color=True)
+    if joint := units.joint:
+        apart = np.linalg.norm(light - joint[:3], axis=-1, keepdims=True)
+        gain = 1 + (gain - 1) * np.clip((apart - joint.near) / (joint.far - joint.near), 0, 1)
+    toned = convert(light * gain, dtype, color=True)
     np.testing.assert_allclose(baked["color"], toned.astype(float), atol=1e-5 + (top > 1))
 
     found = lookup(recipe, np.stack([x[::7, ::5].ravel(), y[::7, ::5].ravel()], axis=1), seed)

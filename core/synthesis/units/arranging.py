@@ -12,7 +12,7 @@ from .interchangeable import Interchangeable
 from .joints import Joints
 
 _PLACES = 1024  # in a block: so many that two equal blocks are not noticed
-_CLASSES, _DRAWS = 2, 6  # equal blocks never touch, and two apart they are one in six
+CLASSES, DRAWS = 2, 6  # equal blocks never touch, and two apart they are one in six
 _NEIGHBOURS = 48  # the nearest places, whose units a place may shun
 _TOUCHING = 4  # the nearest of those, which must not be its twins
 _TRIES = 3  # draws to find such a unit
@@ -56,12 +56,12 @@ def arranged(
     unit = np.sqrt(np.mean(pattern.shapes.sides[joints.shapes] ** 2, axis=0))
     tiles = np.floor_divide(period or tile, tile)
     if varies and not period:
-        tiles = _block_tiles(tile, unit, count)
+        tiles = block_tiles(tile, unit, count)
     if tiles.prod() * count > MAX_PLACES or np.abs(joints.pieces[:, HOME_X:]).max() > MAX_REACH:
         return None
     corners = np.mgrid[: tiles[1], : tiles[0]].reshape(2, -1)[::-1].T * tile
     centres = (corners[:, None] + joints.centres).reshape(-1, 2) / unit
-    classes, draws = (_CLASSES, 1 if trial else _DRAWS) if varies and not period else (1, 1)
+    classes, draws = (CLASSES, 1 if trial else DRAWS) if varies and not period else (1, 1)
     picks = _picks(
         centres,
         tiles * tile / unit,
@@ -72,11 +72,24 @@ def arranged(
     )
 
     units, orientations = np.moveaxis(np.vstack(interchangeable.options)[picks], 2, 0)
+    return tables_of(joints, pattern.centres[units], orientations, tiles, classes, sample_size)
+
+
+def tables_of(
+    joints: Joints,
+    sources: np.ndarray,
+    orientations: np.ndarray,
+    tiles: np.ndarray,
+    classes: int,
+    sample_size: tuple[int, int],
+) -> Units:
+    """`sources` (arrangements, places, 2) are the centres of the chosen units in the sample."""
+    count = len(joints.shapes)
     turned = np.einsum("tab,pb->tpa", TURN_MATRICES, joints.centres)[
-        orientations, np.arange(len(centres)) % count
+        orientations, np.arange(sources.shape[1]) % count
     ]
-    shifts = np.rint(pattern.centres[units] - turned).astype(np.int64) % sample_size
-    choices = np.dstack([shifts, orientations]).reshape(len(picks), tiles[1], tiles[0], count, 3)
+    shifts = np.rint(sources - turned).astype(np.int64) % sample_size
+    choices = np.dstack([shifts, orientations]).reshape(len(sources), tiles[1], tiles[0], count, 3)
     pieces = np.pad(joints.pieces, ((0, 0), (0, 2))).astype(np.int16, order="C")  # with no nudge
     tables = [
         np.ascontiguousarray(a, np.uint16)
@@ -116,7 +129,7 @@ def _picks(
     return picks
 
 
-def _block_tiles(tile: np.ndarray, unit: np.ndarray, count: int) -> np.ndarray:
+def block_tiles(tile: np.ndarray, unit: np.ndarray, count: int) -> np.ndarray:
     """About as many units across as up."""
     units = tile / unit
     side = np.sqrt(_PLACES * units.prod() / count)

@@ -21,6 +21,7 @@ from .joints import Joints
 from .repeats import lay_repeats
 from .rims import with_rims
 
+ONLY_TONE = "Its units are copies of each other, so only Tone can vary them"
 _FEW_CHOICES = 3  # for a place on average: with fewer, the repeat shows
 
 
@@ -34,6 +35,14 @@ class Floor:
     @cached_property
     def description(self) -> str:
         return describe(self._edges, self.pattern)
+
+    @property
+    def counted(self) -> list[int] | None:
+        """The rows and the columns of the sample, if its units lie in such."""
+        sides = np.median(self.pattern.shapes.sides[self.pattern.shape_numbers], axis=0)
+        columns, rows = (max(1, round(count)) for count in self._edges.size / sides)
+        # A photograph's edges cut some, which are not among the units.
+        return [rows, columns] if 0.85 <= rows * columns / len(self.pattern.centres) < 3 else None
 
     def trial(self) -> Units | None:
         """With a seed of its own and nothing excluded, so that neither changes what is found."""
@@ -71,7 +80,7 @@ class Floor:
     def _why_it_repeats(self, choice: Interchangeable, joints: Joints, tone: float) -> str:
         pattern = self.pattern
         if are_copies(self._edges, pattern, self._interchangeable.groups):
-            return "" if tone else "Its units are copies of each other, so only Tone can vary them"
+            return "" if tone else ONLY_TONE
         anew = len(joints.shapes) > 2 * len(pattern.centres)
         if anew or pattern.fixed or np.median(_counts(choice, joints)) >= _FEW_CHOICES:
             return ""

@@ -83,8 +83,11 @@ def with_rims(units: Units, edges: Edges) -> Units:
     )
 
 
-def _has_joint_lines(units: Units, edges: Edges) -> bool:
-    """Whether the outlines are on average darker or lighter than the faces, in any map."""
+def outline_sources(units: Units, outwards: np.ndarray) -> np.ndarray:
+    """(2, steps, points): x and y in the sample, along lines across random points of the units' outlines.
+
+    `outwards` (steps, 2) has each step's distance from a unit's last texel, for lines along x and along y.
+    """
     rng, profiles = np.random.default_rng(0), []
     for axis, way in enumerate(np.eye(2, dtype=int)):
         texels = rng.integers(units.block, size=(_PROBES, 2))
@@ -92,15 +95,19 @@ def _has_joint_lines(units: Units, edges: Edges) -> bool:
         texels[:, axis] += rng.choice(lasts, _PROBES) - texels[:, axis] % units.tile[axis]
         sides = [_places(units, texels), _places(units, texels + way)]
         outline = (sides[0] != sides[1]).any(axis=1)
-        for places, own, outwards in zip(sides, (texels, texels + way), (way, -way), strict=True):
+        for places, own, direction in zip(sides, (texels, texels + way), (way, -way), strict=True):
             homes, numbers = places[outline, :2], places[outline, 2]
             x, y = (homes % units.tiles).T
             choices = units.choices[0, y, x, numbers]
-            local = own[outline] - homes * units.tile + 0.5
-            local = local + np.multiply.outer(_OUTWARDS, outwards * edges.scale)[:, None]
+            local = own[outline] - homes * units.tile + 0.5 + (outwards * direction)[:, None]
             sources = np.einsum("pab,spb->asp", TURN_MATRICES[choices[:, TURN]], local)
             profiles.append(sources + choices[:, :TURN].T[:, None])
-    x, y = np.concatenate(profiles, axis=2)[..., :: len(_OUTWARDS)]
+    return np.concatenate(profiles, axis=2)[..., ::4]
+
+
+def _has_joint_lines(units: Units, edges: Edges) -> bool:
+    """Whether the outlines are on average darker or lighter than the faces, in any map."""
+    x, y = outline_sources(units, np.outer(_OUTWARDS, edges.scale))
     if not x.size:
         return True
     line = step = 0.0
