@@ -28,6 +28,7 @@ _HANDLERS = (
     *images.HANDLERS,  # after the terrain's, which pack its paint
     *baking.HANDLERS,
     *fitting.HANDLERS,
+    *ui.memory.HANDLERS,
 )
 
 
@@ -60,6 +61,7 @@ def unregister() -> None:
         job.abandon("Patchfield was disabled")
     client.stop_worker()
     synthesis.sample_icon.clear()
+    ui.stored_icons.clear()
     curation.gallery.gallery.clear()
     endless.settings.detach()
     ui.properties.detach()

@@ -23,7 +23,7 @@ _GROUPS = {
 
 
 def scores(folder: Path) -> None:
-    found = {path: seams.trial(path)[0] for path in _paths()}
+    found = {path: seams.trial(path)[0] for path in paths()}
     heading("kinds", "samples", "without a fault", "median repeat", "faults")
     for kinds, allowed in _GROUPS.items() if found else ():
         own = {path: figures for path, figures in found.items() if path.parent.name in kinds}
@@ -46,7 +46,7 @@ def cost(folder: Path) -> None:
     for sample in (demo_samples.stones(256), demo_samples.bricks(384)):
         synthesize(sample)  # loads the kernels
     ratios = []
-    for path in _paths():
+    for path in paths():
         sample = load_sample(path)
         start = time.perf_counter()
         recipe = synthesize(sample)
@@ -66,7 +66,7 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def _paths() -> list[Path]:
+def paths() -> list[Path]:
     if not (paths := sorted((crops.SHARED / "library").glob("*/*.jpg"))):
         print("\nThere is no ../shared, so this leaves the library out.")
     return paths

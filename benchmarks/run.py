@@ -11,6 +11,7 @@ import interchange
 import library
 import own_samples
 import papers
+import photographs
 import pictures
 import quality
 import scenes
@@ -36,6 +37,7 @@ PARTS: dict[str, Callable[[Path], None]] = {
     "quality": quality.defaults,
     "library": library.scores,
     "choosing": library.cost,
+    "shadows": photographs.shadows,
     "scenes": scenes.scores,
     "crowds": scenes.scaling,
     "floors": whole_units.patterns,

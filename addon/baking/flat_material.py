@@ -1,5 +1,7 @@
 """The plain material of a flat bake, which lies on the object as the Patchfield material did."""
 
+from contextlib import suppress
+
 from bpy.types import Context
 from mathutils import Matrix, Vector
 
@@ -10,9 +12,11 @@ from ..data import active, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import Handle, all_or_nothing
 from ..data.meshes import has_uvs, uv_lengths
+from ..data.settings_types import memory_of
 from ..materials.baked import plain_material, relief_of
 from ..materials.principled import assign, check_target
 from ..materials.projecting import projection_of
+from ..materials.wiring import roughness_socket
 from ..nodes.controls import OFFSET, ROTATION
 
 
@@ -31,13 +35,17 @@ class FlatMaterial:
         self._unit = stored_recipe.manifest(node.node_tree)["unit_width"] * scale
         self._stretch = (choice and uv_lengths(target, scaled=True)) or (1.0, 1.0)
         self._rotation = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
-        x, y, _ = node.inputs[OFFSET].default_value if OFFSET in node.inputs else (0, 0, 0)
+        x, y, _ = getattr(node.inputs.get(OFFSET), "default_value", (0, 0, 0))
         shift = Matrix.Rotation(-self._rotation, 2) @ Vector((x, y)) * self._unit
         self._origin = (origin[0] + shift.x, origin[1] + shift.y)  # in texels
         self._relief = relief_of(material, scale)
-        self.notes = [
-            "The plain material follows the UVs; Bake onto object keeps the projection"
-        ] * (choice is not None and choice.projection != "UV")
+        self._source, rough = Handle(material, "materials", "material"), roughness_socket(material)
+        self._values = {"Roughness": rough.default_value} if rough else {}
+        self.notes: list[str] = []
+        if choice and choice.projection != "UV":
+            self.notes.append(
+                "The plain material follows the UVs; Bake onto object keeps the projection"
+            )
 
     def give(self, result: BakeResult, *, directx: bool) -> None:
         """A tile that was stretched to its size is laid at the size that it had."""
@@ -58,5 +66,8 @@ class FlatMaterial:
                 directx=directx,
                 occlude=True,
                 relief=self._relief,
+                values=self._values,
             )
+            with suppress(PatchfieldError):  # it may have been deleted meanwhile
+                memory_of(material).baked_from = self._source.get()
             assign(target, material)

@@ -200,7 +200,8 @@ def _blend_exactly(*, but_terrains: bool = False) -> None:
 
 def _draw_heights_too(terrain: NodeTree) -> None:
     """A blended height would keep all four taps of every layer at work."""
-    for reader in group_nodes(terrain):
+    layers: list[Any] = group_nodes(terrain)
+    for reader in layers:
         if EXACT_HEIGHT in reader.outputs:
             for socket in readers(reader.outputs[EXACT_HEIGHT]):
                 terrain.links.new(reader.outputs["Height"], socket)

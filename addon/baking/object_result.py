@@ -15,8 +15,10 @@ from ...core.protocol.bakes import BakedMesh, ObjectBakeResult
 from ..data.blender_types import mesh_of, present
 from ..data.datablocks import Handle, all_or_nothing
 from ..data.meshes import has_linked_data, read_array
+from ..data.settings_types import memory_of
 from ..materials import old_tries
 from ..materials.baked import plain_material
+from .leaving import BAKED_FROM
 from .object_mesh import give_materials
 
 
@@ -126,6 +128,7 @@ def take_materials(
     for slot in target.material_slots:
         if (old := slot.material) and old.name_full in baked:
             slot.material = baked[old.name_full]
+            memory_of(baked[old.name_full]).baked_from = old
             if not is_new and not old.library:
                 old_tries.shield(old)
     if is_new:  # some engines read only the first
@@ -145,7 +148,7 @@ def _copy_with(target: Object, baked: BakedMesh) -> Object:
     if copy.override_library:
         copy = copy.make_local()
     copy.modifiers.clear()
-    copy.name = f"{target.name} baked"
+    copy.name, copy[BAKED_FROM] = f"{target.name} baked", target.name
     _give_mesh(copy, baked)
     homes = [
         home for home in target.users_collection if not (home.library or home.override_library)

@@ -38,7 +38,7 @@ class Surface:
 
     def __init__(self, material: Material, path: Sequence[str] = ()) -> None:
         """`path` names the group nodes that lead to its terrain or Patchfield node, and that node."""
-        self.material = material
+        self.material, self.path = material, path
         self.tree = tree_of(material)
         self.output = _output_of(material)
         self._shaders = shaders_of(material)

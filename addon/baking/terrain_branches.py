@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from bpy.types import NodeSocket
 
-from ..data.blender_types import group_nodes, present
+from ..data.blender_types import group_nodes, has_key, is_group, present
 from ..nodes.graph import NOTHING, Graph, Operand, Value, dot, math, multiply_add
 from ..nodes.rewiring import readers, source
-from ..terrain.groups import terrain_node
+from ..terrain.groups import MARK
 from .object_shaders import Surface, feed
 
 TRIAL_GLOW = 1e4  # a material that overflows Cycles' stack is black instead
@@ -30,12 +30,13 @@ class Branches:
 
     def __init__(self, surface: Surface) -> None:
         self._surface, self._graph = surface, Graph(surface.tree)
-        self._terrain: Any = terrain_node(surface.material)
+        self._terrain: Any = surface.tree.nodes[surface.path[0]] if len(surface.path) == 1 else None
 
     def suit(self, roles: Sequence[str]) -> bool:
         """Whether these maps come straight from a terrain that blends its layers."""
         origins = {s.node for s in self._surface.sources(roles) if isinstance(s, NodeSocket)}
-        return origins == {self._terrain} and len(_layers(self._terrain.node_tree)) > 1
+        group = self._terrain.node_tree if origins == {self._terrain} else None
+        return bool(group and has_key(group, MARK) and len(_layers(group)) > 1)
 
     @contextmanager
     def showing(self, roles: Sequence[str], *, trial: bool = False) -> Iterator[None]:
@@ -44,7 +45,7 @@ class Branches:
         before, found = source(socket), self._shader(self._terrain, roles, trial)
         for number, copy in self._copies.items():
             chosen = math("COMPARE", self._needed, number, 0.5)
-            inputs = {0: chosen, 1: found, 2: self._shader(copy, roles, trial)}
+            inputs: dict[int, Operand] = {0: chosen, 1: found, 2: self._shader(copy, roles, trial)}
             found = graph.result(graph.node("ShaderNodeMixShader", inputs))
         graph.connect(found, socket)
         yield
@@ -52,7 +53,9 @@ class Branches:
 
     def _shader(self, terrain: Any, roles: Sequence[str], trial: bool) -> Value:
         graph, sources = self._graph, self._surface.sources(roles)
-        own = [terrain.outputs[s.name] if isinstance(s, NodeSocket) else s for s in sources]
+        own: list[Any] = [
+            terrain.outputs[s.name] if isinstance(s, NodeSocket) else s for s in sources
+        ]
         if "normal" in roles and not trial:
             return graph.result(
                 graph.node("ShaderNodeBsdfDiffuse", {"Normal": Value(graph, own[0])})
@@ -96,7 +99,7 @@ class Branches:
     def _copy_with(self, layers: tuple[int, ...]) -> Any:
         group = self._terrain.node_tree.copy()
         dropped = [frame for index, frame in enumerate(_layers(group)) if index not in layers]
-        for reader in [node for node in group_nodes(group) if node.parent in dropped]:
+        for reader in [node for node in group.nodes if node.parent in dropped and is_group(node)]:
             group.nodes.remove(reader)
         _make_unique(group, 1 + len(self._graph.made))
         node = self._graph.node("ShaderNodeGroup", node_tree=group)
@@ -134,7 +137,11 @@ def _use_every_output(group: Any, seen: set[Any]) -> None:
 
 
 def _value_after_color(graph: Graph, noise: Any) -> Value:
-    inputs = {0: graph.result(noise, "Color"), 1: NOTHING, 2: graph.result(noise, "Value")}
+    inputs: dict[int, Any] = {
+        0: graph.result(noise, "Color"),
+        1: NOTHING,
+        2: graph.result(noise, "Value"),
+    }
     return graph.result(graph.node("ShaderNodeMath", inputs, operation="MULTIPLY_ADD"))
 
 

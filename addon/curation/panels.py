@@ -7,7 +7,7 @@ from ...core.base.options import BASE_CHOICES
 from ...core.model.interchange import Interchange
 from ..data import active, held_tools, stored_recipe
 from ..data.blender_types import present
-from ..ui.sidebar import Sidebar, draw_progress_in_header, set_properties
+from ..ui.sidebar import Sidebar, set_properties
 from ..ui.tools import tool_button
 from . import tool
 from .gallery import gallery, identity_of, interchange_of
@@ -25,9 +25,6 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         return active.kind(context) == "interchange"
-
-    def draw_header_preset(self, context: Context) -> None:
-        draw_progress_in_header(self.layout)
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -66,7 +63,7 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
 
 
 class PATCHFIELD_PT_tiles(Sidebar, bpy.types.Panel):
-    bl_label = "Repeating Tile"
+    bl_label = "Tile Under the Patches"
     bl_parent_id = "PATCHFIELD_PT_patches"
 
     @classmethod

@@ -13,9 +13,27 @@ def material(context: Context) -> Material | None:
     return target.active_material if target else None
 
 
+def in_hand(context: Context) -> Material | None:
+    """The material that the first panel shows. If an Empty is active, it is a selected object's."""
+    layer = present(context.view_layer)
+    target = getattr(context, "active_object", layer.objects.active)
+    if target is None or hasattr(target.data, "materials"):
+        return material(context)
+    return next(iter(of_selected(context)), None)
+
+
+def of_selected(context: Context) -> list[Material]:
+    """The active material of each selected object."""
+    found = (target.active_material for target in present(context.view_layer).objects.selected)
+    return list(dict.fromkeys(filter(None, found)))
+
+
 def own_recipe_material(context: Context) -> Material | None:
     """The active material, if it has a recipe that this file may replace."""
-    found = material(context)
+    return if_own_recipe(material(context))
+
+
+def if_own_recipe(found: Material | None) -> Material | None:
     if not found or found.library or found.override_library:
         return None
     return found if stored_recipe.group_node(found) else None

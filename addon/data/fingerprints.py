@@ -17,7 +17,7 @@ _SKIPPED = frozenset(
     """rna_type original name nodes links interface inputs outputs internal_links parent node_tree
     animation_data asset_data select location location_absolute width height show_texture preview
     tag use_fake_user use_extra_user is_runtime_data library_weak_reference frame_current
-    paint_active_slot texture_paint_images texture_paint_slots""".split()  # noqa: SIM905
+    patchfield paint_active_slot texture_paint_images texture_paint_slots""".split()  # noqa: SIM905
 )
 
 _Listings = dict[str, list[tuple[str, str, bool]]]

@@ -6,7 +6,7 @@
 from collections.abc import Sequence
 from typing import Any, Literal, Protocol, TypeVar
 
-from bpy.types import Context, Image
+from bpy.types import ID, Context, Image, Material
 
 from .blender_types import Items
 
@@ -27,6 +27,7 @@ class ListedFile(Protocol):
 
 
 class Settings(Protocol):
+    id_data: ID
     source: Literal["FILE", "IMAGE", "MATERIAL"]
     filepath: str
     typed_path: str
@@ -74,8 +75,36 @@ class Settings(Protocol):
     notes: str
     use_tile: bool
     tile: Sequence[int]
+    relief: bool
+    invert_relief: bool
+    use_faces: bool
+    face_names: str
+    bond: str
+    joint: float
+    joint_color: Sequence[float]
+    homes: str
+    mask_sample: int
+    crop_sample: int
+    dropped: str
+    pending_on: str
+    shown_rows: int
+    shown_columns: int
+    shown_tone: float
+    picture: int
+    origin: str
+    prepared: str
+    sample_notes: str
+    thumbnail: str
+    baked_from: Material | None
+
+
+def memory_of(material: Material) -> Settings:
+    """How this material was made."""
+    holder: Any = material
+    return holder.patchfield
 
 
 def settings_of(context: Context) -> Settings:
+    """The scene's settings, which are for the next new material."""
     scene: Any = context.scene
     return scene.patchfield

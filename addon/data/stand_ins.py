@@ -3,11 +3,12 @@
 A stand-in's group lists the nodes that it stands for. Each has a mark, which outlasts a renaming.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from bpy.types import Image, Node, NodeTree
+from bpy.types import Image, Material, Node, NodeTree
 
-from .blender_types import has_key
+from .blender_types import group_nodes, has_key
+from .stored_recipe import is_recipe_group
 
 MARK = "patchfield_mark"
 TIED = "patchfield_tied"  # on the group: whether Cycles reads all of its maps at once
@@ -44,3 +45,26 @@ def originals(group: NodeTree) -> list[Original]:
         Original(*(kept[str(index)].get(name) for name in Original._fields))
         for index in range(len(kept))
     ]
+
+
+def stand_ins(material: Material | None) -> list[Any]:
+    trees = trees_of(material) if material else []
+    return [node for tree in trees for node in tree.nodes if is_stand_in(node)]
+
+
+def trees_of(material: Material) -> list[NodeTree]:
+    """The material's own tree and the artist's groups in it, each after all that it uses."""
+    found: dict[NodeTree, None] = {}
+
+    def visit(tree: NodeTree) -> None:
+        nodes: list[Any] = list(group_nodes(tree))
+        for node in nodes:
+            if not (
+                node.node_tree in found or is_stand_in(node) or is_recipe_group(node.node_tree)
+            ):
+                visit(node.node_tree)
+        found[tree] = None
+
+    if material.node_tree:
+        visit(material.node_tree)
+    return list(found)

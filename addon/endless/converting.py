@@ -10,7 +10,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import TableParts
 from ..data.blender_types import has_key, tree_of
 from ..data.datablocks import all_or_nothing
-from ..data.stand_ins import MARK, is_stand_in, keep_originals, originals
+from ..data.stand_ins import MARK, is_stand_in, keep_originals, originals, stand_ins, trees_of
 from ..materials.group import build_lookups
 from ..materials.principled import short_name
 from ..materials.tracing import Node, Socket
@@ -23,11 +23,6 @@ from .survey import Address, TextureSet
 
 _ADDED = "patchfield_added"  # on the node that gives UVs to a stand-in whose images had no link
 _WIDTH, _GAP = 240, 40
-
-
-def stand_ins(material: Material | None) -> list[Node]:
-    trees = groups.trees_of(material) if material else []
-    return [node for tree in trees for node in tree.nodes if is_stand_in(node)]
 
 
 def setting(material: Material, name: str) -> int:
@@ -110,7 +105,7 @@ def restore(material: Material) -> bool:
             if not any(link.from_node == added for link in tree.links):
                 tree.nodes.remove(added)
         groups.remove_unused(group)
-    for tree in groups.trees_of(material):
+    for tree in trees_of(material):
         for node in tree.nodes:
             if has_key(node, MARK):
                 del node[MARK]

@@ -9,9 +9,10 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import EndlessSet, ImageSet
 from ...core.protocol.samples import SampleFiles
 from ..data.datablocks import Handle
+from ..data.stand_ins import stand_ins
 from ..data.texture_cache import is_crowded
 from ..jobs.inputs import from_images
-from .converting import Lookups, convert, node_at, stand_ins, switch
+from .converting import Lookups, convert, node_at, switch
 from .layout import Layout
 from .limits import NO_ROOM, ROOMY, fit
 from .settings import endless_of, is_local

@@ -10,29 +10,9 @@ from bpy.types import ID, Material, NodeTree
 from ..data.blender_types import group_nodes, has_key, tree_of
 from ..data.datablocks import discard, set_aside
 from ..data.fingerprints import fingerprint, is_stamped, is_untouched, parts
-from ..data.stand_ins import is_stand_in
-from ..data.stored_recipe import is_recipe_group
-from ..materials.tracing import Node
+from ..data.stand_ins import trees_of
 
 _COPY_OF = "patchfield_copy_of"
-
-
-def trees_of(material: Material) -> list[NodeTree]:
-    """Its own tree and the artist's groups in it, each after all that it uses."""
-    found: dict[NodeTree, None] = {}
-
-    def visit(tree: NodeTree) -> None:
-        nodes: list[Node] = list(group_nodes(tree))
-        for node in nodes:
-            if not (
-                node.node_tree in found or is_stand_in(node) or is_recipe_group(node.node_tree)
-            ):
-                visit(node.node_tree)
-        found[tree] = None
-
-    if material.node_tree:
-        visit(material.node_tree)
-    return list(found)
 
 
 def make_private(material: Material, changes: Callable[[NodeTree], bool]) -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, Material, UILayout
 
+from ..data.stand_ins import stand_ins
 from ..ui.sidebar import paragraph, set_properties
-from .converting import stand_ins
 from .settings import AXES_ITEMS, endless_of, is_local, list_of
 
 _ROWS = 5

@@ -12,11 +12,13 @@ from ...core.protocol.recipes import EndlessResult
 from ...core.protocol.tasks import ENDLESS, Call
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
+from ..data.settings_types import settings_of
+from ..data.stand_ins import stand_ins
 from ..jobs.client import Job
 from ..jobs.job_operator import JobOperator, polled
 from ..jobs.selection import materials_of_faces
 from ..ui.properties import METHOD_ITEMS
-from .converting import Lookups, restore, stand_ins
+from .converting import Lookups, restore
 from .deciding import Decision, Requests
 from .listing import totals
 from .settings import AXES_ITEMS, endless_of, forget, is_local, list_of, show_before
@@ -111,6 +113,7 @@ class _Converts(JobOperator[EndlessResult]):
             self._all_left = len(named) > _NAMED
             raise PatchfieldError(message or "The selected objects have no material")
         show_before(None, False)
+        settings_of(context).pending_on = ""
         return message
 
 
@@ -137,16 +140,17 @@ class PATCHFIELD_OT_make_endless_again(_Converts, bpy.types.Operator):
 meshes as they are now"""
 
     bl_idname = "patchfield.make_endless_again"
-    bl_label = "Synthesize again"
+    bl_label = "Make endless again"
+    bl_options: Options = {"UNDO", "INTERNAL"}  # Synthesize again calls it
 
     @classmethod
     def check_context(cls, context: Context) -> None:
         _check_mode(context)
-        if not stand_ins(active.material(context)):
+        if not stand_ins(active.in_hand(context)):
             raise PatchfieldError("The active material was not made endless")
 
     def request(self, context: Context, job: Job) -> Call[EndlessResult]:
-        return self.ask(context, job, [present(active.material(context))], again=True)
+        return self.ask(context, job, [present(active.in_hand(context))], again=True)
 
 
 class PATCHFIELD_OT_vary_material(_Converts, bpy.types.Operator):

@@ -7,9 +7,10 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Material, Scene
 
+from ..data.stand_ins import stand_ins
 from ..ui.properties import METHOD_ITEMS
 from ..ui.seeds import seed_field
-from .converting import change_setting, is_on, setting, stand_ins, switch
+from .converting import change_setting, is_on, setting, switch
 from .reading import COPIES_DIFFER, SEED
 
 _SETTINGS = "patchfield_endless"

@@ -2,21 +2,24 @@
 
 import base64
 import json
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import bpy
-from bpy.types import Image, Material, Object
+from bpy.types import Image, Material
 
 from ...core.base.errors import PatchfieldError
 from ...core.base.roles import COLOR_ROLES
+from ...core.loading.face_files import face_files
 from ...core.loading.finding import find_maps, material_name
 from ...core.loading.folders import is_zip
 from ...core.loading.map_kinds import MapFile, Part
 from ...core.protocol.samples import (
     FileUse,
+    FloorSettings,
     PhotographSettings,
     SampleFile,
     SampleFiles,
@@ -30,14 +33,33 @@ from ..materials.linked_images import material_images, read_wiring
 from .client import Job
 
 _EXCLUDED = "patchfield_excluded"
+_HOMES_KEPT = 8
 
 
 def absolute(path: str) -> Path:
     return Path(bpy.path.abspath(path)).absolute()
 
 
+def located(settings: Settings, path: str) -> Path:
+    """The file that a setting names. Blender does not adjust a // path when the .blend is saved elsewhere."""
+    here = absolute(path)
+    if path.startswith("//") and not os.path.lexists(here):
+        for home in settings.homes.splitlines():
+            if os.path.lexists(there := Path(bpy.path.abspath(path, start=home))):
+                return there
+    return here
+
+
+def note_home(settings: Settings) -> None:
+    """Remember the folder that the .blend is in now, for `located`."""
+    paths = (settings.filepath, settings.ground, settings.cliff, settings.peak)
+    if bpy.data.filepath and any(path.startswith("//") for path in paths):
+        homes = dict.fromkeys([str(Path(bpy.data.filepath).parent), *settings.homes.splitlines()])
+        settings.homes = "\n".join(list(homes)[:_HOMES_KEPT])
+
+
 def sample_folder(settings: Settings) -> Path:
-    path = absolute(settings.filepath)
+    path = located(settings, settings.filepath)
     with suppress(OSError):  # the sidebar must draw, even for a path in a folder closed to the user
         if path.is_dir() or is_zip(path):
             return path
@@ -53,7 +75,9 @@ def _files_to_load(settings: Settings) -> list[MapFile]:
     """The roles that the artist set come first, and hold. The others stay open to the pixels."""
     found = {}
     with suppress(PatchfieldError):  # the listed files may be there all the same
-        found = {file.path.resolve(): file for file in find_maps([absolute(settings.filepath)])}
+        found = {
+            file.path.resolve(): file for file in find_maps([located(settings, settings.filepath)])
+        }
     stated, guessed = [], []
     for entry, file in zip(settings.files, listed_files(settings), strict=True):
         if entry.guessed and file.path.resolve() in found:
@@ -146,20 +170,38 @@ def output_folder(job: Job, directory: str, spared: Sequence[str]) -> Path:
     return folder
 
 
-def from_settings(settings: Settings, target: Object | None, folder: Path) -> SampleFiles:
-    if problem := missing(settings, target):
+def from_settings(settings: Settings, material: Material | None, folder: Path) -> SampleFiles:
+    """The sample that they name. `material` is the one that the source Material means."""
+    if problem := missing(settings, material):
         raise PatchfieldError(problem)
     if settings.source == "IMAGE" and settings.image:
         path = image_file(settings.image, folder, color=True)
         return _source([MapFile(path, "color")], settings.image.name)
     if settings.source == "MATERIAL":
-        return from_material(present(present(target).active_material), folder)
+        return from_material(present(material), folder)
+    if settings.use_faces:
+        paths, name = face_files(chosen_faces(settings))
+        return {
+            **_source([MapFile(path, "color") for path in paths], name),
+            "floor": floor(settings),
+        }
     if not settings.files:  # it had a problem when it was chosen, which may have been mended
-        return from_path(settings.filepath)
+        return from_path(str(located(settings, settings.filepath)))
     files = _files_to_load(settings)
     if all(file.kind == "ignore" for file in files):
         raise PatchfieldError("Every file of the sample is set to Not used")
     return {**_source(files, material_name(files)), "kinds": folder / "kinds"}
+
+
+def chosen_faces(settings: Settings) -> list[Path]:
+    """The files that were chosen together, or else the one file or folder."""
+    path = located(settings, settings.filepath)
+    return [path.parent / name for name in settings.face_names.splitlines()] or [path]
+
+
+def floor(settings: Settings) -> FloorSettings:
+    color = tuple(round(255 * share) for share in settings.joint_color)
+    return {"bond": settings.bond, "joint": round(settings.joint / 100, 6), "joint_color": color}
 
 
 def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
@@ -176,13 +218,13 @@ def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
     }
 
 
-def missing(settings: Settings, target: Object | None) -> str | None:
+def missing(settings: Settings, material: Material | None) -> str | None:
     """Why there is no sample yet, if there is none."""
     if settings.source == "FILE" and not settings.filepath:
         return "Choose a sample file"
     if settings.source == "IMAGE" and not settings.image:
         return "Choose a sample image"
-    if settings.source == "MATERIAL" and not (target and material_images(target.active_material)):
+    if settings.source == "MATERIAL" and not material_images(material):
         return "The material has no images"
     return None
 

@@ -7,7 +7,7 @@ from ..data.blender_types import Handlers
 from ..data.settings_types import settings_of
 from .client import current_job
 
-_LOADED = "The job was cancelled, because another file was loaded"
+LOADED = "The job was cancelled, because another file was loaded"
 _pending = False
 
 
@@ -22,7 +22,7 @@ def _loading(*_: object) -> None:
     global _pending
     _pending = current_job() is not None
     if job := current_job():
-        job.abandon(_LOADED)
+        job.abandon(LOADED)
 
 
 @persistent
@@ -30,7 +30,7 @@ def _loaded(*_: object) -> None:
     """The job's operator has gone with the old file, so the sidebar has to say it."""
     context = bpy.context
     if _pending and context.scene:
-        settings_of(context).notes = _LOADED
+        settings_of(context).notes = LOADED
 
 
 HANDLERS: Handlers = [

@@ -99,15 +99,28 @@ def set_triplanar(group: NodeTree, triplanar: bool) -> None:
             new.name = name
 
 
-def set_tone(group: NodeTree, tone: float) -> None:
-    """At once, if `takes_tone`."""
-    if not takes_tone(group):
+def set_tone(node: GroupNode, tone: float) -> None:
+    """Change a recipe's tone at once, if `takes_tone`. Copies of the material keep theirs."""
+    if not takes_tone(node.node_tree):
         return
-    lookup = inner_node(group, "Lookup").node_tree
-    with _still_ours(group), _still_ours(lookup):
-        socket: Any = lookup.nodes[TONE].outputs[0]
-        socket.default_value = tone
+    if shared := node.node_tree.users > 1:
+        node.node_tree = node.node_tree.copy()
+    group = node.node_tree
+    holder = inner_node(group, "Lookup")
+    with _still_ours(group):
+        if shared or holder.node_tree.users > _uses(group, holder.node_tree):
+            holder.node_tree = holder.node_tree.copy()
+            if is_triplanar(group):
+                set_triplanar(group, True)  # its other sides read the copy too
+        with _still_ours(holder.node_tree):
+            socket: Any = holder.node_tree.nodes[TONE].outputs[0]
+            socket.default_value = tone
         stored_recipe.keep_tables(group, with_tone(stored_recipe.tables(group), tone, group.name))
+
+
+def _uses(group: NodeTree, part: NodeTree) -> int:
+    inner = [node.node_tree for node in group_nodes(group)]
+    return inner.count(part) + sum(_uses(tree, part) for tree in set(inner) - {part})
 
 
 def takes_tone(group: NodeTree) -> bool:

@@ -106,7 +106,7 @@ def _store(target: Object, name: str, value: object) -> None:
     target.update_tag(refresh={"OBJECT"})
 
 
-@persistent  # type: ignore[misc]
+@persistent
 def _scene_changed(scene: Scene, graph: Depsgraph) -> None:
     if graph.mode != "VIEWPORT" or threading.current_thread() is not threading.main_thread():
         return

@@ -9,7 +9,7 @@ from bpy.types import Material, NodeTree, Object
 from ...core.base.errors import PatchfieldError
 from ...core.loading.file_names import without_suffix
 from ...core.protocol.recipes import MaterialParts, RepairResult
-from ..data import stored_outlines, stored_recipe
+from ..data import stored_pictures, stored_recipe
 from ..data.blender_types import mesh_of, present, tree_of
 from ..data.datablocks import all_or_nothing, new_material
 from ..data.meshes import has_linked_data, has_uvs, render_uvs, rendered_mesh
@@ -105,7 +105,7 @@ def replace_recipe(material: Material, parts: MaterialParts) -> None:
 def _recipe_group(parts: MaterialParts) -> NodeTree:
     group = build_group(parts, short_name(parts["name"]))
     if "outlines" in parts:
-        stored_outlines.keep(group, Path(parts["outlines"]))
+        stored_pictures.keep_outlines(group, Path(parts["outlines"]))
     return group
 
 

@@ -98,6 +98,13 @@ def relief_socket(material: Material) -> Any:
     return next((n.inputs[1] for n in nodes if n.label == "Relief" and n.type == "MATH"), None)
 
 
+def roughness_socket(material: Material) -> Any:
+    """The shader's Roughness if nothing is linked to it, or None."""
+    nodes: list[Any] = tree_of(material).nodes[:]
+    shaders = [n for n in nodes if n.type == "BSDF_PRINCIPLED" and n.outputs[0].is_linked]
+    return next((s for n in shaders[:1] if not (s := n.inputs["Roughness"]).is_linked), None)
+
+
 def displacement_node(material: Material) -> Any:
     """The one that Relief feeds, or None."""
     relief = relief_socket(material)

@@ -7,7 +7,7 @@ from ...core.loading.file_names import without_suffix
 from ..data import active, canvas_image, held_tools, stored_recipe
 from ..data.blender_types import Icon, present
 from ..data.settings_types import settings_of
-from ..ui.sidebar import Sidebar, draw_progress_in_header, paragraph, set_properties
+from ..ui.sidebar import Sidebar, paragraph, set_properties
 from ..ui.tools import tool_button
 from .tools import name_of
 
@@ -20,9 +20,6 @@ class _Painting(Sidebar):
     @classmethod
     def poll(cls, context: Context) -> bool:
         return active.kind(context) == "field"
-
-    def draw_header_preset(self, context: Context) -> None:
-        draw_progress_in_header(self.layout)
 
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(context)

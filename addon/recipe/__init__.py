@@ -1,4 +1,4 @@
-"""The Material, Units and Recipe panels."""
+"""The Material, Placement and Recipe panels."""
 
 from ..ui.sidebar import also_in_shader_editor
 from . import file_operators, material_operators, operators, panels

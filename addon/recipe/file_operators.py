@@ -1,5 +1,7 @@
 """Importing and exporting a `.patchfield` file."""
 
+from pathlib import Path
+
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event
@@ -9,10 +11,13 @@ from ...core.protocol.recipes import ExportResult, MaterialParts
 from ...core.protocol.tasks import EXPORT, IMPORT, Call
 from ..data import active, osl_scene
 from ..data.blender_types import Outcome, present
+from ..data.settings_types import memory_of
+from ..data.stored_pictures import as_text
 from ..jobs import inputs
 from ..jobs.client import Job
 from ..jobs.job_operator import browse
 from ..jobs.material_jobs import MakesMaterial, ReadsMaterial
+from ..ui import memory
 from ..ui.properties import SHADER_ITEMS
 
 _SUFFIX = ".patchfield"
@@ -47,6 +52,10 @@ class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
 
     def finish(self, context: Context, result: MaterialParts) -> str:
         done = super().finish(context, result)
+        material = present(self.target().active_material)
+        memory.adopt(material)
+        memory_of(material).thumbnail = as_text(Path(result["thumbnail"]))
+        memory.leave_notes(context, material, result["notes"])
         switched = self.shader == "OSL" and osl_scene.enable(context)
         return ". ".join(filter(None, [done, switched, *result["notes"]]))
 

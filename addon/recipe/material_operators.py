@@ -58,7 +58,7 @@ class _ChangesMaterial(bpy.types.Operator):
 
 
 class PATCHFIELD_OT_add_controls(_ChangesMaterial):
-    """Give this older material Rotation, Variation and Copies Differ. It looks the same until you use them"""
+    """Give this older material Rotation, Cloudiness and Copies Differ. Its look does not change"""
 
     bl_idname = "patchfield.add_controls"
     bl_label = "Add new controls"

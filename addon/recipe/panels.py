@@ -4,87 +4,65 @@ from contextlib import suppress
 from typing import Any
 
 import bpy
-from bpy.types import Context, Material, NodeTree, UILayout
+from bpy.types import Context, NodeTree, UILayout
 
 from ...core.base.errors import PatchfieldError
 from ...core.storage.summary import compression, period_of
-from ..data import active, osl_scene, stored_outlines, stored_recipe
+from ..data import active, osl_scene, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import set_aside_names
-from ..data.settings_types import settings_of
-from ..data.terrain_types import terrain_settings
 from ..materials.baked import has_baked_height
-from ..ui import unit_settings
 from ..ui.properties import SHADER_ITEMS
 from ..ui.sidebar import Sidebar, paragraph, set_properties
-from . import material_controls, outlines_icon
+from . import material_controls
 
 
 class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
     bl_label = "Material"
 
     def draw(self, context: Context) -> None:
-        layout, target = self.layout, context.active_object
-        material = active.material(context)
-        if material:
-            layout.template_ID(target, "active_material")
-        if material and (node := stored_recipe.group_node(material)):
-            material_controls.draw(layout, context, material, node)
+        layout, material = self.layout, active.material(context)
+        if material is None:
+            return
+        layout.prop(context.active_object, "active_material", text="")
+        if node := stored_recipe.group_node(material):
+            material_controls.draw_look(layout, material, node)
             with suppress(PatchfieldError):  # the buttons report a damaged recipe
                 _draw_arrangement(layout, stored_recipe.manifest(node.node_tree))
-            if stored_recipe.shader(node.node_tree) == "OSL" and (
-                obstacle := osl_scene.obstacle(context)
-            ):
-                paragraph(
-                    layout,
-                    context,
-                    f"{obstacle}. Click OSL, under Recipe, to set the scene up",
-                    "ERROR",
-                )
-        elif material and has_baked_height(material):
-            material_controls.draw_relief(layout, context, material)
-        if material and active.kind(context) != "units":
-            _draw_notes(layout, context, material)
-        if names := set_aside_names():
-            text = (
-                f"Patchfield remade parts that you had changed. Yours are kept: {', '.join(names)}"
-            )
+            is_script = stored_recipe.shader(node.node_tree) == "OSL"
+            if is_script and (obstacle := osl_scene.obstacle(context)):
+                text = f"{obstacle}. Click OSL, under Recipe, to set the scene up"
+                paragraph(layout, context, text, "ERROR")
+        elif has_baked_height(material):
+            material_controls.draw_relief(layout, material)
+            material_controls.draw_displacement(layout, context, material)
+        if names := ", ".join(set_aside_names()):
+            text = f"Patchfield remade parts that you had changed. Yours are kept: {names}"
             paragraph(layout, context, text, "INFO")
-        if (
-            material
-            and getattr(getattr(context.space_data, "shading", None), "type", None) == "SOLID"
-        ):
+        if getattr(getattr(context.space_data, "shading", None), "type", None) == "SOLID":
             button = layout.operator(
                 "wm.context_set_enum", text="Show in Material Preview", icon="SHADING_TEXTURE"
             )
             set_properties(button, data_path="space_data.shading.type", value="MATERIAL")
         column = layout.column(align=True)
-        column.operator("patchfield.bake_object", icon="UV")
-        if stored_recipe.group_node(material):
+        set_properties(column.operator("patchfield.bake_object", icon="UV"), selected=True)
+        if node:
             column.operator("patchfield.bake", icon="RENDER_STILL")
 
 
-class PATCHFIELD_PT_units(Sidebar, bpy.types.Panel):
-    bl_label = "Units"
+class PATCHFIELD_PT_placement(Sidebar, bpy.types.Panel):
+    bl_label = "Placement"
     bl_parent_id = "PATCHFIELD_PT_material"
+    bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return active.kind(context) == "units"
-
-    @classmethod
-    def unregister(cls) -> None:
-        outlines_icon.clear()
+        return stored_recipe.group_node(active.material(context)) is not None
 
     def draw(self, context: Context) -> None:
-        layout, group = self.layout, active.node(context).node_tree
-        if found := stored_recipe.manifest(group)["settings"].get("found"):
-            paragraph(layout, context, str(found).capitalize(), "NONE")
-        if icon := outlines_icon.icon(stored_outlines.text(group)):
-            layout.template_icon(icon, scale=10)
-        _draw_notes(layout, context, present(active.material(context)))
-        unit_settings.draw(layout, settings_of(context))
-        layout.operator("patchfield.synthesize_units", icon="FILE_REFRESH")
+        material = present(active.material(context))
+        material_controls.draw_placement(self.layout, material, active.node(context))
+        material_controls.draw_displacement(self.layout, context, material)
 
 
 class PATCHFIELD_PT_recipe(Sidebar, bpy.types.Panel):
@@ -99,14 +77,6 @@ class PATCHFIELD_PT_recipe(Sidebar, bpy.types.Panel):
         column.operator("patchfield.import_recipe", icon="IMPORT")
         column.operator("patchfield.export_recipe", icon="EXPORT")
         column.operator("patchfield.export_shader", icon="SCRIPT")
-
-
-def _draw_notes(layout: UILayout, context: Context, material: Material) -> None:
-    for note in stored_recipe.notes(material):
-        paragraph(layout, context, note, "INFO")
-    for layer in terrain_settings(material).layers:
-        for note in stored_recipe.notes(layer.material):
-            paragraph(layout, context, f"{layer.name}: {note}", "INFO")
 
 
 def _draw_arrangement(layout: UILayout, manifest: dict[str, Any]) -> None:
@@ -144,4 +114,4 @@ def _bytes_in_words(count: int) -> str:
     return f"{value:,.{int(value < 10)}f} {unit}"
 
 
-CLASSES = (PATCHFIELD_PT_material, PATCHFIELD_PT_units, PATCHFIELD_PT_recipe)
+CLASSES = (PATCHFIELD_PT_material, PATCHFIELD_PT_placement, PATCHFIELD_PT_recipe)

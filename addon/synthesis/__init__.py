@@ -1,14 +1,16 @@
-"""The first panel, which makes a material from a sample."""
+"""The first panel, which shows the material in hand or makes a new one from a sample."""
 
 from ..ui.sidebar import also_in_shader_editor
 from . import (
+    again,
     browsing,
-    corner_operators,
     file_handler,
+    marking_operators,
     operators,
     panels,
     repair,
     sample_icon,
+    sub_panels,
     table_hazards,
 )
 
@@ -16,10 +18,11 @@ __all__ = ["CLASSES", "sample_icon"]
 
 CLASSES = (
     *operators.CLASSES,
+    *again.CLASSES,
     *browsing.CLASSES,
-    *corner_operators.CLASSES,
+    *marking_operators.CLASSES,
     *file_handler.CLASSES,
     *repair.CLASSES,
     *table_hazards.CLASSES,
-    *also_in_shader_editor(panels.CLASSES),
+    *also_in_shader_editor((*panels.CLASSES, *sub_panels.CLASSES)),
 )

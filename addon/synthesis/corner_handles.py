@@ -23,11 +23,9 @@ class Handles:
         self._ui_scale = 1.0
         self.box = np.array([(0, 0), size], np.float64)  # the picture's bottom left and top right
 
-    def fit(self, low: Sequence[float], high: Sequence[float], ui_scale: float) -> None:
-        """Show the picture as large as this room allows."""
-        room, middle = np.maximum(np.subtract(high, low), 1), np.add(low, high) / 2
-        half = self._size * (room / self._size).min() / 2
-        self.box, self._ui_scale = np.array([middle - half, middle + half]), ui_scale
+    def lay_on(self, box: np.ndarray, ui_scale: float) -> None:
+        """Say where the picture is shown."""
+        self.box, self._ui_scale = box, ui_scale
 
     @property
     def points(self) -> np.ndarray:

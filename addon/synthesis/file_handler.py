@@ -1,15 +1,16 @@
 """Dropping an image or a recipe on the 3D view. Blender offers a zip to its installer first."""
 
+from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.props import StringProperty
+from bpy.props import CollectionProperty, StringProperty
 from bpy.types import Context
 
 from ...core.loading.file_names import IMAGE_SUFFIXES
 from ..data.blender_types import Outcome, present
-from ..data.settings_types import settings_of
 from ..jobs.job_operator import polled
+from ..ui.choosing import choose_files
 from .operators import PATCHFIELD_OT_synthesize, click_arguments
 
 
@@ -21,6 +22,8 @@ class PATCHFIELD_OT_synthesize_dropped(bpy.types.Operator):
     bl_options = {"INTERNAL"}
 
     filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})
+    directory: StringProperty(subtype="DIR_PATH", options={"SKIP_SAVE"})
+    files: CollectionProperty(type=bpy.types.OperatorFileListElement, options={"SKIP_SAVE"})
     check_context = PATCHFIELD_OT_synthesize.check_context
 
     @classmethod
@@ -28,9 +31,9 @@ class PATCHFIELD_OT_synthesize_dropped(bpy.types.Operator):
         return polled(cls, context)
 
     def execute(self, context: Context) -> Outcome:
-        settings = settings_of(context)
+        names = [file.name for file in self.files if file.name]
+        choose_files(context, self.filepath or str(Path(self.directory, *names[:1])), names)
         operators: Any = bpy.ops
-        settings.source, settings.filepath = "FILE", self.filepath
         try:
             operators.patchfield.synthesize("INVOKE_DEFAULT", True, **click_arguments(context))
         except RuntimeError as error:

@@ -1,12 +1,16 @@
 """Where a new recipe goes: into the material that is there, or into a new one."""
 
 import math
+from collections.abc import Iterable
+from pathlib import Path
 
 import bpy
 from bpy.types import Context, Material, NodeTree, Object
 
 from ...core.base.errors import PatchfieldError
+from ...core.base.options import GUESSED_RELIEF
 from ...core.protocol.recipes import MaterialParts
+from ...core.storage.archive import peek_manifest
 from ..data import active, stored_recipe
 from ..data.blender_types import present
 from ..data.datablocks import Handle, all_or_nothing
@@ -21,8 +25,10 @@ from ..materials.principled import (
     short_name,
     size_of,
 )
+from ..materials.wiring import roughness_socket
 
 _AS_MADE = "patchfield_as_made"
+_WALL_ROUGHNESS = 0.85  # Blender's own 0.5 makes brick and soil look wet
 
 
 class Placement:
@@ -45,22 +51,23 @@ class Placement:
                     material = make_material(targets[0], parts, self._size)
             else:
                 material = apply_recipe(targets[0], parts, self._size)
+            _mark_as_made(material)
+            if _has_guessed_relief(parts) and (socket := roughness_socket(material)):
+                socket.default_value = _WALL_ROUGHNESS
             done = f"Made the material {material.name}{self.selection.description()}"
         else:
             material = self._material.get()
-            notes += _replace(material, parts, self._size)
+            notes += replace_in_place(material, parts, self._size)
             done = f"Synthesized {material.name} again{self.selection.description()}"
-            if others := _other_users(material, targets):
-                notes.append(f"Unselected objects that share it changed too: {others}")
-        group = _group(material)
-        group[_AS_MADE] = checksum([stored_recipe.tables_text(group)])
+            notes += sharing_notes(material, targets)
         self.selection.give(material)
         if self._material is None:
             old_tries.note(material)
         return material, done, notes
 
 
-def _replace(material: Material, parts: MaterialParts, size: float | None) -> list[str]:
+def replace_in_place(material: Material, parts: MaterialParts, size: float | None) -> list[str]:
+    """Give the material another recipe, and return notes on what that did."""
     if stored_recipe.group_node(material) is None:
         raise PatchfieldError("The material changed while Patchfield worked on it; try again")
     before, named_for, notes = _look(material), _sample_name(material), []
@@ -70,6 +77,7 @@ def _replace(material: Material, parts: MaterialParts, size: float | None) -> li
     except BaseException:
         bpy.data.batch_remove([kept] if kept else [])
         raise
+    _mark_as_made(material)
     if kept:
         kept.name, kept.use_fake_user = f"{material.name} (edited)", True
         notes.append(f"The recipe that you had edited is kept in {kept.name}")
@@ -80,6 +88,24 @@ def _replace(material: Material, parts: MaterialParts, size: float | None) -> li
     if _look(material) == before:
         notes.append("It came out the same. For other patches, change Seed")
     return notes
+
+
+def sharing_notes(material: Material, targets: Iterable[Object | None]) -> list[str]:
+    others = set(bpy.data.objects).difference(targets)
+    count = sum(any(slot.material == material for slot in o.material_slots) for o in others)
+    return [f"Unselected objects that share it changed too: {count}"] if count else []
+
+
+def _has_guessed_relief(parts: MaterialParts) -> bool:
+    is_floor = (
+        "faces" in peek_manifest(Path(parts["tables"]).read_bytes(), parts["name"])["settings"]
+    )
+    return not is_floor and any(note.startswith(GUESSED_RELIEF) for note in parts["notes"])
+
+
+def _mark_as_made(material: Material) -> None:
+    group = _group(material)
+    group[_AS_MADE] = checksum([stored_recipe.tables_text(group)])
 
 
 def _group(material: Material) -> NodeTree:
@@ -103,8 +129,3 @@ def _may_hold_work(group: NodeTree) -> bool:
     """Strokes and chosen patches live only in the tables."""
     editable = stored_recipe.manifest(group)["kind"] in ("field", "interchange")
     return editable and group.get(_AS_MADE) != checksum([stored_recipe.tables_text(group)])
-
-
-def _other_users(material: Material, targets: list[Object]) -> int:
-    others = set(bpy.data.objects).difference(targets)
-    return sum(any(slot.material == material for slot in o.material_slots) for o in others)

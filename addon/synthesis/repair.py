@@ -9,6 +9,7 @@ from bpy.types import Context, Event
 from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import RepairResult
 from ...core.protocol.tasks import REPAIR, Call
+from ..data import active
 from ..data.blender_types import Options, Outcome, present
 from ..data.images import image_file
 from ..data.settings_types import settings_of
@@ -16,6 +17,8 @@ from ..jobs import inputs
 from ..jobs.client import Job
 from ..jobs.material_jobs import ChangesObject
 from ..materials.principled import apply_images
+from ..ui.memory import leave_notes, shown_settings
+from .remembered_sample import whole_sample
 
 
 class _Repairs(ChangesObject[RepairResult]):
@@ -36,8 +39,10 @@ class _Repairs(ChangesObject[RepairResult]):
         panel = settings_of(context)
         if self.filepath:
             sample = inputs.from_path(self.filepath, skip=[mask] if mask else [])
+        elif self.options.is_invoke:
+            sample = whole_sample(context, job.folder)
         else:
-            sample = inputs.from_settings(panel, context.active_object, job.folder)
+            sample = inputs.from_settings(panel, active.material(context), job.folder)
         seed = self.seed if self.properties.is_property_set("seed") else panel.seed
         return REPAIR({"sample": sample, "mask": mask, "band": band, "seed": seed})
 
@@ -46,7 +51,7 @@ class _Repairs(ChangesObject[RepairResult]):
         if "excluded" in result:
             inputs.keep_excluded(material, Path(result["excluded"]))
         notes = [*self.show(context, [self.target()], material), *result["notes"]]
-        settings_of(context).notes = "\n".join(notes)
+        leave_notes(context, material, notes)
         return ". ".join([f"Made the material {material.name}", *notes])
 
 
@@ -61,7 +66,9 @@ The active object gets the new images"""
     mask: StringProperty(name="Mask", subtype="FILE_PATH", options={"SKIP_SAVE"})
 
     def request(self, context: Context, job: Job) -> Call[RepairResult]:
-        image = settings_of(context).mask
+        # The sidebar has one mask, for excluding and for filling.
+        image = shown_settings(context).exclude if self.options.is_invoke else None
+        image = image or settings_of(context).mask or settings_of(context).exclude
         if not (self.mask or image):
             raise PatchfieldError("Choose a mask image that is white over what to replace")
         mask = inputs.absolute(self.mask) if self.mask else image_file(present(image), job.folder)

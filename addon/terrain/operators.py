@@ -20,9 +20,11 @@ from ..data.datablocks import Handle, all_or_nothing, new_material
 from ..data.settings_types import settings_of
 from ..data.terrain_types import Layer, Terrain, chosen_layer, terrain_settings
 from ..jobs.client import Job
+from ..jobs.inputs import located
 from ..jobs.job_operator import browse, polled
 from ..jobs.material_jobs import ChangesObject
 from ..materials.principled import assign, make_material, short_name
+from ..ui.memory import adopt, leave_notes
 from . import attributes, layers
 from .building import changing, terrain_of
 from .looks import Look, look_of
@@ -93,7 +95,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
                 done = self.place(terrain, target, made)
             assign(target, material)
         notes = [f"{one.name}: {note}" for one in made for note in one.look.notes]
-        settings_of(context).notes = "\n".join(notes)
+        leave_notes(context, material, notes)
         if not self._terrain:
             notes = self.show(context, [target], material) + notes
         return ". ".join([done, *notes])
@@ -107,6 +109,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
         )
         material = make_material(self.target(), parts) if parts else present(source)
         if parts:
+            adopt(material)
             look.notes += [n for n in parts["notes"] if not look.settles(n)]
         name = (source or material).name
         if source and parts:
@@ -214,10 +217,11 @@ class PATCHFIELD_OT_terrain_preset(_MakesLayers, bpy.types.Operator):
         return self.execute(context)
 
     def request(self, context: Context, job: Job) -> Call[LayersResult]:
-        paths = [getattr(self, name) or getattr(settings_of(context), name) for name in _PRESET]
+        panel = settings_of(context)
+        paths = [getattr(self, name) or getattr(panel, name) for name in _PRESET]
         if not all(paths):
             raise PatchfieldError(f"Choose a sample for the {_PRESET[paths.index('')]}")
-        return self.ask(context, job, paths)
+        return self.ask(context, job, [str(located(panel, path)) for path in paths])
 
     def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
         done = super().place(terrain, target, made)

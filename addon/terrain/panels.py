@@ -126,8 +126,6 @@ class PATCHFIELD_PT_terrain(Sidebar, bpy.types.Panel):
         if is_stale(terrain):
             layout.operator("patchfield.update_terrain", text="Apply the changes", icon="ERROR")
         _draw_paint(layout, context, terrain)
-        if context.mode == "OBJECT":
-            layout.operator("patchfield.bake_object", icon="RENDER_STILL")
 
 
 def _draw_paint(layout: UILayout, context: Context, terrain: Terrain) -> None:
@@ -179,14 +177,12 @@ class PATCHFIELD_PT_layer(_Part, bpy.types.Panel):
         column = row.column()
         column.label(text=sample_name(layer) or "Its material is gone", translate=False)
         column.menu("PATCHFIELD_MT_swap_layer")
-        if terrain.shared:
-            layout.prop(terrain, "scale", text="Size of All")
-        else:
+        if not terrain.shared:
             layout.prop(layer, "projection", text="")
             column = layout.column(align=True)
-            column.prop(layer, "scale")
+            column.prop(layer, "scale", text="Layer Size")
             column.prop(layer, "rotation")
-            draw_seed(column, context, layer, "sidebar_seed")
+            draw_seed(column, context, layer, "sidebar_seed", "Layer Seed")
             column.prop(layer, "relief")
         layout.row().prop(layer, "tint")
         _props(layout, layer, "roughness", "normal_strength")

@@ -205,9 +205,9 @@ class PatchfieldTerrain(bpy.types.PropertyGroup):
     )
     noise_size: _length("Edge Size", "The size of the bays and tongues along a ragged edge", 10)
     variation: _share(
-        "Variation", "Broad patches of lighter and darker tone, which liven up the distance", 0
+        "Cloudiness", "Broad patches of lighter and darker tone, which liven up the distance", 0
     )
-    variation_size: _length("Variation Size", "How broad those patches are", 50)
+    variation_size: _length("Cloud Size", "How broad those patches are", 50)
 
     shared: BoolProperty(options={"HIDDEN"})  # `patchfield.update_terrain` sets it
     scale: _length("Size", "How wide every layer's sample is on the ground", 2.5)

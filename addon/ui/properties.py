@@ -1,7 +1,5 @@
-"""The sidebar's settings, kept in `scene.patchfield`."""
+"""The sidebar's settings. The scene's are for the next new material, and each material has its own."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -18,22 +16,23 @@ from bpy.props import (
 )
 from bpy.types import Context
 
-from ...core.base.errors import PatchfieldError
 from ...core.base.options import (
     DEFAULT_BLOCKS,
     DEFAULT_INCIDENCE,
+    DEFAULT_JOINT,
+    DEFAULT_JOINT_COLOR,
     DEFAULT_PATCHES,
     DEFAULT_VARIETY,
     MAX_BLOCKS,
     MAX_UNITS_ACROSS,
 )
-from ...core.loading.finding import find_maps
 from ...core.loading.map_kinds import KINDS
 from ...core.model.grid import MAX_PERIOD
 from ...core.model.interchange import MAX_PATCHES
-from ..data.settings_types import ListedFile, Settings
-from ..jobs.inputs import absolute, sample_folder
-from . import corner_settings, sizes, unit_settings
+from ..data.settings_types import ListedFile
+from ..jobs.inputs import note_home
+from . import choosing, sizes, unit_settings
+from .picture_settings import CORNERS, CROP, MASK, UNITS, releasing
 from .seeds import material_seed, seed_field, set_material_seed
 
 # A .blend stores an enum's place in its list, so these lists, and KINDS, grow only at their ends.
@@ -95,6 +94,12 @@ _ALPHA_ITEMS = [
     ("cutout", "Cut-out", "Keep the transparency in the material, as for a fence or leaves"),
     ("ignore", "Ignore", "Use the colour everywhere, as if it were opaque"),
 ]
+_BOND_ITEMS = [
+    ("grid", "Grid", "In straight rows and columns"),
+    ("running", "Running Bond", "Each row is shifted by half a tile"),
+    ("random", "Random Boards", "Each row is shifted by chance"),
+    ("herringbone", "Herringbone", "Level and upright boards, in steps"),
+]
 _KIND_ITEMS = [(name, kind.label, "") for name, kind in KINDS.items()]
 
 # Blender 4.5 marks a // path in red unless its property allows one.
@@ -115,7 +120,13 @@ def incidence_property() -> object:
 
 def _sample_path(name: str, description: str) -> object:
     define: Any = StringProperty
-    return define(name=name, description=description, subtype="FILE_PATH", options=_PATH_OPTIONS)
+    return define(
+        name=name,
+        description=description,
+        subtype="FILE_PATH",
+        options=_PATH_OPTIONS,
+        update=lambda settings, context: note_home(settings),
+    )
 
 
 def _unit_count(name: str, way: str) -> object:
@@ -126,33 +137,26 @@ def _unit_count(name: str, way: str) -> object:
         "Another sample sets it back to 0",
         min=0,
         max=MAX_UNITS_ACROSS,
-        update=unit_settings.release,
+        update=releasing(UNITS),
     )
 
 
-def _take_file(settings: Settings, context: Context) -> None:
-    unit_settings.reset(settings, context)
-    settings.files.clear()
-    settings.problem = settings.notes = ""
-    if not settings.filepath:
-        return
-    try:
-        files = find_maps([absolute(settings.filepath)])
-    except OSError as error:
-        settings.problem = f"cannot be read ({error.strerror})"
-        return
-    except PatchfieldError as error:
-        about, _, problem = str(error).partition(": ")
-        # The field above shows the chosen path, but not a file inside it.
-        inside = absolute(settings.filepath) in Path(about).parents
-        settings.problem = f"{Path(about).name}: {problem}" if inside else problem or about
-        return
-    for file in files:
-        if file.kind == "ignore" and not file.path.name.isprintable():
-            continue  # Blender refuses a name that is not Unicode
-        entry = settings.files.add()
-        entry.name, entry.kind = os.path.relpath(file.path, sample_folder(settings)), file.kind
-        entry.guessed = True
+def _shown_count(name: str, way: str) -> object:
+    define: Any = IntProperty
+    return define(
+        name=name.title(),
+        description=f"How many bricks, tiles or boards the sample holds {way}. If that was counted "
+        "wrongly, correct it and synthesize again. 0 counts them anew",
+        min=0,
+        max=MAX_UNITS_ACROSS,
+        get=lambda settings: unit_settings.shown_count(settings, name),
+        set=lambda settings, count: setattr(settings, name, count),
+        options={"HIDDEN"},
+    )
+
+
+def _hidden(define: Any, description: str) -> object:
+    return define(description=description, options={"HIDDEN"})
 
 
 def _take_role(file: ListedFile, context: Context) -> None:
@@ -175,20 +179,20 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         name="Sample",
         description="Where the sample comes from",
         items=_SOURCE_ITEMS,
-        update=unit_settings.reset,
+        update=choosing.take_source,
     )
     filepath: StringProperty(
         name="File",
         description="A photograph, any one map of a PBR set, or the set's folder or zip",
         subtype="FILE_PATH",
         options=_PATH_OPTIONS,
-        update=_take_file,
+        update=choosing.take_file,
     )
     typed_path: StringProperty(  # `filepath`, without Blender's own button to browse
         name="File",
         description="A photograph, any one map of a PBR set, or the set's folder or zip",
         get=lambda settings: settings.filepath,
-        set=lambda settings, path: setattr(settings, "filepath", path),
+        set=lambda settings, path: choosing.choose_files(bpy.context, path),
         options={"HIDDEN"},
     )
     size: sizes.size_property(get=sizes.next_size, set=sizes.set_next_size)
@@ -201,7 +205,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         name="Image",
         description="The picture to copy",
         type=bpy.types.Image,
-        update=unit_settings.reset,
+        update=choosing.take_image,
     )
     seed: IntProperty(name="Seed", description="Each number gives another choice of patches", min=0)
     material_seed: seed_field(material_seed, set_material_seed)
@@ -222,7 +226,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         min=0,
     )
     variety: FloatProperty(
-        name="Variety",
+        name="Mix Freely",
         description="Higher mixes the patches more freely; lower takes only those that fit best",
         subtype="FACTOR",
         default=DEFAULT_VARIETY,
@@ -280,10 +284,19 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         subtype="FACTOR",
         min=0,
         max=1,
-        update=unit_settings.release,
+        update=releasing(UNITS),
     )
-    units_sample: IntProperty(
-        description="The sample that Rows, Columns and Tone were used on", options={"HIDDEN"}
+    shown_rows: _shown_count("rows", "from bottom to top")
+    shown_columns: _shown_count("columns", "in one row")
+    shown_tone: FloatProperty(
+        name="Tone",
+        description="How much lighter or darker each brick, tile or board is than the next",
+        subtype="FACTOR",
+        min=0,
+        max=1,
+        get=unit_settings.shown_tone,
+        set=unit_settings.set_shown_tone,
+        options={"HIDDEN"},
     )
     tile_sizes: StringProperty(description="Which tiles keep its pattern", options={"HIDDEN"})
     mask: PointerProperty(
@@ -316,7 +329,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     peak: _sample_path("Peak", "The sample for high ground")
     flatten: BoolProperty(
         name="Flatten Lighting",
-        description="Remove a photograph's uneven light, which would show as blotches",
+        description="Remove a photograph's uneven light, and leave out a shadow or glare",
     )
     straighten: BoolProperty(
         name="Straighten",
@@ -325,7 +338,7 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
     use_corners: BoolProperty(
         name="Corners",
         description="Straighten by hand, from four corners of something that is a rectangle",
-        update=corner_settings.release,
+        update=releasing(CORNERS),
     )
     corners: FloatVectorProperty(
         name="Corners",
@@ -334,12 +347,11 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         default=(0.1, 0.1, 0.9, 0.1, 0.9, 0.9, 0.1, 0.9),
         min=0,
         max=1,
-        update=corner_settings.release,
+        update=releasing(CORNERS),
     )
-    corners_sample: IntProperty(
-        description="The picture that the corners were placed on", options={"HIDDEN"}
+    use_crop: BoolProperty(
+        name="Crop", description="Copy only from a part of the sample", update=releasing(CROP)
     )
-    use_crop: BoolProperty(name="Crop", description="Copy only from a part of the sample")
     crop: FloatVectorProperty(
         name="Crop",
         description="How much to cut off this side of the sample",
@@ -348,11 +360,13 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         max=100,
         precision=0,
         step=100,
+        update=releasing(CROP),
     )
     exclude: PointerProperty(
         name="Exclude",
         description="An image that is white over whatever must not be copied, such as a stain",
         type=bpy.types.Image,
+        update=releasing(MASK),
     )
     alpha: EnumProperty(
         name="Alpha", description="What transparency in the colour map means", items=_ALPHA_ITEMS
@@ -372,6 +386,55 @@ class PatchfieldSettings(bpy.types.PropertyGroup):
         min=1,
         max=MAX_PERIOD,
     )
+    relief: BoolProperty(
+        name="Guess Relief",
+        description="Guess height and normal maps for a sample that has neither",
+        default=True,
+    )
+    invert_relief: BoolProperty(
+        name="Invert", description="Turn the guessed relief over, so that its hollows become bumps"
+    )
+    use_faces: BoolProperty(
+        name="Tile Faces",
+        description="Each picture is one whole tile or board, and they are laid as a floor",
+    )
+    bond: EnumProperty(name="Bond", description="How the faces are laid", items=_BOND_ITEMS)
+    joint: FloatProperty(
+        name="Joint",
+        description="The joints' width, as a share of a face's narrower side",
+        subtype="PERCENTAGE",
+        default=100 * DEFAULT_JOINT,
+        min=0,
+        soft_max=10,
+        max=100,
+        precision=1,
+    )
+    joint_color: FloatVectorProperty(
+        name="Joint Colour",
+        description="The colour of the grout between the faces",
+        subtype="COLOR_GAMMA",
+        default=[value / 255 for value in DEFAULT_JOINT_COLOR],
+        min=0,
+        max=1,
+    )
+    face_names: _hidden(StringProperty, "The files that were chosen together, in lines")
+    homes: _hidden(StringProperty, "The folders that the .blend has been in, in lines")
+
+    # Only the scene uses these.
+    pending_on: _hidden(StringProperty, "The material for which a new one is offered")
+    corners_sample: _hidden(IntProperty, "The picture that the corners were placed on")
+    crop_sample: _hidden(IntProperty, "The picture that was cropped")
+    mask_sample: _hidden(IntProperty, "The picture that the mask was used on")
+    units_sample: _hidden(IntProperty, "The picture that Rows, Columns and Tone were used on")
+    dropped: _hidden(StringProperty, "Which of those were turned off for another picture")
+
+    # Only a material uses these.
+    picture: _hidden(IntProperty, "The picture that it was made of")
+    origin: _hidden(StringProperty, "The material whose images it was made of")
+    prepared: _hidden(StringProperty, "What was done to the sample that it holds, as JSON")
+    sample_notes: _hidden(StringProperty, "What was assumed of that sample, in lines")
+    thumbnail: _hidden(StringProperty, "A small picture of that sample")
+    baked_from: PointerProperty(type=bpy.types.Material, options={"HIDDEN"})
 
 
 CLASSES = (PatchfieldFile, PatchfieldSettings)
@@ -385,7 +448,8 @@ _POINTER: Any = PointerProperty
 def attach(terrain: type) -> None:
     _MATERIAL.patchfield_terrain = _POINTER(type=terrain)
     _SCENE.patchfield = _POINTER(type=PatchfieldSettings)
+    _MATERIAL.patchfield = _POINTER(type=PatchfieldSettings)
 
 
 def detach() -> None:
-    del _SCENE.patchfield, _MATERIAL.patchfield_terrain
+    del _SCENE.patchfield, _MATERIAL.patchfield, _MATERIAL.patchfield_terrain

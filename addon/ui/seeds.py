@@ -9,12 +9,14 @@ from typing import Any
 
 import bpy
 from bpy.props import IntProperty
-from bpy.types import Context, UILayout
+from bpy.types import Context, Material, UILayout
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE, seed_note
 from ..data import active, stored_recipe
 from ..data.blender_types import NumberSocket, tree_of
-from ..data.settings_types import Settings, settings_of
+from ..data.settings_types import Settings, memory_of, settings_of
+from ..data.terrain_types import terrain_settings
+from .memory import kind_of
 from .sidebar import paragraph
 
 
@@ -31,37 +33,61 @@ def seed_field(read: Callable[[Any], int], write: Callable[[Any, int], None]) ->
     )
 
 
-def draw_seed(layout: UILayout, context: Context, holder: object, name: str) -> None:
-    layout.prop(holder, name, text="Seed")
+def draw_seed(layout: UILayout, context: Context, holder: object, name: str, text: str) -> None:
+    layout.prop(holder, name, text=text)
     if note := seed_note(getattr(holder, name)):
         paragraph(layout, context, note, "ERROR")
 
 
 def draw_material_seed(row: UILayout, below: UILayout, context: Context) -> None:
-    """The active material's, if it has one. A warning goes `below` the row."""
-    material, socket = active.material(context), _active_socket()
-    if not material or not socket or socket.is_linked:
+    """The Seed of the material in hand, if it has one. A warning goes `below` the row."""
+    material = active.in_hand(context)
+    if not material or (seed := _seed_of(material)) is None:
         return
     # Only the socket's own field shows its keyframes and drivers.
-    if tree_of(material).animation_data or material.library:
+    if (socket := _socket(material)) and (tree_of(material).animation_data or material.library):
         row.prop(socket, "default_value", text="Seed")
     else:
         row.prop(settings_of(context), "material_seed")
-    if note := seed_note(int(socket.default_value)):
+    if note := seed_note(seed):
         paragraph(below, context, note, "ERROR")
 
 
 def material_seed(settings: Settings) -> int:
-    socket = _active_socket()
-    return int(socket.default_value) if socket else 0
+    material = active.in_hand(bpy.context)
+    return (_seed_of(material) if material else None) or 0
 
 
 def set_material_seed(settings: Settings, seed: int) -> None:
-    if (socket := _active_socket()) and not socket.id_data.library:
-        socket.default_value = seed
-        settings.seed = abs(seed)  # the one field also chooses the next synthesis's patches
+    """Give it to the material in hand, and to those of the other selected objects."""
+    for material in {active.in_hand(bpy.context), *active.of_selected(bpy.context)}:
+        if not material or material.library or (old := _seed_of(material)) is None:
+            continue
+        if socket := _socket(material):
+            socket.default_value = seed
+            memory_of(material).seed = abs(seed)  # Synthesize again then chooses other patches too
+        elif layers := terrain_settings(material).layers:
+            for layer in layers:
+                layer.sidebar_seed += seed - old
+        else:
+            _endless(material).seed = seed
 
 
-def _active_socket() -> NumberSocket | None:
-    node = stored_recipe.group_node(active.material(bpy.context))
-    return node.inputs.get("Seed") if node else None
+def _seed_of(material: Material) -> int | None:
+    """None if it has none, or if nodes give it. A terrain's is that of its first layer."""
+    terrain, kind = terrain_settings(material), kind_of(material)
+    if socket := _socket(material):
+        return int(socket.default_value)
+    if kind == "terrain" and not terrain.shared:
+        return terrain.layers[0].seed
+    return int(_endless(material).seed) if kind == "endless" else None
+
+
+def _socket(material: Material) -> NumberSocket | None:
+    node = stored_recipe.group_node(material)
+    socket = node.inputs.get("Seed") if node else None
+    return socket if socket and not socket.is_linked else None
+
+
+def _endless(material: Any) -> Any:
+    return material.patchfield_endless

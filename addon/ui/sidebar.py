@@ -62,14 +62,6 @@ def draw_progress(layout: UILayout) -> bool:
     return job is not None
 
 
-def draw_progress_in_header(layout: UILayout) -> None:
-    """It shows while the panel is folded."""
-    if job := current_job():
-        row = layout.row()
-        row.ui_units_x = 4
-        row.progress(factor=job.progress[0], text=f"{job.progress[0]:.0%}")
-
-
 def line_length(context: Context) -> int:
     return max(
         12,
@@ -77,8 +69,12 @@ def line_length(context: Context) -> int:
     )
 
 
+def wrapped(context: Context, text: str, icon: Icon) -> list[str]:
+    return textwrap.wrap(text, line_length(context) - 3 * (icon != "NONE"))
+
+
 def paragraph(layout: UILayout, context: Context, text: str, icon: Icon) -> None:
     column = layout.column(align=True)
     column.scale_y = 0.8
-    for index, line in enumerate(textwrap.wrap(text, line_length(context) - 3 * (icon != "NONE"))):
+    for index, line in enumerate(wrapped(context, text, icon)):
         column.label(text=line, icon="BLANK1" if index and icon != "NONE" else icon)

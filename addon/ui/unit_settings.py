@@ -1,73 +1,61 @@
-"""Rows, Columns and Tone. They describe one sample, and must never pass to another unnoticed."""
+"""Rows, Columns and Tone as the sidebar shows them: what was counted, and what the recipe has."""
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
-from bpy.types import Context, NodeTree, UILayout
+from bpy.types import Material
 
-from ...core.protocol.recipes import SynthesisSettings
+from ...core.base.errors import PatchfieldError
 from ..data import active, stored_recipe
-from ..data.fingerprints import checksum
-from ..data.settings_types import Settings, settings_of
-from .sidebar import draw_or_auto
+from ..data.settings_types import Settings
+from ..materials.control_stage import set_tone, takes_tone
 
 UNIT_METHODS = ("auto", "units")
-_SAMPLE = "patchfield_sample"
 _SIZES = re.compile(r"widths that are multiples of .* keep them whole")
 
 
-def draw(layout: UILayout, settings: Settings) -> None:
-    column = layout.column(align=True)
-    draw_or_auto(column, settings, "rows", "columns")
-    column.prop(settings, "tone")
+def shown_count(settings: Settings, name: str) -> int:
+    """The rows or the columns that the artist gave, or else those that were counted, or else 0."""
+    match recipe_settings(settings).get("counted"):
+        case [int(rows), int(columns)] if not getattr(settings, name):
+            return min(rows if name == "rows" else columns, 2**16)
+    return int(getattr(settings, name))
 
 
-def arguments(settings: Settings) -> SynthesisSettings:
-    return {
-        "rows": settings.rows or None,
-        "columns": settings.columns or None,
-        "tone": round(settings.tone, 6),
-    }
+def shown_tone(settings: Settings) -> float:
+    node = stored_recipe.group_node(_material(settings))
+    tone = recipe_settings(settings).get("tone") if node and takes_tone(node.node_tree) else None
+    return float(tone) if isinstance(tone, int | float) else settings.tone
 
 
-def reset(settings: Settings, context: Context) -> None:
-    settings.rows, settings.columns, settings.tone, settings.tile_sizes = 0, 0, 0.0, ""
+def set_shown_tone(settings: Settings, tone: float) -> None:
+    settings.tone = tone
+    if node := stored_recipe.group_node(active.if_own_recipe(_material(settings))):
+        with suppress(PatchfieldError):  # the buttons report a damaged recipe
+            set_tone(node, round(settings.tone, 6))
 
 
-def release(settings: Settings, context: Context) -> None:
-    """What the artist has just set is for whichever sample is synthesized next."""
-    settings.units_sample = 0
+def unit_name(settings: Settings) -> str:
+    """What one of the material's units is called, as in "Tone per Brick"."""
+    found = re.search("brick|board", str(recipe_settings(settings).get("found")))
+    return found[0].title() if found else "Tile"
 
 
-def are_for_another(settings: Settings, sample: int) -> bool:
-    return any(arguments(settings).values()) and settings.units_sample not in (0, sample)
-
-
-def chosen_sample(context: Context) -> int:
-    """A number for the sidebar's sample. A material that was made of it has the same."""
-    settings, material = settings_of(context), active.material(context)
-    if settings.source == "FILE":
-        return file_sample(settings.filepath)
-    if settings.source == "IMAGE":
-        return checksum(["IMAGE", settings.image and settings.image.name])
-    if node := stored_recipe.group_node(material):
-        return sample_of(node.node_tree)
-    return checksum(["MATERIAL", material and material.name])
-
-
-def file_sample(path: str) -> int:
-    return checksum(["FILE", path])
-
-
-def sample_of(group: NodeTree) -> int:
-    return group.get(_SAMPLE) or checksum(["GROUP", group.name])
-
-
-def mark_sample(group: NodeTree, sample: int) -> None:
-    group[_SAMPLE] = sample
+def recipe_settings(settings: Settings) -> dict[str, Any]:
+    """Those that the recipe of a material's memory records. The scene's settings have no recipe."""
+    if node := stored_recipe.group_node(_material(settings)):
+        with suppress(PatchfieldError):
+            return stored_recipe.manifest(node.node_tree)["settings"]
+    return {}
 
 
 def tile_sizes(messages: Iterable[str]) -> str:
     """The sizes that keep the pattern, if an error or a note names them."""
     found = next(filter(None, map(_SIZES.search, messages)), None)
     return found[0].capitalize() if found else ""
+
+
+def _material(settings: Settings) -> Material | None:
+    return settings.id_data if isinstance(settings.id_data, Material) else None

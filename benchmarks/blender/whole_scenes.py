@@ -13,7 +13,7 @@ from typing import Any
 from scene_scores import trial
 from stage import blender, new_plane, report
 
-from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.data.stand_ins import stand_ins
 
 
 def scored(path: Path) -> dict[str, Any]:

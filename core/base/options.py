@@ -23,3 +23,5 @@ MAX_UNITS_ACROSS = 256  # rows or columns that an artist can give
 ALPHA_USES = ("auto", "hole", "cutout", "ignore")
 
 BASE_CHOICES = 4  # candidates for the repeating tile of an interchange recipe
+
+GUESSED_RELIEF = "Its relief is a guess"  # how that note starts

@@ -1,4 +1,4 @@
-"""The pictures by which an artist chooses among an interchange recipe's tiles and patches."""
+"""The sidebar's small pictures: of a sample, and of an interchange recipe's tiles and patches."""
 
 from dataclasses import replace
 
@@ -7,9 +7,10 @@ from PIL import Image
 
 from ..baking.baker import bake
 from ..base.depth import convert
-from ..base.masks import touching
+from ..base.masks import stretched, touching
 from ..base.options import BASE_CHOICES
 from ..base.progress import Progress, part, silent
+from ..base.reducing import at_most
 from ..model.interchange import BOTTOM, LEFT, SHIFT_X, SHIFT_Y
 from ..model.recipe import Recipe
 from ..model.sample import Sample
@@ -19,7 +20,22 @@ from .made_from import interchange_of, study_of
 THUMBNAIL = 128
 _HALF_VIEW = 0.62  # of a patch's longer side, which leaves some of the tile round it
 OUTLINE = (255, 160, 40)
+DIMMED = 0.3  # of an excluded area's brightness
 _OUTLINE_REACHES = (10, 12)  # pixels from the patch to its inner and outer edge, before reducing
+
+
+def marked_sample(recipe: Recipe) -> np.ndarray:
+    """The sample as 8-bit RGB, with a line round any shadow or glare. What is excluded is dimmed."""
+    sample, size = recipe.sample, at_most(recipe.sample.size, THUMBNAIL)
+    whole = Image.fromarray(shown(recipe).sample.maps["color"])
+    picture = np.array(whole.resize(size, reducing_gap=2))
+    if sample.excluded is not None:
+        excluded = stretched(sample.excluded, size)
+        picture[excluded] = picture[excluded] * DIMMED
+    if sample.unlike is not None:
+        unlike = np.pad(stretched(sample.unlike, size), 2)
+        picture[(unlike & touching(~unlike, (2, 2), (3, 3)))[2:-2, 2:-2]] = OUTLINE
+    return picture
 
 
 def base_thumbnails(recipe: Recipe, progress: Progress = silent) -> list[np.ndarray]:

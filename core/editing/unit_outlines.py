@@ -6,12 +6,11 @@ from PIL import Image
 from ..base.masks import stretched, touching
 from ..model.recipe import Recipe
 from ..model.units import HOME_X, HOME_Y, PLACE, TURN, TURN_MATRICES, Units
-from .thumbnails import OUTLINE, shown
+from .thumbnails import DIMMED, OUTLINE, shown
 
 # The longer one, in pixels. No more than the panel shows: Blender drops lines as it shrinks an icon.
 _SIDE = 200
 _FINE = 2  # it is drawn this much larger, for smooth lines
-_DIMMED = 0.3  # of an excluded area's brightness
 _SAME_UNIT = 0.25  # of a unit's narrower side: two middles this near are one unit's
 
 
@@ -23,7 +22,7 @@ def outlined_sample(recipe: Recipe, units: Units) -> np.ndarray:
     picture = np.array(whole.resize((width, height), reducing_gap=2))
     if sample.excluded is not None:
         excluded = stretched(sample.excluded, (width, height))
-        picture[excluded] = picture[excluded] * _DIMMED
+        picture[excluded] = picture[excluded] * DIMMED
     lines, scale = np.zeros((height, width), bool), np.divide((width, height), sample.size)
     for outline in unit_outlines(units, sample.size):
         x, y = np.floor(_points_along(outline * scale)).astype(int).T

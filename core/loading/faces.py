@@ -11,13 +11,13 @@ import numpy as np
 
 from ..base.depth import convert
 from ..base.errors import PatchfieldError, fraction, whole_number
-from ..base.options import BONDS, DEFAULT_JOINT, DEFAULT_JOINT_COLOR
+from ..base.options import BONDS, DEFAULT_JOINT, DEFAULT_JOINT_COLOR, GUESSED_RELIEF
 from ..base.progress import Progress, silent
 from ..base.reducing import blurred
 from ..images.reading import read_image
 from ..model.sample import MAX_SIDE, Faces, Sample
 from .folders import on_disk
-from .relief import DEPTH, GUESSED, with_height
+from .relief import DEPTH, with_height
 from .sample_files import resized
 
 _MOST_FACES = 256
@@ -43,7 +43,8 @@ def load_faces(
         raise PatchfieldError("the joints' colour must be three numbers, from 0 to 255")
     color = [whole_number("a number of the joints' colour", n, 0, 255) for n in how.joint_color]
     whole_number(f"{name}: the number of faces", len(paths), 1, _MOST_FACES)
-    pictures, notes = {}, []
+    pictures = {}
+    notes: list[str] = []
     for done, path in enumerate(paths):
         progress(done / len(paths), f"Reading {path.name}")
         with on_disk(path) as copy:
@@ -83,7 +84,7 @@ def load_faces(
     sunk = np.full((height, width), -min(joint / 3 / (DEPTH * (width - joint)), 0.5), np.float32)
     sunk[face_place] = 0
     sunk = np.tile(blurred(sunk, max(0.6, joint / 6), wraps=True), (rows, columns))
-    note = f"{GUESSED}: its joints lie low, and its faces are flat"
+    note = f"{GUESSED_RELIEF}: its joints lie low, and its faces are flat"
     return with_height(replace(sample, notes=(*notes, note)), sunk, wraps=True)
 
 

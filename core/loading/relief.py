@@ -13,16 +13,18 @@ from PIL import Image
 from ..base.components import components
 from ..base.depth import convert, from_float, to_float
 from ..base.masks import touching
+from ..base.options import GUESSED_RELIEF
 from ..base.reducing import at_most, blurred, resized
 from ..model.sample import Sample
 from .borders import seams
 
-GUESSED = "Its relief is a guess"  # how the note starts
 DEPTH = 0.02  # of the sample's width: the height map's range, as a material first shows it
 
-_SIDE, _NET_SIDE = 1536, 384  # pixels at which the relief is made, and the joints are looked for
+_SIDE = 1536  # pixels at which the relief is made
+_NET_SIDES = (384, 192)  # and at which joints are looked for: first thin ones, then wide ones
 _SHARES = (0.08, 0.12, 0.17, 0.23, 0.3)  # of the area. Noise forms a net only from about a half
 _WHOLE_NET = 0.6  # of what looks like joints, the least that must hang together
+_LOOSE = 0.07  # of a side: the length from which a piece that hangs loose is a joint too
 _THICKEST = 5  # pixels from the middle of a joint to its edge
 _JOINT_DEPTH = 0.3  # of the height's range
 _SCALES = (1 / 400, 1 / 130, 1 / 45)  # of the width
@@ -39,12 +41,13 @@ def with_relief(sample: Sample, *, invert: bool = False) -> Sample:
     shown = to_float(convert(pixels[::step, ::step], np.uint8, color=True))
     planes = [resized(np.ascontiguousarray(shown[..., n]), size) for n in range(shown.shape[2])]
     brightness = np.mean(planes, axis=0)
-    joints = _joints([brightness, planes[0] - planes[-1]], wraps)
+    nets = (_joints([brightness, planes[0] - planes[-1]], side, wraps) for side in _NET_SIDES)
+    joints = next((net for net in nets if net is not None), None)
     height = _bumps(brightness, joints, wraps)
     if joints is not None:
         height += _JOINT_DEPTH * (joints.mean() - joints)
     found = "its joints lie low" if joints is not None else "darker is lower"
-    note = f"{GUESSED}: {found}" + ", and then all is inverted" * invert
+    note = f"{GUESSED_RELIEF}: {found}" + ", and then all is inverted" * invert
     return with_height(
         replace(sample, notes=(*sample.notes, note)), -height if invert else height, wraps=wraps
     )
@@ -85,10 +88,10 @@ def _bumps(brightness: np.ndarray, joints: np.ndarray | None, wraps: bool) -> np
     return height
 
 
-def _joints(features: list[np.ndarray], wraps: bool) -> np.ndarray | None:
+def _joints(features: list[np.ndarray], side: int, wraps: bool) -> np.ndarray | None:
     """From 0 on a face to 1 in a joint. The features are pictures in which joints may be high or low."""
     size = features[0].shape[::-1]
-    small = at_most((size[0], size[1]), _NET_SIDE)
+    small = at_most((size[0], size[1]), side)
     scale = size[0] / small[0]
     if min(small) < 8 * _THICKEST:
         return None
@@ -99,12 +102,12 @@ def _joints(features: list[np.ndarray], wraps: bool) -> np.ndarray | None:
         for sign in (-1, 1) if lines[-1].std() > 0.004 else ():
             for share in _SHARES:
                 marked = sign * lines[-1] > np.quantile(sign * lines[-1], 1 - share)
-                if (net := _net(marked)) is not None:
+                if found := _net(marked):
                     # The more whole a net is, and the thinner, the surer.
-                    nets.append((net.sum() / marked.sum() - share, index, sign, net))
+                    nets.append((found[0] - share, index, sign, found[1]))
     if not nets:
         return None
-    _, index, sign, net = max(nets, key=lambda found: found[0])
+    _, index, sign, net = max(nets, key=lambda one: one[0])
     # Half way between the joints' level and the faces' lies their edge, at the picture's own detail.
     small_lines = sign * lines[index]
     low, high = np.median(small_lines[~net]), np.median(small_lines[net])
@@ -115,8 +118,8 @@ def _joints(features: list[np.ndarray], wraps: bool) -> np.ndarray | None:
     return blurred(depth, 0.5 * scale, wraps=wraps).clip(0, 1)
 
 
-def _net(mask: np.ndarray) -> np.ndarray | None:
-    """The parts of the mask that span the picture, if they are thin and make up most of it."""
+def _net(mask: np.ndarray) -> tuple[float, np.ndarray] | None:
+    """The share of the mask that spans the picture, and its long parts; if that is thin, and most of it."""
     parts = components(mask)
     count = parts.max() + 1
     spans = []
@@ -124,10 +127,12 @@ def _net(mask: np.ndarray) -> np.ndarray | None:
         present = np.zeros((count, len(lines)), bool)
         present[lines, np.arange(len(lines))[:, None]] = True
         spans.append(present.mean(axis=1))
-    spanning = (np.maximum(*spans) > 0.8) & (np.arange(count) > 0)
-    net = spanning[parts]
+    span = np.where(mask, np.maximum(*spans)[parts], 0)
+    net = span > 0.8
     solid = ~touching(~net, (_THICKEST,) * 2, (_THICKEST + 1,) * 2)
-    return net if net.sum() > _WHOLE_NET * mask.sum() and solid.sum() < 0.03 * net.sum() else None
+    if net.sum() <= _WHOLE_NET * mask.sum() or solid.sum() >= 0.03 * net.sum():
+        return None
+    return net.sum() / mask.sum(), span > _LOOSE
 
 
 def _enlarged(plane: np.ndarray, size: tuple[int, ...]) -> np.ndarray:

@@ -14,13 +14,14 @@ from ..base.masks import stretched, touching
 from ..base.reducing import at_most, blurred, resized
 
 _SIDE = 96  # cells
-_BLUR = 1.5  # cells
-_LEAST_RATIO = 1.6  # of its brightness to the rest's, or the other way
-_STANDS_OUT = 5.0  # deviations of the rest
+_BLUR = 2.5  # cells
+_LEAST_RATIO = 1.8  # of its brightness to the rest's, or the other way
+_STANDS_OUT = 3.5  # deviations of the rest
 _RIM = 2.0  # deviations, down to which its soft edge belongs to it
 _FAINT = 0.06  # a share of brightness that does not show as a blotch
 _AREA = (0.008, 0.55)  # of the picture
 _MOST_PLACES = 3
+_STRIPE = 0.95  # of a row or a column: what a stripe fills
 _MARGIN = 2  # cells
 
 
@@ -47,6 +48,7 @@ def find_unlike(pixels: np.ndarray, unseen: np.ndarray | None) -> Unlike | None:
         parts = components(seen & (sign * apart > max(_RIM * spread, _FAINT)))
         cores = parts * (sign * apart > max(_STANDS_OUT * spread, np.log(_LEAST_RATIO)))
         large = np.flatnonzero(np.bincount(cores.ravel())[1:] >= _AREA[0] * seen.size) + 1
+        large = large[[not _is_stripe(parts == part) for part in large]] if len(large) else large
         if 0 < len(large) <= _MOST_PLACES:
             found |= np.isin(parts, large)
             names.append(f"{name} {_where(np.isin(cores, large))}")
@@ -55,6 +57,15 @@ def find_unlike(pixels: np.ndarray, unseen: np.ndarray | None) -> Unlike | None:
     if not names or (found | ~seen).mean() > _AREA[1]:
         return None
     return Unlike(stretched(found, (width, height)), " and ".join(names))
+
+
+def _is_stripe(place: np.ndarray) -> bool:
+    """Whether it runs level or upright right through the picture, as a road's line or a rail does."""
+    for lines in (place, place.T):
+        whole = lines.mean(axis=1) > _STRIPE
+        if not (whole[0] or whole[-1]) and lines[whole].sum() > 0.5 * place.sum():
+            return True
+    return False
 
 
 def _from_the_rest(levels: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, float]:

@@ -18,6 +18,7 @@ class MaterialParts(TableParts):
     maps: dict[str, str]  # by role
     notes: list[str]
     outlines: NotRequired[str]  # of units, on a picture of the sample
+    thumbnail: str  # of the sample, with any shadow or glare marked
 
 
 class SynthesisSettings(TypedDict, total=False):

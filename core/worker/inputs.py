@@ -10,13 +10,15 @@ import numpy as np
 from ..base.depth import full_scale
 from ..base.errors import PatchfieldError
 from ..base.masks import marked, same_shape, stretched
+from ..base.options import BONDS
 from ..base.progress import Progress
 from ..images.reading import read_image
+from ..loading.faces import Laying, load_faces
 from ..loading.map_kinds import MapFile, Part
 from ..loading.preparing import Preparation, prepare
 from ..loading.sample_files import load_files
 from ..model.recipe import Recipe
-from ..model.sample import Sample
+from ..model.sample import Faces, Sample
 from ..protocol.samples import SampleFile, SampleFiles
 from ..storage.archive import unpack_tables
 
@@ -59,6 +61,11 @@ def is_used(file: SampleFile) -> bool:
 
 
 def sample_of(source: SampleFiles, progress: Progress) -> Sample:
+    options = source.get("preparation")
+    if floor := source.get("floor"):
+        laying = Laying(**floor, relief=bool(options and options.get("relief")))
+        paths = [Path(file["path"]) for file in source["files"]]
+        return load_faces(paths, source["name"], laying, progress)
     files = [
         MapFile(
             Path(file["path"]),
@@ -71,7 +78,7 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
         for file in source["files"]
     ]
     how = None
-    if options := source.get("preparation"):
+    if options:
         mask = (
             marked(read_pixels(Path(options["exclude"]), color=False))
             if options["exclude"]
@@ -84,6 +91,8 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
             crop_shares=options["crop_shares"],
             straighten=options.get("straighten", False),
             corner_shares=options.get("corner_shares"),
+            relief=options.get("relief", False),
+            invert_relief=options.get("invert_relief", False),
         )
     if "notes" not in source:  # only a material has them
         kinds: dict[Path, str] = {}
@@ -105,7 +114,7 @@ def _of_material(images: Sample, source: SampleFiles) -> Sample:
     sample, notes = images, [*source["notes"], *images.notes]
     if "tables" in source:
         recipe = unpack_tables(Path(source["tables"]).read_bytes(), images.maps, images.name)
-        sample = recipe.samples[0]
+        sample = replace(recipe.samples[0], faces=_faces_of(recipe, source.get("bond")))
         if len(recipe.samples) > 1:
             notes.append(f"Of the material's samples only the first, {sample.name}, is used")
     elif "excluded" in source:
@@ -114,10 +123,22 @@ def _of_material(images: Sample, source: SampleFiles) -> Sample:
     if sample.excluded is not None:
         notes.append("What the material's sample excludes stays excluded")
     maps = dict(sample.maps)
+    for role in ("height", "normal") if source.get("guessed") else ():
+        maps.pop(role, None)
     if source["flips_red"]:
         normal = maps["normal"] = maps["normal"].copy()
         normal[..., 0] = full_scale(normal.dtype) - normal[..., 0]
     return replace(sample, maps=maps, name=images.name, notes=tuple(notes))
+
+
+def _faces_of(recipe: Recipe, new_bond: str | None) -> Faces | None:
+    """The settings of a file may hold anything, so these must fit the sample."""
+    match recipe.settings.get("faces"):
+        case [int(number), int(width), int(height), str(bond)] if min(number, width, height) > 0:
+            across, up = recipe.sample.size
+            if bond in BONDS and number <= (across // width) * (up // height):
+                return Faces(number, width, height, new_bond or bond)
+    return None
 
 
 def _prepared(sample: Sample, how: Preparation) -> Sample:
@@ -133,7 +154,9 @@ def _prepared(sample: Sample, how: Preparation) -> Sample:
         added = stretched(how.exclude, sample.size)
         excluded = added if excluded is None else excluded | added
     result = prepare(sample, replace(how, exclude=excluded), alpha_from_color=False)
-    return replace(result, trimmed=sample.trimmed) if result.size == sample.size else result
+    if result.size != sample.size:
+        return result
+    return replace(result, trimmed=sample.trimmed, faces=sample.faces)
 
 
 def stored_recipe(source: SampleFiles, folder: Path, progress: Progress) -> Recipe:

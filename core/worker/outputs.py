@@ -11,6 +11,7 @@ from PIL import Image
 
 from ..base.errors import PatchfieldError
 from ..base.progress import Progress
+from ..editing.thumbnails import marked_sample
 from ..editing.unit_outlines import outlined_sample
 from ..images.reading import read_image
 from ..images.writing import write_image, write_maps
@@ -91,7 +92,13 @@ def material_parts(
         if others := {role: pixels for role, pixels in recipe.atlas.items() if role not in files}:
             files |= map_files(others, folder, progress)
         maps = {role: files[role] for role in recipe.atlas}
-        parts: MaterialParts = {**tables.result(), "maps": maps, "notes": notes}
+        np.savez_compressed(small := folder / "sample.npz", pixels=marked_sample(recipe))
+        parts: MaterialParts = {
+            **tables.result(),
+            "maps": maps,
+            "notes": notes,
+            "thumbnail": str(small),
+        }
     if isinstance(recipe.tables, Units):
         parts["outlines"] = str(folder / "outlines.npz")
         np.savez_compressed(parts["outlines"], pixels=outlined_sample(recipe, recipe.tables))

@@ -45,11 +45,12 @@ def run_synthesize(request: SynthesizeRequest, folder: Path, progress: Progress)
     session.end()
     sample = sample_of(request["sample"], part(progress, 0, 0.1))
     recipe = synthesize(sample, **request["settings"], progress=part(progress, 0.1, 0.9))
+    # Size is the whole picture's width, however much of it was cropped or trimmed away.
+    width = sample.whole_width or sample.size[0]
     if tables := request["sample"].get("tables"):
-        # A trimmed sample is narrower than its unit, and the texture must keep its size.
         old = peek_manifest(Path(tables).read_bytes(), sample.name)
-        units = old["unit_width"] / old["samples"][0]["size"][0]
-        recipe = replace(recipe, unit_width=round(recipe.unit_width * units))
+        width = round(width * old["unit_width"] / old["samples"][0]["size"][0])
+    recipe = replace(recipe, unit_width=width)
     sources = [Path(file["path"]) for file in request["sample"]["files"] if is_used(file)]
     return _made(recipe, folder, "NODES", part(progress, 0.9, 1), sources)
 

@@ -1,8 +1,5 @@
 """What the button does to the scene that the artist has."""
 
-from types import SimpleNamespace
-from unittest.mock import MagicMock
-
 import bpy
 import numpy as np
 import pytest
@@ -12,13 +9,12 @@ from patchfield.addon.jobs import viewport
 from patchfield.addon.jobs.selection import Selection
 from patchfield.addon.materials.generated import MODIFIER
 from patchfield.addon.materials.principled import size_of
-from patchfield.addon.recipe.panels import PATCHFIELD_PT_material
-from patchfield.addon.synthesis import panels
 from patchfield.addon.synthesis.operators import click_arguments
 from patchfield.core.base.errors import PatchfieldError
 from support import save, scenes
 from support.comparing import data_names
 from support.rendering import emit, render
+from support.sidebar import drawn
 
 ops = bpy.ops.patchfield
 
@@ -28,7 +24,9 @@ def click(stones_folder):
     def run(sample=stones_folder, method="quilt", **options):
         panel = bpy.context.scene.patchfield
         panel.filepath, panel.method = str(sample), method
-        assert ops.synthesize(**click_arguments(bpy.context, **options)) == {"FINISHED"}
+        assert ops.synthesize(**click_arguments(bpy.context) | {"in_place": True} | options) == {
+            "FINISHED"
+        }
         return bpy.context.active_object.active_material
 
     return run
@@ -88,10 +86,10 @@ def test_every_selected_object_gets_one_material_and_keeps_its_old_one(plane, cl
 def test_another_click_replaces_the_recipe_and_leaves_no_copies(plane, click, stones, tmp_path):
     material, panel = click(), bpy.context.scene.patchfield
     material.node_tree.nodes.new("ShaderNodeRGB").name = "Mine"
-    panel.shown_size = 0.5
+    panel.shown_size = panel.size = 0.5
     first, names = tables(material), data_names()
     assert click() == material and "the same" in notes()
-    panel.material_seed = 3
+    panel.material_seed = panel.seed = 3
     assert click() == material and tables(material) != first and "the same" not in notes()
     assert data_names() == names
     gravel = save(tmp_path / "gravel.png", stones.maps["color"][::-1])
@@ -216,16 +214,10 @@ def test_a_solid_view_goes_to_material_preview_and_a_rendered_one_stays(plane):
         assert viewport.show_materials(bpy.context) == [] and view.shading.type == after
 
 
-def test_one_seed_is_shown(plane, click, monkeypatch):
+def test_one_seed_is_shown(plane, click):
     def seeds():
-        layout = MagicMock()
-        for panel in (panels.PATCHFIELD_PT_synthesize, panels.PATCHFIELD_PT_settings):
-            panel.draw(SimpleNamespace(layout=layout), bpy.context)
-        PATCHFIELD_PT_material.draw(SimpleNamespace(layout=layout), bpy.context)
-        shown = [call.args[1] for call in layout.mock_calls if call[0].endswith("prop")]
-        return [name for name in shown if "seed" in name]
+        return [control.name for control in drawn(unfolded=True).controls if "seed" in control.name]
 
-    monkeypatch.setattr(panels, "paragraph", lambda *_: None)
     assert seeds() == ["seed"]
     click()
     assert seeds() == ["material_seed"]

@@ -5,7 +5,7 @@ from PIL import Image
 
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.synthesis.corner_handles import Handles
-from patchfield.addon.ui.corner_settings import chosen_picture
+from patchfield.addon.ui.picture_settings import chosen_picture
 from patchfield.core.base.progress import silent
 from patchfield.core.demo import samples
 from patchfield.core.worker.photographs import run_picture
@@ -64,7 +64,7 @@ def test_the_handles_start_on_the_pattern_of_a_picture_that_is_the_right_way_up(
 
 def test_a_handle_follows_the_pointer_but_never_leaves_the_picture_or_folds_the_shape():
     handles = Handles(HALF, (200, 100))
-    handles.fit((0, 0), (400, 600), 1)  # the picture is then 400 x 200, from (0, 200)
+    handles.lay_on(np.array([(0, 200), (400, 400)]), 1)
     handles.press((200, 300))
     assert not handles.held
     handles.press((105, 255))

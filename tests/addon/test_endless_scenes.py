@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from patchfield.addon.data import stored_recipe
-from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.data.stand_ins import stand_ins
 from patchfield.addon.endless.listing import listed, totals
 from patchfield.core import bake, load_recipe
 from support import ROOT, SHARED, load_script, needs_shared, save, scenes

@@ -4,8 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.data.stand_ins import MARK
-from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.data.stand_ins import MARK, stand_ins
 from patchfield.addon.endless.listing import totals
 from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.nodes.graph import Graph, Value

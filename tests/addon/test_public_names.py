@@ -16,6 +16,7 @@ from support.terrains import add_layers
 _INTERNAL = (
     *("browse_sample", "choose_sample", "start_tool", "synthesize_dropped", "turn_page"),
     *("drag_corners", "place_corners", "leave_tool", "start_rejecting", "vary_material"),
+    *("offer_new", "paint_mask", "brush_mask", "leave_bake"),
 )
 
 

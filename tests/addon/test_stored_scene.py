@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.endless.converting import stand_ins
+from patchfield.addon.data.stand_ins import stand_ins
 from patchfield.addon.materials.projecting import size_of
 from patchfield.addon.terrain.building import terrain_of
 from patchfield.core import bake

@@ -1,16 +1,13 @@
 """What the sidebar says of units, and Rows, Columns and Tone."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 from unittest.mock import MagicMock
 
 import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.data import stored_outlines, stored_recipe
-from patchfield.addon.recipe import panels
-from patchfield.addon.synthesis.panels import PATCHFIELD_PT_settings
+from patchfield.addon.data import stored_pictures, stored_recipe
 from patchfield.core import synthesize
 from patchfield.core.editing.thumbnails import OUTLINE
 from patchfield.core.editing.unit_outlines import outlined_sample, unit_outlines
@@ -18,6 +15,7 @@ from patchfield.core.images.writing import write_maps
 from patchfield.core.synthesis.units import arranging
 from patchfield.core.worker.recipes import warm_up
 from support.floors import floor_sample, grid, hexagons, planks, units_recipe
+from support.sidebar import drawn
 
 ops = bpy.ops.patchfield
 BOND = grid(192, 3, 8, 0.5)
@@ -36,13 +34,6 @@ def group():
 
 def made_with(*names):
     return tuple(stored_recipe.manifest(group())["settings"].get(name) for name in names)
-
-
-def said_by(panel_type, monkeypatch):
-    said = []
-    monkeypatch.setattr(panels, "paragraph", lambda layout, context, text, icon: said.append(text))
-    panel_type.draw(SimpleNamespace(layout=MagicMock()), bpy.context)
-    return said
 
 
 @pytest.mark.parametrize(
@@ -76,19 +67,15 @@ def test_the_warm_up_reaches_the_kernels_of_units(monkeypatch):
     assert fill.called
 
 
-def test_the_panel_shows_what_was_found_after_reopening(imported, tmp_path, monkeypatch):
+def test_the_panel_shows_what_was_found_after_reopening(imported, tmp_path):
     recipe = units_recipe("slabs")
     imported(replace(recipe, settings=recipe.settings | {"notes": ["Look for seams"]}))
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "scene.blend"))
-    assert panels.PATCHFIELD_PT_units.poll(bpy.context)
-    assert said_by(panels.PATCHFIELD_PT_units, monkeypatch) == [
-        "9 tiles of one shape",
-        "Look for seams",
-    ]
-    stored = stored_outlines.text(group())
-    assert np.array_equal(stored_outlines.pixels(stored), outlined_sample(recipe, recipe.tables))
-    assert stored_outlines.pixels(stored[:400]) is stored_outlines.pixels("") is None
+    assert {"9 tiles of one shape", "Look for seams"} < set(drawn(unfolded=True).lines)
+    stored = stored_pictures.outlines(group())
+    assert np.array_equal(stored_pictures.pixels(stored), outlined_sample(recipe, recipe.tables))
+    assert stored_pictures.pixels(stored[:400]) is stored_pictures.pixels("") is None
 
 
 def test_synthesizing_again_takes_the_materials_own_sample(panel, imported):
@@ -101,7 +88,7 @@ def test_synthesizing_again_takes_the_materials_own_sample(panel, imported):
     assert bpy.context.active_object.active_material.name.startswith("floor")
     ops.synthesize()  # the sidebar's sample is another
     assert made_with("found", "rows", "tone") == ("24 bricks of one shape", None, 0)
-    assert "another sample" in panel.notes and not panel.rows
+    assert "another picture" in panel.notes and not panel.rows
 
 
 def test_rows_columns_and_tone_stay_with_their_sample(panel, stones_folder):
@@ -109,7 +96,7 @@ def test_rows_columns_and_tone_stay_with_their_sample(panel, stones_folder):
     ops.synthesize(filepath=panel.filepath)
     assert made_with("rows", "columns", "tone") == (None, None, 0)
     assert ops.synthesize(method="quilt") == {"FINISHED"}
-    assert not panels.PATCHFIELD_PT_units.poll(bpy.context)
+    assert made_with("rows", "tone") == (None, None)
     for operator in (ops.synthesize, ops.synthesize_units, ops.synthesize):
         operator()
         assert made_with("rows", "columns", "tone") == (8, 3, 0.3)
@@ -117,7 +104,7 @@ def test_rows_columns_and_tone_stay_with_their_sample(panel, stones_folder):
     assert (panel.rows, panel.columns, panel.tone) == (0, 0, 0)
 
 
-def test_a_tile_that_cuts_the_units_shows_the_sizes_that_do_not(panel, monkeypatch):
+def test_a_tile_that_cuts_the_units_shows_the_sizes_that_do_not(panel):
     panel.use_tile, panel.tile = True, (300, 130)
     with pytest.raises(RuntimeError, match="cuts through"):
         ops.synthesize(method="units")
@@ -125,26 +112,25 @@ def test_a_tile_that_cuts_the_units_shows_the_sizes_that_do_not(panel, monkeypat
     panel.tile_sizes = ""
     ops.synthesize()
     assert "320" in panel.tile_sizes and panel.notes.startswith("It was quilted")
-    assert panel.notes in said_by(panels.PATCHFIELD_PT_material, monkeypatch)
+    assert "It was quilted" in drawn().text
 
 
 @pytest.mark.parametrize(
     ("method", "wanted"),
     [
-        ("auto", {"rows", "tone", "patch", "search"}),
-        ("units", {"rows", "tone"}),
+        ("auto", {"shown_rows", "patch", "search"}),
+        ("units", {"shown_rows"}),
         ("quilt", {"patch", "search"}),
     ],
 )
 def test_settings_shows_what_the_method_takes(plane, method, wanted):
-    bpy.context.scene.patchfield.method, layout = method, MagicMock()
-    PATCHFIELD_PT_settings.draw(SimpleNamespace(layout=layout), bpy.context)
-    shown = {call.args[1] for call in layout.mock_calls if call[0].endswith("prop")}
-    assert shown & {"rows", "tone", "patch", "search"} == wanted
+    bpy.context.scene.patchfield.method = method
+    shown = {control.name for control in drawn(unfolded=True).controls}
+    assert shown & {"shown_rows", "patch", "search"} == wanted
 
 
-def test_a_terrain_shows_the_notes_of_its_layers(imported, recipe, monkeypatch):
+def test_a_terrain_shows_the_notes_of_its_layers(imported, recipe):
     imported(replace(recipe, settings={"notes": ["It was quilted"]}))
     name = bpy.context.active_object.active_material.name
     ops.add_layer(material=name)
-    assert f"{name}: It was quilted" in said_by(panels.PATCHFIELD_PT_material, monkeypatch)
+    assert f"{name}: It was quilted" in drawn().text

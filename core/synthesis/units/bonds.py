@@ -99,7 +99,8 @@ def _joints(boxes: list[Box], tile: tuple[int, int]) -> Joints:
         np.unique(np.append(0, [corners[:, a], corners[:, a] + sides[:, a]]) % tile[a])
         for a in (0, 1)
     )
-    cells, pieces = np.zeros((len(y), len(x)), np.int64), []
+    cells = np.zeros((len(y), len(x)), np.int64)
+    pieces: list[tuple[int, ...]] = []
     for place, ((left, bottom), (width, height)) in enumerate(zip(corners, sides, strict=True)):
         for home_x, home_y in np.ndindex(3, 3):
             across, up = x - (home_x - 1) * tile[0] - left, y - (home_y - 1) * tile[1] - bottom

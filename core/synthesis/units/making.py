@@ -21,7 +21,7 @@ from .joints import Joints
 from .repeats import lay_repeats
 from .rims import with_rims
 
-ONLY_TONE = "Its units are copies of each other, so only Tone can vary them"
+ONLY_TONE = "Its units are copies of each other, so it repeats. Tone (--tone) would vary them"
 _FEW_CHOICES = 3  # for a place on average: with fewer, the repeat shows
 
 

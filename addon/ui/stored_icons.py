@@ -1,9 +1,9 @@
-"""The Units panel's picture."""
+"""Icons of the pictures that a material stores."""
 
 import bpy.utils.previews
 from bpy.utils.previews import ImagePreviewCollection
 
-from ..data import stored_outlines
+from ..data import stored_pictures
 from ..data.images import fill_preview
 
 _KEPT = 8  # two windows can show different materials
@@ -14,7 +14,7 @@ def icon(stored: str) -> int:
     global _previews
     key = str(hash(stored))
     if _previews is None or key not in _previews:
-        if (pixels := stored_outlines.pixels(stored)) is None:
+        if (pixels := stored_pictures.pixels(stored)) is None:
             return 0
         if _previews is None or len(_previews) >= _KEPT:
             clear()
