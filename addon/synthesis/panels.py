@@ -59,6 +59,7 @@ def _warm_up_once() -> None:
 def _draw_material(layout: UILayout, context: Context, material: Material) -> None:
     kind, memory, row = kind_of(material), memory_of(material), layout.row()
     if icon := _material_icon(layout, material):
+        row = row.split(factor=0.36)
         row.template_icon(icon, scale=_THUMBNAIL)
     column = row.column(align=True)
     top = column.row(align=True)

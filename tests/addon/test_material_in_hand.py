@@ -121,7 +121,7 @@ def test_a_material_needs_its_file_only_to_undo_a_step(sand):
     assert set(stored_recipe.map_images(node(target))) == {"color"}
     assert color(target).shape == pixels.shape and manifest(target)["unit_width"] == 128
     before = tables(target)
-    set_field("Corners", False)
+    target.active_material.patchfield.use_corners = False
     with pytest.raises(RuntimeError, match=r"sand\.png, which cannot be found"):
         ops.synthesize_again()
     assert tables(bpy.data.objects[name]) == before
@@ -213,7 +213,7 @@ def test_tone_acts_at_once_and_spares_the_joints_and_a_copy(plane, bricks):
     assert joints.mean() > 0.01 and change[joints].max() < 0.004 < np.median(change[~joints])
     assert stored_recipe.peek(stored_recipe.group_node(twin).node_tree)[0].tone == 0
     ops.synthesize_again(seed=1)
-    assert manifest(plane)["settings"]["tone"] == field("Tone per Brick") == pytest.approx(0.6)
+    assert manifest(plane)["settings"]["tone"] == 0.6 == pytest.approx(field("Tone per Brick"))
 
 
 def test_a_material_from_make_endless_is_in_the_same_panel(plane, sand):

@@ -49,7 +49,8 @@ def test_a_recipe_survives_a_file(recipe, tmp_path):
     "name",
     [
         *("v1-quilt-endless", "v1-feather-tile", "v1-compat", "v1-interchange", "v1-stitch"),
-        *("v2-units-endless", "v2-units-tile", "v3-along-tile"),
+        *("v2-units-endless", "v2-units-tile", "v2-units-toned", "v2-faces"),
+        *("v3-along-tile", "v3-units-toned"),
     ],
 )
 def test_stored_recipes_bake_as_they_did(name):

@@ -54,9 +54,9 @@ def hexagons(width=210, height=180, columns=4, rows=4):
 
 @cache
 def units_recipe(kind):
-    """`slabs` has all eight turns, rims and tones; `planks` a large tile; `tile` a period."""
+    """`slabs` has all eight turns, rims and tones; `planks` a large tile; `tile` a period and joints."""
     if kind == "slabs":
         return synthesize(floor_sample(grid(160, 3, 3), joints=False), "units", tone=0.5)
     if kind == "tile":
-        return synthesize(floor_sample(grid(192, 3, 8, 0.5)), "units", tile=(320, 144))
+        return synthesize(floor_sample(grid(192, 3, 8, 0.5)), "units", tile=(320, 144), tone=0.4)
     return synthesize(floor_sample(planks() if kind == "planks" else hexagons()), "units")

@@ -12,6 +12,7 @@ from driver import CHOSEN, FOLDER, call, click_at, module, open_tab, run, shot
 
 FEATURES = (
     "synthesis",
+    "in_hand",
     "sets",
     "photographs",
     "endless",

@@ -74,6 +74,13 @@ def click(command, across=0.25):
     yield from click_at(*(yield from find(command, across)))
 
 
+def enter(name, value, across=0.6):
+    """Type a number into the sidebar's field."""
+    yield from click(name, across)
+    xdotool("key", "ctrl+a", "type", value)
+    yield from key("Return")
+
+
 def is_over(name):
     """Whether the pointer is on the sidebar's button for this operator or property."""
     with bpy.context.temp_override(**place(part="UI")):
@@ -104,15 +111,33 @@ def fold_first_panel():
 def open_only(name):
     """Fold the panels down to this one, and open it."""
     for index, panel in enumerate(_panels()):
-        drawn, region = [], place(part="UI")["region"]
-        panel.append(note := lambda *_, drawn=drawn: drawn.append(True))  # only an open one draws
-        region.tag_redraw()
-        yield from [0.15] * 3
-        panel.remove(note)
-        if bool(drawn) != (panel.__name__ == name):
+        region = place(part="UI")["region"]
+        if (yield from is_open(panel)) != (panel.__name__ == name):
             yield from click_at(region.x + 70, region.y + region.height - 16 - 28 * index)
         if panel.__name__ == name:
             return
+    raise AssertionError(f"No panel {name}")
+
+
+def is_open(panel):
+    drawn = []
+    panel.append(note := lambda *_: drawn.append(True))  # only an open one draws
+    place(part="UI")["region"].tag_redraw()
+    yield from [0.15] * 3
+    panel.remove(note)
+    return bool(drawn)
+
+
+def toggle_sub_panel(name, below):
+    """One of the first panel's, whose headers lie under this button. It returns where it clicked."""
+    panels = module("addon.synthesis.sub_panels").CLASSES
+    wanted = next(panel for panel in panels if panel.__name__ == f"PATCHFIELD_PT_{name}")
+    was_open, (x, top) = (yield from is_open(wanted)), (yield from find(below))
+    for y in range(int(top) - 36, int(top) - 400, -18):
+        yield from click_at(x, y)
+        if (yield from is_open(wanted)) != was_open:
+            return x, y
+        yield from click_at(x, y)  # it may have opened another
     raise AssertionError(f"No panel {name}")
 
 
@@ -201,7 +226,9 @@ def run(steps):
 
 
 def synthesize(method):
+    call(bpy.ops.patchfield.offer_new)
     bpy.context.scene.patchfield.method = method
+    place()["area"].tag_redraw()
     yield from click("synthesize(")
     yield from idle()
     place()["area"].spaces.active.shading.type = "SOLID"  # a preview would slow every later step

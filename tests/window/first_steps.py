@@ -26,6 +26,7 @@ from driver import (
     open_tab,
     place,
     run,
+    toggle_sub_panel,
     window,
     xdotool,
 )
@@ -129,7 +130,7 @@ def make_endless():
     make = yield from button("make_endless(")
     yield from save_view("repeating", make, first=2)
     yield from press(make)
-    assert module("addon.endless.converting").stand_ins(material())
+    assert module("addon.data.stand_ins").stand_ins(material())
     yield from save_view("endless")
 
 
@@ -146,13 +147,13 @@ def from_a_photograph():
     yield from press(size)
     yield from type_in("1.3")
     synthesize = yield from button("synthesize(")
-    yield from press(synthesize.lower(64))  # the Photograph panel's header
+    header = yield from toggle_sub_panel("photograph", "synthesize(")
     straighten = yield from button("straighten", 0, 0.45)
     yield from press(straighten)
     yield from save_sidebar("photograph", 450, folder, size, straighten, synthesize, first=2)
     photograph = Image.open(OWN / "wall.jpg").resize((600, 450), Image.Resampling.LANCZOS)
     photograph.save(PICTURES / "slanted.jpg", quality=72, optimize=True)
-    yield from press(synthesize.lower(64))
+    yield from click_at(*header)
     yield from press_for_material(synthesize)
     assert module("addon.data.active").kind(bpy.context) == "units"
     yield from save_view("wall")
@@ -206,6 +207,7 @@ def bake():
     """The terrain, as the third job left it."""
     shutil.rmtree(GAME, ignore_errors=True)
     GAME.mkdir()
+    yield from open_only("PATCHFIELD_PT_material")
     start = yield from button("bake_object")
     yield from save_sidebar("bake", 290, start, first=1)
     yield from press(start)

@@ -5,7 +5,7 @@ from driver import FOLDER, call, click, fold_first_panel, idle, key, material, m
 
 
 def is_endless():
-    return bool(module("addon.endless.converting").stand_ins(material()))
+    return bool(module("addon.data.stand_ins").stand_ins(material()))
 
 
 def is_on():
@@ -51,11 +51,12 @@ def make_endless():
     yield from idle()
     yield from shot("along one axis")
     assert material().patchfield_endless.report.startswith("Varied along")
-    yield from click("make_endless_again")
+    yield from fold_first_panel()
+    yield from click("synthesize_again")
     yield from idle()
+    yield from shot("endless, in the first panel")
     yield from click("restore_tiling")
     assert not is_endless()
-    yield from fold_first_panel()
     bpy.context.view_layer.objects.active.active_material = None
 
 

@@ -1,4 +1,4 @@
-"""Placing a photograph's corners."""
+"""Placing a photograph's corners, and painting its mask."""
 
 import bpy
 import numpy as np
@@ -6,14 +6,15 @@ from driver import (
     FOLDER,
     call,
     click,
-    click_at,
     drag,
     idle,
     key,
+    material,
     module,
     move,
     place,
     shot,
+    toggle_sub_panel,
     window,
     xdotool,
 )
@@ -29,17 +30,41 @@ def on_screen(shares):
     return low + np.multiply(shares, high - low) + (region.x, region.y)
 
 
-def toggle_panel():
-    region = place(part="UI")["region"]
-    yield from click_at(region.x + 90, region.y + region.height - 335)
-
-
 def open_handles():
     yield from click("place_corners", 0.65)
     yield from [0.2] * 4  # a frame each, however slowly they are drawn
     yield from idle()
     yield from move(500, 450, 0.5)
     assert handles()
+
+
+def paint_mask():
+    """On a picture with a shadow, for a material that is there already. Photograph is open."""
+    photo = module("core.demo.samples").stones(256).maps["color"].copy()
+    y, x = np.indices(photo.shape[:2])
+    photo[np.hypot(x - 70, y - 190) < 55] //= 2
+    module("core.images.writing").write_image(photo, FOLDER / "shadow.png", color=True)
+    bpy.context.scene.patchfield.filepath = "//shadow.png"
+    yield from click("synthesize(")
+    yield from idle()
+    assert "a shadow at the top left" in material().patchfield.notes
+    yield from shot("a shadow, marked")
+    yield from click("paint_mask", 0.5)
+    yield from [0.2] * 4
+    yield from idle()
+    [brush] = [one for one in window().modal_operators if "brush_mask" in one.bl_idname]
+    yield from move(500, 450, 0.5)
+    region, (low, high) = place()["region"], brush.overlay.box
+    start, end = low + np.array([(0.6, 0.2), (0.9, 0.3)]) * (high - low) + (region.x, region.y)
+    yield from drag(start, end)
+    yield from shot("painting a mask")
+    yield from key("Return")
+    mask = module("addon.data.images").image_pixels(material().patchfield.exclude)[..., 0]
+    assert mask[64, 192] == 1 and not mask[128:].any()
+    yield from click("synthesize_again")
+    yield from idle()
+    yield from shot("masked")
+    yield from toggle_sub_panel("photograph", "synthesize_again")
 
 
 def place_corners():
@@ -58,7 +83,7 @@ def place_corners():
         "auto",
     )
     call(bpy.ops.ed.undo_push)
-    yield from toggle_panel()
+    yield from toggle_sub_panel("photograph", "synthesize(")
     yield from shot("photograph")
     yield from open_handles()
     yield from shot("corners found")
@@ -95,9 +120,8 @@ def place_corners():
     yield from shot("straightened")
     settings.filepath = "//stones/color.png"
     yield from shot("corners of another picture")
-    settings.use_corners, settings.filepath = False, "//wall.png"
-    yield 0.5
-    yield from toggle_panel()
+    assert not settings.use_corners
+    yield from paint_mask()
     scene.render.engine, bpy.context.view_layer.objects.active.active_material = engine, None
 
 

@@ -40,7 +40,7 @@ def drop_map():
     yield 2.0
     yield from shot("map dropped")
     assert stored.group_node(material()) and "x.png" in bpy.context.scene.patchfield.notes
-    yield from click("browse_sample", across=0.85)
+    yield from click("browse_sample", across=0.76)
     yield 2.0
     yield from shot("set in the browser")
     yield from move(600, 300, 1.0)

@@ -1,4 +1,4 @@
-"""Making a material: one click, units, reshuffling and baking."""
+"""Making a material: one click, reshuffling and baking."""
 
 import os
 from pathlib import Path
@@ -10,7 +10,7 @@ from driver import (
     choose,
     click,
     client,
-    fold_first_panel,
+    find,
     idle,
     in_sight,
     key,
@@ -37,9 +37,6 @@ def one_click(name, add, size, distance):
     yield from click("browse_sample", 0.85)
     yield from choose(sample.parent, sample.name)
     yield from click("synthesize(")
-    yield from fold_first_panel()
-    yield from shot("working, folded")
-    yield from fold_first_panel()
     yield from idle()
     assert view.shading.type == "MATERIAL"
     assert module("addon.materials.principled").size_of(material()) == 2
@@ -70,6 +67,9 @@ def click_again():
     scene.patchfield.filepath = "//stones/color.png"
     yield from click("synthesize(")
     yield from idle()
+    yield from click("synthesize_again")
+    yield from idle()
+    yield from find("synthesize_again")
     first, count = material(), len(bpy.data.materials)
     for _ in range(2):
         yield from [0.2] * 4  # a frame each, however slowly they are drawn
@@ -110,35 +110,6 @@ def first_texture():
     yield from key("Escape")
 
 
-def units():
-    def made_with():
-        return stored.manifest(stored.group_node(material()).node_tree)["settings"]
-
-    settings = bpy.context.scene.patchfield
-    before, settings.filepath = settings.filepath, "//bricks/color.png"
-    yield from synthesize("auto")
-    yield from fold_first_panel()
-    yield from shot("units")
-    assert made_with()["found"] and not tables().tone
-    settings.rows, settings.columns, settings.tone = 18, 6, 0.5
-    scene = bpy.context.scene
-    engine, scene.render.engine = scene.render.engine, "BLENDER_WORKBENCH"  # for quick frames
-    yield from click("synthesize_units")
-    yield from idle()
-    yield from [0.2] * 4
-    settings.notes = ""
-    xdotool("click", 1)  # on a button that stayed in place during its job
-    yield from [0.3] * 4
-    yield from idle()
-    assert "the same" in settings.notes, "The button ignored a click"
-    yield from shot("units again")
-    scene.render.engine = engine
-    assert (made_with()["found"], tables().tone) == ("108 bricks of one shape", 0.5)
-    yield from fold_first_panel()
-    settings.filepath = before
-    assert not settings.rows
-
-
 def reshuffle_and_bake():
     yield from synthesize("compat")
     before = tables().sources
@@ -154,4 +125,4 @@ def reshuffle_and_bake():
     assert bpy.context.scene.cycles.texture_limit == "OFF"
 
 
-STEPS = (default_cube, large_plane, click_again, first_texture, units, reshuffle_and_bake)
+STEPS = (default_cube, large_plane, click_again, first_texture, reshuffle_and_bake)

@@ -13,6 +13,7 @@ from driver import (
     click,
     click_at,
     drag,
+    enter,
     find,
     idle,
     key,
@@ -110,6 +111,7 @@ def painted_terrain():
     (folder := FOLDER / "object").mkdir(exist_ok=True)
     last = bpy.context.window_manager.operator_properties_last("patchfield.bake_object")
     last.width, last.height, last.samples = 512, 512, 1
+    yield from open_only("PATCHFIELD_PT_material")
     yield from click("bake_object")
     yield from choose(folder)
     assert material().name.endswith("baked")
@@ -117,6 +119,14 @@ def painted_terrain():
     splat = bpy.data.images.load(str(next(folder.glob("*splat_1.png"))))
     splat.colorspace_settings.is_data, splat.alpha_mode = True, "CHANNEL_PACKED"
     assert [at(splat, point).argmax() for point in (GRASS, PATH, ROCKS)] == [0, PEAK, CLIFF]
+    yield from open_only("PATCHFIELD_PT_synthesize")
+    yield from shot("a baked terrain")
+    yield from click("leave_bake")
+    layers = material().patchfield_terrain.layers
+    sizes = [2 * layer.scale for layer in layers]
+    yield from enter("shown_size", sizes[0])
+    assert np.allclose([layer.scale for layer in layers], sizes)
+    yield from shot("the terrain again")
     bpy.context.scene.render.engine = engine
 
 

@@ -6,6 +6,8 @@ as its interchangeable patches.
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
+from math import ceil, floor
 
 import numpy as np
 
@@ -40,7 +42,12 @@ class Floor:
     def counted(self) -> list[int] | None:
         """The rows and the columns of the sample, if its units lie in such."""
         sides = np.median(self.pattern.shapes.sides[self.pattern.shape_numbers], axis=0)
-        columns, rows = (max(1, round(count)) for count in self._edges.size / sides)
+        across, up = self._edges.size / sides
+        # Sides are in whole pixels, so of the two nearest counts, take those that give the number of units.
+        for rows, columns in product((floor(up), ceil(up)), (floor(across), ceil(across))):
+            if rows * columns == len(self.pattern.centres):
+                return [rows, columns]
+        rows, columns = max(1, round(up)), max(1, round(across))
         # A photograph's edges cut some, which are not among the units.
         return [rows, columns] if 0.85 <= rows * columns / len(self.pattern.centres) < 3 else None
 
