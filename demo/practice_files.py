@@ -17,7 +17,7 @@ from quiet_render import progress_line
 
 from patchfield.addon.nodes.arranging import arrange
 from patchfield.addon.nodes.graph import Graph
-from patchfield.core.loading.perspective import projected, square_onto
+from patchfield.core.photographs.perspective import projected, square_onto
 
 _REPEATS = {"parquet": 1.0, "ground": 0.85}  # metres
 _PHOTOGRAPH = (1200, 900)

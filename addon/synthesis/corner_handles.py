@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...core.loading.perspective import order_problem
+from ...core.photographs.perspective import order_problem
 
 _REACH = 40  # pixels within which a press takes a handle
 _FINE = 0.1  # of the pointer's way

@@ -3,7 +3,7 @@
 import numpy as np
 from bpy.types import Context
 
-from ...core.loading.perspective import order_problem, projected, square_onto
+from ...core.photographs.perspective import order_problem, projected, square_onto
 from ..ui.pictures import draw_picture
 from ..ui.tools import draw_flat
 from .corner_handles import Handles

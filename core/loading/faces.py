@@ -16,8 +16,8 @@ from ..base.progress import Progress, silent
 from ..base.reducing import blurred
 from ..images.reading import read_image
 from ..model.sample import MAX_SIDE, Faces, Sample
+from ..photographs.relief import DEPTH, with_height
 from .folders import on_disk
-from .relief import DEPTH, with_height
 from .sample_files import resized
 
 _MOST_FACES = 256

@@ -11,11 +11,11 @@ from ..base.options import BONDS, DEFAULT_JOINT, DEFAULT_JOINT_COLOR
 from ..base.progress import Progress, silent
 from ..images.reading import read_image
 from ..model.sample import Sample
+from ..photographs.perspective import Corners
+from ..photographs.preparing import Preparation
 from .face_files import face_files
 from .faces import Laying, load_faces
 from .finding import find_maps, material_name
-from .perspective import Corners
-from .preparing import Preparation
 from .sample_files import load_files
 
 

@@ -14,13 +14,13 @@ from ..base.roles import COLOR_ROLES
 from ..images.formats import UNREAD_SUFFIXES, unread_message
 from ..images.reading import read_image
 from ..model.sample import Sample
+from ..photographs.preparing import Preparation, prepare
 from .finding import MOST_NAMED
 from .folders import on_disk
 from .looks import lone_channel, look_of
 from .map_kinds import LISTED, MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
-from .preparing import Preparation, prepare
 from .settling import GLOSS_IN_ALPHA, reconsidered, settled
 
 Reader = Callable[..., np.ndarray]

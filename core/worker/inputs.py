@@ -15,10 +15,10 @@ from ..base.progress import Progress
 from ..images.reading import read_image
 from ..loading.faces import Laying, load_faces
 from ..loading.map_kinds import MapFile, Part
-from ..loading.preparing import Preparation, prepare
 from ..loading.sample_files import load_files
 from ..model.recipe import Recipe
 from ..model.sample import Faces, Sample
+from ..photographs.preparing import Preparation, prepare
 from ..protocol.samples import SampleFile, SampleFiles
 from ..storage.archive import unpack_tables
 

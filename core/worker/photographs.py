@@ -10,7 +10,7 @@ from PIL import Image
 
 from ..base.depth import convert
 from ..base.progress import Progress
-from ..loading.straightening import likely_corners
+from ..photographs.straightening import likely_corners
 from ..protocol.photographs import PictureRequest, PictureResult
 from .inputs import sample_of
 

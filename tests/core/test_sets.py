@@ -21,7 +21,7 @@ WALL = listing("wall_: color.png=color normal.png=normal")
 @pytest.fixture(autouse=True)
 def no_lighting_note(monkeypatch):
     """Fitting the light would take most of these tests' time, and has tests of its own."""
-    monkeypatch.setattr("patchfield.core.loading.preparing.unevenness", lambda *_: None)
+    monkeypatch.setattr("patchfield.core.photographs.preparing.unevenness", lambda *_: None)
 
 
 def assert_roles(sample, roles):

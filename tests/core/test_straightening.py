@@ -5,8 +5,8 @@ from PIL import Image, ImageFilter
 from patchfield.core import PatchfieldError, load_recipe, load_sample, synthesize
 from patchfield.core.cli import main
 from patchfield.core.demo import samples
-from patchfield.core.loading.preparing import Preparation, prepare
 from patchfield.core.model.sample import Sample
+from patchfield.core.photographs.preparing import Preparation, prepare
 from support import SHARED, needs_shared, noise, save, slow
 from support.photographs import photograph, surface_places
 

@@ -68,7 +68,7 @@ def paint_mask():
 
 
 def place_corners():
-    perspective, scene = module("core.loading.perspective"), bpy.context.scene
+    perspective, scene = module("core.photographs.perspective"), bpy.context.scene
     # Each pixel of the photograph takes the brick that lies under it.
     true = np.array([(0.12, 0.1), (0.93, 0.16), (0.84, 0.9), (0.15, 0.84)])
     places = (np.dstack(np.meshgrid(np.arange(640), np.arange(480))) + 0.5) / (640, 480)

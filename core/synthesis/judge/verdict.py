@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.reducing import reduced, smoothed
-from ...loading.borders import seams
 from ...model.grid import Grid
 from ...model.sample import Sample
 from ...model.units import Units
+from ...photographs.borders import seams
 from .picture import UNSEEN, picture_of
 from .reading import SAMPLES, lay
 from .seams import measure_seams

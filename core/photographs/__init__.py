@@ -1,0 +1,1 @@
+"""Mending a photograph: its perspective, lighting, shadows and relief."""
