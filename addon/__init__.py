@@ -6,7 +6,7 @@ import bpy
 
 from . import baking, curation, endless, painting, recipe, synthesis, terrain, ui
 from .data import images
-from .jobs import client, edit_session, interruptions, turns
+from .jobs import client, edit_queue, edit_session, interruptions
 from .materials import fitting
 
 # The sidebar shows the panels in this order.
@@ -22,7 +22,7 @@ _CLASSES: tuple[type, ...] = (
 )
 _HANDLERS = (
     *interruptions.HANDLERS,
-    *turns.HANDLERS,
+    *edit_queue.HANDLERS,
     *painting.canvas_refresh.HANDLERS,
     *terrain.HANDLERS,
     *images.HANDLERS,  # after the terrain's, which pack its paint
@@ -50,7 +50,7 @@ def unregister() -> None:
     atexit.unregister(unregister)
     bpy.types.TOPBAR_MT_help.remove(ui.report.draw_in_menu)
     ui.tools.unregister()
-    turns.drop_all()
+    edit_queue.drop_all()
     baking.gltf_export.after_export()
     painting.canvas_refresh.stop()
     edit_session.forget()

@@ -58,7 +58,7 @@ def interchange_misses(name: str, scores: dict[str, Any]) -> list[str]:
 
 
 def small_copy(image: Image.Image, width: int, angle: float) -> Image.Image:
-    """Turned, cut clear of the empty corners, and reduced."""
+    """Rotated, cut clear of the empty corners, and reduced."""
     rim = round(0.55 * max(image.size) * math.sin(math.radians(angle)))
     inner = image.rotate(angle, Image.Resampling.BICUBIC).crop(
         (rim, rim, image.width - rim, image.height - rim)

@@ -52,8 +52,8 @@ def herringbone(count: int, length: int) -> np.ndarray:
 
 
 def basket(count: int, slats: int) -> np.ndarray:
-    block, turned = squares(count), (X * count // SIDE + Y * count // SIDE) % 2
-    return block * slats + np.where(turned, X, Y) * count * slats // SIDE % slats
+    block, rotated = squares(count), (X * count // SIDE + Y * count // SIDE) % 2
+    return block * slats + np.where(rotated, X, Y) * count * slats // SIDE % slats
 
 
 def nearest(points: np.ndarray) -> np.ndarray:

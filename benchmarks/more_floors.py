@@ -73,8 +73,8 @@ def in_wood(units: np.ndarray, rng: np.random.Generator, joints: float = 0.0) ->
     )
     for unit in np.unique(units):
         y, x = np.nonzero(units == unit)
-        turns = (np.exp(2j * np.pi * values / SIDE) for values in (y, x))
-        dy, dx = (np.angle(own * own.mean().conj()) * SIDE / (2 * np.pi) for own in turns)
+        phasors = (np.exp(2j * np.pi * values / SIDE) for values in (y, x))
+        dy, dx = (np.angle(own * own.mean().conj()) * SIDE / (2 * np.pi) for own in phasors)
         slant = np.arctan2(2 * (dx * dy).mean(), (dx * dx - dy * dy).mean() + 1) / 2
         along = (dx + 1j * dy) * np.exp(-1j * np.pi / 4 * np.round(slant / (np.pi / 4)))
         places = np.stack([along.imag, along.real]) + rng.random((2, 1)) * SIDE

@@ -51,8 +51,8 @@ def kinds() -> dict[str, np.ndarray]:
         + np.sin(veins)[..., None] * (0.04, 0.13, 0.22)
         + 0.06 * np.sin(5 * veins)[..., None]
     )
-    turns = np.hypot(6 * np.fft.fftfreq(_SIDE)[:, None], np.fft.rfftfreq(_SIDE)) * _SIDE
-    furrows = np.fft.irfft2(np.fft.rfft2(rng.normal(size=x.shape)) / (1 + (turns / 18) ** 2))
+    cycles = np.hypot(6 * np.fft.fftfreq(_SIDE)[:, None], np.fft.rfftfreq(_SIDE)) * _SIDE
+    furrows = np.fft.irfft2(np.fft.rfft2(rng.normal(size=x.shape)) / (1 + (cycles / 18) ** 2))
     bark = (0.36, 0.27, 0.2) * (0.45 + 0.75 * np.sqrt(np.abs(furrows / furrows.std())))[..., None]
     check, marble, bark = (from_float(v * grain, np.uint8) for v in (check, marble, bark))
     bricks, rock, stones = (

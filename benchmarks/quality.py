@@ -52,7 +52,7 @@ def _near_and_far(name: str, sample: Sample, method: str) -> str:
 
 
 def small_samples(folder: Path) -> None:
-    """Each sample reduced, and also turned by four degrees. The bake is as many samples wide as usual."""
+    """Each sample reduced, and also rotated by four degrees. The bake is as many samples wide as usual."""
     heading("sample", "width", "turned", *COLUMNS)
     for name in [name for name in samples() if name in crops.CROPS]:
         for width, angle in ((120, 0), (200, 4), (300, 0)):

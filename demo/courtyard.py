@@ -82,7 +82,7 @@ def _mesh(name: str, points: Any, faces: Any, material: Any) -> Any:
     return made
 
 
-def _turned(
+def _lathed(
     name: str, x: float, y: float, profile: list[tuple[float, float]], material: Any
 ) -> None:
     """`profile` holds radii and heights."""
@@ -133,9 +133,9 @@ def _lantern(x: float, y: float, z: float) -> None:
     iron = blender.data.materials["Iron"]
     box("Bracket", (x - 0.012, y, z + 0.36), (x + 0.012, 0, z + 0.385), iron)
     box("Plate", (x - 0.035, -0.015, z + 0.22), (x + 0.035, 0, z + 0.45), iron)
-    _turned("Shade", x, y, [(0.15, z + 0.17), (0.05, z + 0.26), (0.015, z + 0.37)], iron)
+    _lathed("Shade", x, y, [(0.15, z + 0.17), (0.05, z + 0.26), (0.015, z + 0.37)], iron)
     globe = [(0, z), (0.05, z + 0.015), (0.075, z + 0.07), (0.06, z + 0.2)]
-    _turned("Globe", x, y, globe, paint("Milk glass", (0.8, 0.76, 0.62), 0.2))
+    _lathed("Globe", x, y, globe, paint("Milk glass", (0.8, 0.76, 0.62), 0.2))
 
 
 def _potted_tree(x: float, y: float) -> None:
@@ -148,9 +148,9 @@ def _potted_tree(x: float, y: float) -> None:
         (0.2, 0.43),
         (0.2, 0.38),
     ]
-    _turned("Pot", x, y, pot, paint("Glaze", (0.55, 0.54, 0.48), 0.3))
+    _lathed("Pot", x, y, pot, paint("Glaze", (0.55, 0.54, 0.48), 0.3))
     stem = [(0.2, 0.38), (0.022, 0.4), (0.015, 1.1)]
-    _turned("Stem", x, y, stem, paint("Bark", (0.06, 0.04, 0.025), 0.9))
+    _lathed("Stem", x, y, stem, paint("Bark", (0.06, 0.04, 0.025), 0.9))
     _foliage((x, y, 1.12), 0.3, 2600, 0.04)
 
 

@@ -204,7 +204,7 @@ def _spread_out(rng: np.random.Generator, radii: np.ndarray) -> list[tuple[np.nd
 def _round_about(
     rng: np.random.Generator, at: np.ndarray, radius: float
 ) -> tuple[tuple[np.ndarray, ...], np.ndarray]:
-    """A window on the sample, and its places in radii, as complex numbers turned at random."""
+    """A window on the sample, and its places in radii, as complex numbers rotated at random."""
     reach = np.arange(-int(1.8 * radius) - 1, int(1.8 * radius) + 2)
     places = (reach[None, :] + 1j * reach[:, None]) * np.exp(2j * np.pi * rng.random()) / radius
     return np.ix_(*((middle + reach) % SIDE for middle in at)), places
@@ -262,8 +262,8 @@ def _grow_grass(rng: np.random.Generator, surface: Surface, tufts: np.ndarray) -
     for row, column in tufts:
         green = mixed(np.array((0.33, 0.47, 0.15)), (0.62, 0.63, 0.28), np.array(rng.random() ** 2))
         for _ in range(16):
-            turn = 2 * np.pi * rng.random() + rng.uniform(-0.7, 0.7) * steps
-            blade = 2 * (column + 1j * row + rng.uniform(9, 26) * steps * np.exp(1j * turn))
+            angle = 2 * np.pi * rng.random() + rng.uniform(-0.7, 0.7) * steps
+            blade = 2 * (column + 1j * row + rng.uniform(9, 26) * steps * np.exp(1j * angle))
             light = rng.uniform(0.8, 1.25)
             for start, end, out in zip(blade[:-1], blade[1:], steps[1:], strict=True):
                 ink = (*(255 * green * light * (0.7 + 0.4 * out)).astype(int), int(255 * out))

@@ -18,9 +18,9 @@ def ground_height(x: Any, y: Any) -> Any:
     """A valley floor that rises ahead, with a crag at its side and mountains behind."""
     rng, ridges = np.random.default_rng(4), 0.0
     for length in 420 / 1.3 ** np.arange(17):
-        turn, phase = rng.uniform(0, 2 * np.pi, 2)
-        wave = (x * np.cos(turn) + y * np.sin(turn)) / length
-        bend = 0.5 * np.sin((y * np.cos(turn) - x * np.sin(turn)) * 3 / length + phase)
+        angle, phase = rng.uniform(0, 2 * np.pi, 2)
+        wave = (x * np.cos(angle) + y * np.sin(angle)) / length
+        bend = 0.5 * np.sin((y * np.cos(angle) - x * np.sin(angle)) * 3 / length + phase)
         ridges += 0.085 * length * (0.6 - np.abs(np.sin(np.pi * wave + phase + bend)))
     mountains = np.clip((np.hypot(0.8 * x, y + 30) - 110) / 330, 0, 1) ** 1.4
     crag = 15 - 15 * np.tanh((np.hypot((x + 62) / 1.1, (y - 85) / 1.6) - 32 + 0.5 * ridges) / 8)

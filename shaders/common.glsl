@@ -14,8 +14,8 @@ struct PfTaps {
     vec4 weights;
     vec2 over;       // a patch above those four,
     float cover;     // and how much it shows
-    float turn;      // of normals, in radians
-    mat2 axes;       // from a step on the surface to one in the maps, which a unit may turn or mirror
+    float rotation;      // of normals, in radians
+    mat2 axes;       // from a step on the surface to one in the maps, which a unit may rotate or mirror
     float gain;      // of the colour
 };
 
@@ -53,9 +53,9 @@ ivec2 pf_floor_div(ivec2 value, ivec2 divisor)
     return ((value ^ negative) / divisor) ^ negative;
 }
 
-uint pf_stir(uint word, uint other, uint turn)
+uint pf_stir(uint word, uint other, uint bits)
 {
-    return (word ^ other) - ((other << turn) | (other >> (32u - turn)));
+    return (word ^ other) - ((other << bits) | (other >> (32u - bits)));
 }
 
 // From 0 to 1: Jenkins' lookup3 hash, as in Blender's White Noise node.

@@ -28,7 +28,7 @@ PfTaps pf_field_taps(vec2 position, int seed, bool distant)
     vec4 numbers = vec4(nodes[0].w, nodes[1].w, nodes[2].w, nodes[3].w);
     vec4 left = vec4(1.0 - share.x, share.x, 1.0 - share.x, share.x) * vec4(1.0 - share.yy, share.yy);
     PfTaps taps = pf_one_tap(local);
-    taps.turn = (nodes * left).z * PF_TURN_STEP;
+    taps.rotation = (nodes * left).z * PF_ROTATION_STEP;
     for (int tap = 0; tap < 4; tap++) {  // the corners of one patch make one tap, with their mean bend
         vec4 own = left * vec4(equal(numbers, vec4(numbers[tap])));
         left -= own;

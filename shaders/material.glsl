@@ -33,7 +33,7 @@ vec3 pf_mixed(highp sampler2D map, int mixing, PfTaps taps, vec4 slopes)
     }
     if (mixing == PF_NORMAL) {
         value = pf_lengthened(value, size);
-        float c = cos(taps.turn), s = sin(taps.turn);
+        float c = cos(taps.rotation), s = sin(taps.rotation);
         value.xy = mat2(c, s, -s, c) * ((value.xy - 0.5) * taps.axes) + 0.5;
     }
     if (taps.cover > 0.0) {

@@ -17,8 +17,8 @@ from ..data.datablocks import all_or_nothing
 from ..data.spots import first_spot, ray_through
 from ..jobs import inputs, viewport
 from ..jobs.client import Job
+from ..jobs.edit_queue import QueuedEdit, is_busy
 from ..jobs.job_operator import in_context
-from ..jobs.turns import TakesTurns, is_busy
 from ..materials.group import replace_parts
 from ..materials.principled import short_name
 from ..materials.texels import reading_at
@@ -28,7 +28,7 @@ from . import tool
 from .gallery import curated_node, gallery, identity_of, interchange_of
 
 
-class _Curates(TakesTurns[CurateResult]):
+class _Curates(QueuedEdit[CurateResult]):
     bl_options: Options = {"UNDO", "INTERNAL"}
 
     @classmethod

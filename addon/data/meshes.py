@@ -46,8 +46,8 @@ def can_hold_a_bake(mesh: Mesh, layer: MeshUVLoopLayer, slot: int | None = None)
     for x, y in probes.astype(np.float32):
         near = corners[(low[0] <= x) & (x <= high[0]) & (low[1] <= y) & (y <= high[1])] - (x, y)
         after = np.roll(near, 1, axis=1)
-        turns = near[..., 0] * after[..., 1] - near[..., 1] * after[..., 0]
-        shared += int(np.count_nonzero((turns > 0).all(axis=1) | (turns < 0).all(axis=1)) > 1)
+        crosses = near[..., 0] * after[..., 1] - near[..., 1] * after[..., 0]
+        shared += int(np.count_nonzero((crosses > 0).all(axis=1) | (crosses < 0).all(axis=1)) > 1)
     return shared <= _OVERLAP * _PROBES
 
 

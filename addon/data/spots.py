@@ -35,7 +35,7 @@ class Spot:
     corners: np.ndarray  # (3, 3): of its triangle, in the object's space
     weights: np.ndarray  # (3,): of those corners
     uvs: dict[str, np.ndarray]  # (3, 2) by name; "" is the map that renders
-    # In the world, and towards the viewer, as renderers turn them.
+    # In the world, and towards the viewer, as renderers flip them.
     true_normal: Vector
     normal: Vector
     tilt: Euler
@@ -141,9 +141,9 @@ def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | No
     corners = [mesh.vertices[vertex].co for vertex in triangle.vertices]
     weights = np.array(poly_3d_calc([corner[:] for corner in corners], place), float)
     smooth = weights @ [mesh.corner_normals[loop].vector[:] for loop in triangle.loops]
-    turn = inward.to_3x3().transposed()
-    if (turn @ normal).dot(ray[1]) > 0:
-        turn = turn * -1
+    normal_matrix = inward.to_3x3().transposed()
+    if (normal_matrix @ normal).dot(ray[1]) > 0:
+        normal_matrix = normal_matrix * -1
     uvs = {
         layer.name: np.array([layer.uv[loop].vector[:] for loop in triangle.loops])
         for layer in mesh.uv_layers
@@ -162,8 +162,8 @@ def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | No
         corners=np.array(corners),
         weights=weights,
         uvs=uvs,
-        true_normal=(turn @ normal).normalized(),
-        normal=(turn @ Vector(smooth.tolist())).normalized(),
+        true_normal=(normal_matrix @ normal).normalized(),
+        normal=(normal_matrix @ Vector(smooth.tolist())).normalized(),
         tilt=Euler(evaluated.get(TILT, (0, 0, 0))),
         curved=bool(evaluated.get(CURVED)),
         rest_corners=_rest_corners(evaluated, triangle),
@@ -198,6 +198,6 @@ def _number_of(name: str) -> int:
         total = (total * 37 + byte) & _WORD
     b = c = 0xDEADBEEF + (2 << 2) + 13
     a = (b + total) & _WORD
-    for turn in (14, 11, 25, 16, 4, 14, 24):
-        a, b, c = b, ((c ^ b) - ((b << turn) | (b >> (32 - turn)))) & _WORD, a
+    for bits in (14, 11, 25, 16, 4, 14, 24):
+        a, b, c = b, ((c ^ b) - ((b << bits) | (b >> (32 - bits)))) & _WORD, a
     return b

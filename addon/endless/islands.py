@@ -53,8 +53,8 @@ def measure_islands(surfaces: Sequence[tuple[Surface, np.ndarray]]) -> Islands:
         spans.append(_spans(places, islands[faces]))
         scale = (np.abs(np.linalg.det(matrices[:, :3, :3])) ** (2 / 3)).sum()
         areas.append(np.bincount(islands, np.linalg.norm(normals, axis=1)) * scale)
-        turns = places[:, 0] * places[following, 1] - places[:, 1] * places[following, 0]
-        images += np.abs(np.bincount(faces, turns)).sum() / 2 * len(matrices)
+        crosses = places[:, 0] * places[following, 1] - places[:, 1] * places[following, 0]
+        images += np.abs(np.bincount(faces, crosses)).sum() / 2 * len(matrices)
         between = (islands[faces[one]] != islands[faces[other]])[~joined]
         seams.append((jumps[~joined], _lengths(edges, one[~joined]) * len(matrices), between))
         rim = np.ones(len(faces), bool)
@@ -93,7 +93,7 @@ def _meetings(edges: _Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _copies(edges: _Edges, matrices: np.ndarray) -> _Edges:
-    """In the world. A mirrored copy's normals turn over with the order of its corners."""
+    """In the world. A mirrored copy's normals flip with the order of its corners."""
     axes = matrices[:, :3, :3]
     ends = np.einsum("mab,neb->mnea", axes, edges.ends) + matrices[:, None, None, :3, 3]
     cofactors = np.cross(np.roll(axes, -1, axis=1), np.roll(axes, -2, axis=1))

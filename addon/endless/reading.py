@@ -10,19 +10,23 @@ from ..data.stand_ins import MARK, TIED, Original, is_stand_in, keep_originals
 from ..data.stand_ins import originals as kept_originals
 from ..materials.principled import short_name
 from ..materials.tracing import Node
-from ..nodes.field_lookup import TURN
+from ..nodes.field_lookup import NORMAL_ROTATION
 from ..nodes.graph import NOTHING, Graph, Operand, Value, clamp, dot, floor, math, mix, multiply_add
 from ..nodes.maps import read_maps
 from ..nodes.one_tap import EXACT, EXACT_TEXT, call_lookup, drawing
-from ..nodes.units_lookup import TURN_X, TURN_Y
+from ..nodes.units_lookup import ORIENTATION_X, ORIENTATION_Y
 from .limits import ROOMY
 from .survey import TextureSet, Use
 
 SEED, COPIES_DIFFER = "Seed", "Copies Differ"
 
 _COPIES = 2**20  # seeds that objects draw from
-# A turn, as seen in a mirror.
-_MIRRORS: dict[str, Operand] = {TURN: -1.0, TURN_X: (1, -1, 0), TURN_Y: (-1, 1, 0)}
+# A rotation or an orientation, as seen in a mirror.
+_MIRRORS: dict[str, Operand] = {
+    NORMAL_ROTATION: -1.0,
+    ORIENTATION_X: (1, -1, 0),
+    ORIENTATION_Y: (-1, 1, 0),
+}
 
 
 def build_stand_in(

@@ -24,7 +24,7 @@ class Use:
     """What an image is for."""
 
     parts: tuple[Part, ...]
-    normal: bool = False  # a normal map whose x and y are red and green, so that it can be turned
+    normal: bool = False  # a normal map whose x and y are red and green, so that it can be rotated
     mirrored: bool = False  # and just one of those is flipped, as in DirectX
     upright: bool = False  # it may hold directions in some other way
 

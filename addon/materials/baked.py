@@ -109,8 +109,10 @@ def plain_material(
     if "normal" in maps:
         color = multiply_add(maps["normal"], (1, -1, 1), (0, 1, 0)) if directx else maps["normal"]
         if rotation:
-            turn: dict[str, Operand] = {"Vector": color, "Center": 0.5, "Angle": rotation}
-            color = graph.result(graph.node("ShaderNodeVectorRotate", turn, rotation_type="Z_AXIS"))
+            rotate_inputs: dict[str, Operand] = {"Vector": color, "Center": 0.5, "Angle": rotation}
+            color = graph.result(
+                graph.node("ShaderNodeVectorRotate", rotate_inputs, rotation_type="Z_AXIS")
+            )
         surface["Normal"] = graph.result(
             graph.node("ShaderNodeNormalMap", {"Color": color}, uv_map=uv_map)
         )

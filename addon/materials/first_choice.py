@@ -89,7 +89,7 @@ def _sides(normals: np.ndarray) -> np.ndarray:
 
 
 def _heading(normals: np.ndarray, areas: np.ndarray) -> float:
-    """The direction that most walls face, to within a quarter turn; 0 if they do not agree."""
+    """The direction that most walls face, to within 90 degrees; 0 if they do not agree."""
     walls = np.abs(normals[:, 2]) <= STEEPEST_GROUND
     total = areas[walls] @ np.exp(4j * np.arctan2(normals[walls, 1], normals[walls, 0]))
     agree = abs(total) > 0.8 * areas[walls].sum() > 0.1 * areas.sum()

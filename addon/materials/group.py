@@ -19,7 +19,7 @@ from ..data.fingerprints import stamp
 from ..data.images import packed_image
 from ..nodes.arranging import arrange
 from ..nodes.controls import look_up
-from ..nodes.field_lookup import FIELD_SHARES, FIELD_TAPS, TURN, build_field_lookup
+from ..nodes.field_lookup import FIELD_SHARES, FIELD_TAPS, NORMAL_ROTATION, build_field_lookup
 from ..nodes.graph import Graph
 from ..nodes.grid_lookup import SHARES, TAPS, build_lookup
 from ..nodes.interchange_lookup import (
@@ -183,7 +183,7 @@ def build_lookups(parts: TableParts, name: str, *, toned: bool = True) -> dict[s
 
 def _script_lookups(parts: TableParts, name: str) -> dict[str, NodeTree]:
     kind = peek_manifest(Path(parts["tables"]).read_bytes(), name)["kind"]
-    labels = (*FIELD_TAPS, *FIELD_SHARES, TURN) if kind == "field" else (*TAPS, *SHARES)
+    labels = (*FIELD_TAPS, *FIELD_SHARES, NORMAL_ROTATION) if kind == "field" else (*TAPS, *SHARES)
     parameters = ("Tap0", "Tap1", "Tap2", "Tap3", "Share0", "Share1", "Share2", "Turn")
     outputs = {
         "Lookup": dict(zip(labels, parameters, strict=False)),

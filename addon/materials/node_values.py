@@ -95,8 +95,8 @@ def _formula(node: Node, output: int, values: list[np.ndarray]) -> np.ndarray | 
         case "MAPPING", [vector, *location, rotation, scale]:
             return mapped(node.vector_type, vector, sum(location, np.zeros(3)), rotation, scale)
         case "VECTOR_ROTATE", [vector, centre, *rest]:
-            turn = _rotation(node.rotation_type, rest)
-            return (vector - centre) @ (turn if node.invert else turn.T) + centre
+            matrix = _rotation(node.rotation_type, rest)
+            return (vector - centre) @ (matrix if node.invert else matrix.T) + centre
         case "CLAMP", [value, low, high]:
             if node.clamp_type == "RANGE":
                 low, high = np.minimum(low, high), np.maximum(low, high)
@@ -116,12 +116,12 @@ def mapped(
     kind: str, vector: np.ndarray, shift: np.ndarray, rotation: np.ndarray, scale: np.ndarray
 ) -> np.ndarray:
     """As by a Mapping node of this kind."""
-    turn = np.array(Euler(rotation[0]).to_matrix())
+    matrix = np.array(Euler(rotation[0]).to_matrix())
     if kind == "TEXTURE":
-        return _divide((vector - shift) @ turn, scale)
+        return _divide((vector - shift) @ matrix, scale)
     if kind == "NORMAL":
-        return _OPERATIONS["NORMALIZE"](_divide(vector, scale) @ turn.T)
-    return (vector * scale) @ turn.T + (shift if kind == "POINT" else 0)
+        return _OPERATIONS["NORMALIZE"](_divide(vector, scale) @ matrix.T)
+    return (vector * scale) @ matrix.T + (shift if kind == "POINT" else 0)
 
 
 def _rotation(kind: str, values: list[np.ndarray]) -> np.ndarray:

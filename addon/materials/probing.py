@@ -30,7 +30,7 @@ class Effect:
 
 
 def effect(tracer: Tracer, end: Plug, image: Image, role: str, signs: tuple[int, int]) -> Effect:
-    """`signs` say whether the node that owns `end` turns red, and green or a lone value, around."""
+    """`signs` say whether the node that owns `end` inverts red, and green or a lone value."""
     rest = (0.5, 0.5, 1, 1) if role == "normal" else (0.5, 0.5, 0.5, 1)
     sent = np.tile(rest, (len(_SWEEPS), len(_RAMP), 1))
     for sweep, channels in zip(sent, _SWEEPS.values(), strict=True):

@@ -53,11 +53,14 @@ def reading_at(spot: Spot, node: GroupNode) -> Reading:
     apart = (
         Vector((draw, draw * 256 % 1)) * COPIES_APART * stored_recipe.copies_shift(node.node_tree)
     )
-    turn = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
+    rotation = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
     unit = stored_recipe.manifest(node.node_tree)["unit_width"]
     offset = Vector(given(OFFSET)[:2].tolist())
     return Reading(
-        [Side((turn @ (Vector(place) - offset) + apart) * unit, share) for place, share in places],
+        [
+            Side((rotation @ (Vector(place) - offset) + apart) * unit, share)
+            for place, share in places
+        ],
         int(given("Seed")[0]) + math.floor(draw * COPY_SEEDS),
     )
 
@@ -129,8 +132,8 @@ class _Shading(Probe):
             place, facing = own * scale, axes.inverted_safe() @ facing * scale
         if poses and poses.tilted:
             place, facing = (spot.tilt.to_matrix() @ vector for vector in (place, facing))
-        turn = Matrix.Rotation(-given[HEADING], 3, "Z")
-        place, facing = turn @ place, turn @ facing
+        rotation = Matrix.Rotation(-given[HEADING], 3, "Z")
+        place, facing = rotation @ place, rotation @ facing
         if projection == "TRIPLANAR":
             return {"Vector": place, FACING: facing}
         if poses:
@@ -155,5 +158,5 @@ def _uv_stretch(spot: Spot) -> list[float]:
         return scale[:2]  # without the tangents, which take long on a large mesh
     inward, tangent = axes.inverted_safe(), spot.tangent()
     bitangent = Vector(np.cross((axes.transposed() @ spot.normal)[:], tangent[:]).tolist())
-    turned = [(inward.transposed() @ axis).normalized() for axis in (tangent, bitangent)]
-    return [1 / max((inward @ axis).length, 1e-12) for axis in turned]
+    world_axes = [(inward.transposed() @ axis).normalized() for axis in (tangent, bitangent)]
+    return [1 / max((inward @ axis).length, 1e-12) for axis in world_axes]

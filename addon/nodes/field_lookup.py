@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...core.model.field import BEND_STEPS, TURN_STEP, Field
+from ...core.model.field import BEND_STEPS, ROTATION_STEP, Field
 from ...core.table_image.format import BEND_BIAS, PAGE, PAGE_SIZE, SOURCE_BIAS, image_size
 from .graph import NOTHING, Graph, Value, clamp, dot, floor, math, mix, multiply_add
 from .one_tap import declare_drawing, offer
@@ -10,13 +10,13 @@ from .table import fetch, seed_shift, stored_position
 
 FIELD_TAPS = ("First Slot", "Second Slot", "Third Slot", "Fourth Slot")
 FIELD_SHARES = ("First Pair Share", "Second Pair Share", "Share Between Pairs")
-TURN = "Turn"
+NORMAL_ROTATION = "Turn"
 
 
 def build_field_lookup(
     name: str, field: Field, atlas_size: tuple[int, int], image: Any, *, apart: bool = False
 ) -> Any:
-    """A group from a position in texels to four places in the atlas, their shares, and a turn."""
+    """A group from a position in texels to four places in the atlas, their shares, and a rotation."""
     graph = Graph.group(name, "Finds the patches that meet at a point, and how they are bent")
     position = graph.input("Position", "Vector", "In texels", hide_value=True)
     seed = graph.input("Seed", "Float")
@@ -42,21 +42,23 @@ def build_field_lookup(
 
     with graph.frame("Read its corners"):
         columns, rows = (1 - u, u), (1 - v, v)
-        numbers, shares, turn = [], [], None
+        numbers, shares, rotation = [], [], None
         for above, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
             color, number = fetch(image, start + (right / width, above / height, 0))
             weight = (columns[right] * rows[above]).named("weight")
             numbers.append(number)
-            # The bend, with 1 in place of the turn, so that one sum also counts the weights.
+            # The bend, with 1 in place of the rotation, so that one sum also counts the weights.
             shares.append(multiply_add(color, (255, 255, 0), (-BEND_BIAS, -BEND_BIAS, 1)) * weight)
-            turn = multiply_add(
-                dot(color, (0, 0, 255 * TURN_STEP)), weight, turn or -BEND_BIAS * TURN_STEP
+            rotation = multiply_add(
+                dot(color, (0, 0, 255 * ROTATION_STEP)),
+                weight,
+                rotation or -BEND_BIAS * ROTATION_STEP,
             )
         color, fourth = fetch(image, start + ((PAGE + 1) / width, 0, 0))
         slots = (*color.split(), fourth)
-        assert turn is not None
-        # The turn comes first, or the corners' colours would stay on the stack of Cycles for it.
-        patch_list = corner + multiply_add(turn, (NOTHING, 0, 0), (0, (PAGE + 1) / height, 0))
+        assert rotation is not None
+        # The rotation comes first, or the corners' colours would stay on the stack of Cycles for it.
+        patch_list = corner + multiply_add(rotation, (NOTHING, 0, 0), (0, (PAGE + 1) / height, 0))
         patch_list.named("patch list")
 
     def source(patch: Value) -> tuple[Value, Value]:
@@ -90,5 +92,5 @@ def build_field_lookup(
         first, second = weights[0] + weights[1], weights[2] + weights[3]
         later = (weights[1] / first, weights[3] / second, second)
         offer(taps, dict(zip(FIELD_SHARES, later, strict=True)), one_tap, drawn, apart=apart)
-    graph.output(TURN, "Float", turn.named("turn"), "Of normals, in radians")
+    graph.output(NORMAL_ROTATION, "Float", rotation.named("turn"), "Of normals, in radians")
     return graph.finish()

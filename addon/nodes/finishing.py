@@ -1,4 +1,4 @@
-"""The last stage of the Patchfield group. It turns normals, varies colour, and may add two sides."""
+"""The last stage of the Patchfield group. It rotates normals, varies colour, and may add two sides."""
 
 from typing import NamedTuple
 

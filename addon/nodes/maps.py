@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Sequence
 from bpy.types import Image, NodeTree
 
 from ...core.base.roles import COLOR_ROLES, output_name
-from .field_lookup import TURN
+from .field_lookup import NORMAL_ROTATION
 from .graph import Graph, Operand, Value, clamp, math, mix, multiply_add, switch
 from .interchange_lookup import DRAWN_PATCH, PATCH_IS_DRAWN
 from .one_tap import DRAWN, ONE_TAP
-from .units_lookup import TURN_X, TURN_Y, UNIT_TAPS, take_tone, turned
+from .units_lookup import ORIENTATION_X, ORIENTATION_Y, UNIT_TAPS, oriented, take_tone
 
 
 def output_kind(role: str) -> str:
@@ -36,8 +36,8 @@ def read_maps(
     The roles in `blended` never take a drawn tap: displacement and bump show each step in a height.
     """
     inputs, values = dict(looked_up), {}
-    turn, toned = inputs.pop(TURN, None), take_tone(inputs)
-    axes = [inputs.pop(label) for label in (TURN_X, TURN_Y) if label in inputs]
+    rotation, toned = inputs.pop(NORMAL_ROTATION, None), take_tone(inputs)
+    axes = [inputs.pop(label) for label in (ORIENTATION_X, ORIENTATION_Y) if label in inputs]
     one_tap, drawn = inputs.pop(ONE_TAP, None), inputs.pop(DRAWN, None)
     if drawn and DRAWN_PATCH in inputs:
         drawn = switch(drawn, inputs.pop(DRAWN_PATCH), inputs.pop(PATCH_IS_DRAWN))
@@ -58,7 +58,7 @@ def read_maps(
             if UNIT_TAPS[0] in inputs:  # their shares pick one texel, and blend nothing
                 value = _as_laid(mixed(texels, shares), role, image, axes, toned)
             else:
-                value = _blend(texels, shares, role, image, turn, draws)
+                value = _blend(texels, shares, role, image, rotation, draws)
         values[role] = value
     return values
 
@@ -70,9 +70,9 @@ def _as_laid(
     axes: Sequence[Value],
     toned: Callable[[Value], Value] | None,
 ) -> Value:
-    """A unit's texel, with the unit's turn and tone."""
+    """A unit's texel, with the unit's orientation and tone."""
     if role == "normal" and axes:
-        return turned(texel - 0.5, *axes) + 0.5
+        return oriented(texel - 0.5, *axes) + 0.5
     if role == "color" and toned:
         return toned(texel) if _holds_floats(image) else math("MINIMUM", toned(texel), 1)
     return texel
@@ -87,7 +87,7 @@ def _blend(
     shares: Sequence[Value],
     role: str,
     image: Image,
-    turn: Value | None,
+    rotation: Value | None,
     one_tap: Value | None,
 ) -> Value:
     """With `one_tap` at 1, the first texel alone."""
@@ -100,8 +100,8 @@ def _blend(
     value = blend(texels[:4], shares[:3])
     if len(texels) > 4:
         value = blend([stored(value), mixed(texels[4:], shares[3:4])], shares[4:])
-    if normal and turn:
-        return stored(_bent(switch(value, texels[0], one_tap) if one_tap else value, turn))
+    if normal and rotation:
+        return stored(_bent(switch(value, texels[0], one_tap) if one_tap else value, rotation))
     return switch(stored(value), texels[0], one_tap) if one_tap else stored(value)
 
 
@@ -111,8 +111,8 @@ def _mixed_normals(texels: Sequence[Value], shares: Sequence[Value]) -> Value:
     return multiply_add(math("NORMALIZE", mixed(texels, shares) - 0.5), length, 0.5)
 
 
-def _bent(normal: Value, turn: Value) -> Value:
-    inputs: dict[str, Operand] = {"Vector": normal, "Center": 0.5, "Angle": turn}
+def _bent(normal: Value, rotation: Value) -> Value:
+    inputs: dict[str, Operand] = {"Vector": normal, "Center": 0.5, "Angle": rotation}
     graph = normal.graph
     return graph.result(graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS"))
 

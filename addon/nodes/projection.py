@@ -75,8 +75,8 @@ def build_normal_map(name: str, *, world: bool = False) -> NodeTree:
         )
     with graph.frame("Turn the normal"):
         x, y, z = (multiply_add(color, 2, -1) * graph.vector(strength, strength, 1.0)).split()
-        turned = math("NORMALIZE", multiply_add(tangent, x, multiply_add(bitangent, y, normal * z)))
-    graph.output("Normal", "Vector", turned)
+        mapped = math("NORMALIZE", multiply_add(tangent, x, multiply_add(bitangent, y, normal * z)))
+    graph.output("Normal", "Vector", mapped)
     return graph.finish()
 
 

@@ -9,7 +9,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.model.units import JointColor
 from .graph import Graph
 from .one_tap import declare_drawing
-from .units_lookup import TURN_X, TURN_Y, offer_joint
+from .units_lookup import ORIENTATION_X, ORIENTATION_Y, offer_joint
 
 
 def build_script_lookup(
@@ -30,7 +30,7 @@ def build_script_lookup(
             graph.connect(0.0, zero.socket)
             graph.output(label, "Float", zero)
             continue
-        kind = "Vector" if parameter.startswith(("Tap", TURN_X, TURN_Y)) else "Float"
+        kind = "Vector" if parameter.startswith(("Tap", ORIENTATION_X, ORIENTATION_Y)) else "Float"
         if parameter not in node.outputs:
             node.outputs.new(f"NodeSocket{kind}", parameter)
         graph.output(label, kind, graph.result(node, parameter))

@@ -134,7 +134,7 @@ class TerrainNodes:
             normal = graph.result(graph.node("ShaderNodeNormalMap", {"Color": lean}))
             tilt = normal / dot(normal, self.world_normal).at_least(0.05) - self.world_normal
             return own._replace(
-                tilt=_turned(tilt, back=True) if self.terrain.space == "OBJECT" else tilt
+                tilt=_in_other_space(tilt, back=True) if self.terrain.space == "OBJECT" else tilt
             )
         if layer.projection == "TOP":
             own = self._read(layer, self.point, earlier)
@@ -223,7 +223,7 @@ class TerrainNodes:
                 self.world_normal,
             )
             normal = math(
-                "NORMALIZE", normal + (_turned(tilt) if terrain.space == "OBJECT" else tilt)
+                "NORMALIZE", normal + (_in_other_space(tilt) if terrain.space == "OBJECT" else tilt)
             )
         self._output([color, surface.roughness, normal, surface.exact_height])
 
@@ -263,6 +263,6 @@ def _rotated(vector: Value, angle: float) -> Value:
     return graph.result(graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS"))
 
 
-def _turned(tilt: Value, *, back: bool = False) -> Value:
+def _in_other_space(tilt: Value, *, back: bool = False) -> Value:
     """Between the object's space and the world's, at the same length however the object is scaled."""
     return math("NORMALIZE", to_world(tilt, back=back)) * math("LENGTH", tilt)

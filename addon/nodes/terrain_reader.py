@@ -9,13 +9,13 @@ from bpy.types import Image, NodeTree
 from ...core.model.grid import Grid
 from ...core.terrain.rules import EVEN_TONE
 from ..data.blender_types import present
-from .field_lookup import TURN
+from .field_lookup import NORMAL_ROTATION
 from .graph import Graph, Operand, Value, math, switch
 from .grid_lookup import build_lookup
 from .interchange_lookup import DRAWN_PATCH, PATCH_IS_DRAWN
 from .one_tap import DRAW, DRAWN, ONE_TAP, call_lookup, declare_drawing
 from .shared_cells import SharedCells, coverage_name, coverage_names
-from .units_lookup import TURN_X, TURN_Y, take_tone, turned
+from .units_lookup import ORIENTATION_X, ORIENTATION_Y, oriented, take_tone
 
 EXACT_HEIGHT = "Exact Height"
 
@@ -33,8 +33,8 @@ def build_reader(
     for label, lookup in lookups.items():
         found |= call_lookup(lookup, label, position, seed, drawn)
     coverage = {label: found.pop(label) for label in coverage_names(found)}
-    turn, toned = found.pop(TURN, None), take_tone(found)
-    axes = [found.pop(label) for label in (TURN_X, TURN_Y) if label in found]
+    rotation, toned = found.pop(NORMAL_ROTATION, None), take_tone(found)
+    axes = [found.pop(label) for label in (ORIENTATION_X, ORIENTATION_Y) if label in found]
     # Units need no draw, and the first release's lookups have none.
     one_tap, drawn_tap = found.pop(ONE_TAP, None), found.pop(DRAWN, None)
     if drawn_tap and DRAWN_PATCH in found:
@@ -67,9 +67,9 @@ def build_reader(
             shade = math("MINIMUM", toned(shade), 1)
     with graph.frame("Normal and roughness"):
         lean, roughness = (_weighted(part, weights) for part in read(normal, [first, *taps[1:]]))
-        lean = turned(lean - 0.5, *axes) if axes else lean - 0.5
-        if turn is not None:
-            inputs: dict[Any, Operand] = {"Vector": lean, "Center": 0.0, "Angle": turn}
+        lean = oriented(lean - 0.5, *axes) if axes else lean - 0.5
+        if rotation is not None:
+            inputs: dict[Any, Operand] = {"Vector": lean, "Center": 0.0, "Angle": rotation}
             lean = graph.result(
                 graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS")
             )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .graph import Operand, Value, dot, math, multiply_add
 from .one_tap import Drawing
 
-_DITHER = 0.12  # of a normal's component: sides that face alike take turns at being left out
+_DITHER = 0.12  # of a normal's component: sides that face alike are left out alternately
 
 
 class Side(NamedTuple):
@@ -34,8 +34,8 @@ def three_sides(point: Value, normal: Value, drawn: Drawing | None) -> list[Side
             for own, other in ((z, x), (x, z))
         )
         tangents, facings = (_reordered(values, top_last, x_last) for values in (tangents, facings))
-        turn = top_last * (0, -1, 1)
-        ups = [turn + ups[0], ups[1], ups[2] - turn]
+        change = top_last * (0, -1, 1)
+        ups = [change + ups[0], ups[1], ups[2] - change]
     return [
         Side(point.graph.vector(dot(point, tangent), dot(point, up)), tangent, up, facing)
         for tangent, up, facing in zip(tangents, ups, facings, strict=True)

@@ -63,7 +63,7 @@ def adjustments(layer: Layer) -> dict[str, Operand]:
 
 
 def blended_adjustments(layers: Sequence[Layer], coverage: Sequence[Value]) -> dict[str, Operand]:
-    """For shared patches, where one surface has all the layers. They lie on one grid, so none turns."""
+    """For shared patches, where one surface has all the layers. They lie on one grid, so none rotates."""
     factors: dict[str, Operand] = {}
     for layer, share in zip(layers, coverage, strict=False):
         for name, value in adjustments(layer).items():

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from bpy.types import Image, NodeTree
 
-from ...core.model.units import NUDGE_X, TONE_STOPS, TURN, JointColor, Units
+from ...core.model.units import NUDGE_X, ORIENTATION, TONE_STOPS, JointColor, Units
 from ...core.table_image.format import MIRRORED, MOVE_BIAS, MOVES, SWAPPED, Sections
 from ..data.color_spaces import from_rec709
 from .engines import in_eevee
@@ -19,7 +19,7 @@ from .table import fetch, pick, seed_shift
 
 UNIT_TAPS = ("First Unit", "Second Unit", "Third Unit", "Fourth Unit")
 UNIT_SHARES = ("Use Second Unit", "Use Fourth Unit", "Use Second Pair")
-TURN_X, TURN_Y, GAIN = "TurnX", "TurnY", "Gain"
+ORIENTATION_X, ORIENTATION_Y, GAIN = "TurnX", "TurnY", "Gain"
 JOINT, NEAR, FAR = "Joint Color", "Joint Near", "Joint Far"
 TONE = "Tone"  # the name of the Value node that holds it
 
@@ -33,19 +33,19 @@ class _Choice(NamedTuple):
     """Which unit a place shows."""
 
     entry: Value
-    high_x: Value  # the channels that hold the shift's high bytes, and the turn
+    high_x: Value  # the channels that hold the shift's high bytes, and the orientation
     high_y: Value
 
 
 def extra_outputs(units: Units) -> tuple[str, ...]:
     """Those beside the taps and shares, which only some recipes need."""
-    turns = (TURN_X, TURN_Y) if units.choices[..., TURN].any() else ()
-    return (*turns, GAIN) if units.tone else turns
+    axes = (ORIENTATION_X, ORIENTATION_Y) if units.choices[..., ORIENTATION].any() else ()
+    return (*axes, GAIN) if units.tone else axes
 
 
-def turned(normal: Value, turn_x: Value, turn_y: Value) -> Value:
-    """A normal that is centred on 0, turned with its unit."""
-    return normal.graph.vector(dot(normal, turn_x), dot(normal, turn_y), normal.split()[2])
+def oriented(normal: Value, axis_x: Value, axis_y: Value) -> Value:
+    """A normal that is centred on 0, in its unit's orientation."""
+    return normal.graph.vector(dot(normal, axis_x), dot(normal, axis_y), normal.split()[2])
 
 
 def offer_joint(graph: Graph, joint: JointColor | None) -> None:
@@ -106,10 +106,13 @@ def build_units_lookup(
         for label, share in zip(UNIT_SHARES, (owns[1], owns[3], owns[2] + owns[3]), strict=True):
             graph.output(label, "Float", share, "0 or 1")
         entries, highs_x, highs_y = zip(*choices, strict=True)
-        if lookup.turns:
-            mirror_x, mirror_y, swap = _turn(_chosen(highs_x, owns), _chosen(highs_y, owns))
+        if lookup.has_orientations:
+            mirror_x, mirror_y, swap = _orientation(_chosen(highs_x, owns), _chosen(highs_y, owns))
             signs = multiply_add(graph.vector(mirror_x, mirror_y), -2, (1, 1, 0))
-            for label, axis in ((TURN_X, (1 - swap, swap)), (TURN_Y, (swap, 1 - swap))):
+            for label, axis in (
+                (ORIENTATION_X, (1 - swap, swap)),
+                (ORIENTATION_Y, (swap, 1 - swap)),
+            ):
                 text = f"Its dot product with the sample's normal is the turned one's {label[-1]}"
                 graph.output(label, "Vector", signs * graph.vector(*axis), text)
         if toned or units.tone:
@@ -127,7 +130,10 @@ class _Lookup:
 
     def __init__(self, units: Units, image: Image, position: Value, seed: Value) -> None:
         self.graph, self.units, self.image = position.graph, units, image
-        self.sections, self.turns = Sections.of(units), TURN_X in extra_outputs(units)
+        self.sections, self.has_orientations = (
+            Sections.of(units),
+            ORIENTATION_X in extra_outputs(units),
+        )
         self.eevee = in_eevee(self.graph)
         (across, up), (width, height), sections = units.tile, self.sections.size, self.sections
         # The halves keep every rounded division on the right side.
@@ -179,9 +185,9 @@ class _Lookup:
             for low, high in ((low_x, high_x), (low_y, high_y))
         )
         x, y = (multiply_add(home[a], -self.units.tile[a], self.inside[a]) for a in (0, 1))
-        if not self.turns:
+        if not self.has_orientations:
             return (x + shift_x, y + shift_y), _Choice(entry, high_x, high_y)
-        mirror_x, mirror_y, swap = _turn(high_x, high_y)
+        mirror_x, mirror_y, swap = _orientation(high_x, high_y)
         gap, shift_y = (y - x) * swap, multiply_add(swap, -SWAPPED, shift_y)
         x, y = (
             multiply_add(along, multiply_add(mirror, -2, 1), multiply_add(mirror, -MIRRORED, shift))
@@ -239,7 +245,7 @@ def _move(channel: Value) -> Pair:
     return multiply_add(y, -MOVES, both), y
 
 
-def _turn(high_x: Value, high_y: Value) -> tuple[Value, Value, Value]:
+def _orientation(high_x: Value, high_y: Value) -> tuple[Value, Value, Value]:
     """Whether x and y are mirrored, and whether they are swapped first."""
     mirror_x, mirror_y = (
         math("GREATER_THAN", high, (MIRRORED - 128) / _HIGH) for high in (high_x, high_y)

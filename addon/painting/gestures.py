@@ -10,7 +10,7 @@ from ...core.protocol.canvas import holds
 from ...core.protocol.edits import EditResult
 from ..data import canvas_image
 from ..data.blender_types import GroupNode, present
-from ..jobs import turns
+from ..jobs import edit_queue
 from ..jobs.client import Job
 from ..jobs.edit_session import Edit
 from .overlay import Overlay
@@ -111,7 +111,7 @@ class Drag:
         texel, zoom = view.texel_at(point), view.zoom_at(point)
         self.target = None if texel is None else [int(v) for v in texel]
         self._overlay.ring(point, self._radius * zoom)
-        free = self.settle() and not turns.is_busy()  # an earlier drop may still be at work
+        free = self.settle() and not edit_queue.is_busy()  # an earlier drop may still be at work
         if free and self.target is not None and self.target != self._asked:
             job, self._asked = Job(), self.target
             try:

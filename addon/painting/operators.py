@@ -25,9 +25,9 @@ from ..data.images import image_file
 from ..data.settings_types import settings_of
 from ..jobs import inputs
 from ..jobs.client import Job
+from ..jobs.edit_queue import QueuedEdit
 from ..jobs.edit_session import Edit
 from ..jobs.job_operator import Result, browse
-from ..jobs.turns import TakesTurns
 from ..materials.group import replace_parts
 from ..materials.principled import short_name
 from . import canvas_refresh, tools
@@ -37,7 +37,7 @@ from .stitched import stitched_node
 _Followed = TypeVar("_Followed", bound="Stroke | Drag")
 
 
-class _OnStitched(TakesTurns[Result]):
+class _OnStitched(QueuedEdit[Result]):
     bl_options: Options = {"UNDO", "INTERNAL"}
     patience = 0.5
 

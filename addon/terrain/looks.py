@@ -144,9 +144,9 @@ class _Colors(Probe):
         if plug.node.type != "HUE_SAT" or plug.node.mute or not plug.socket.is_output:
             return super()._found(plug, depth)
         *numbers, colors = (self.value(earlier, depth) for earlier in plug.inputs())
-        turn, vivid, bright, share = (float(number[0, 0]) for number in numbers)
+        hue_shift, vivid, bright, share = (float(number[0, 0]) for number in numbers)
         changed = [
-            colorsys.hsv_to_rgb((h + turn + 0.5) % 1, min(s * vivid, 1), v * bright)
+            colorsys.hsv_to_rgb((h + hue_shift + 0.5) % 1, min(s * vivid, 1), v * bright)
             for h, s, v in (colorsys.rgb_to_hsv(*color) for color in colors)
         ]
         return colors + (changed - colors) * share

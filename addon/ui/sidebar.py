@@ -7,7 +7,7 @@ from typing import Any
 from bpy.types import Context, OperatorProperties, UILayout
 
 from ..data.blender_types import Icon, present
-from ..jobs import turns
+from ..jobs import edit_queue
 from ..jobs.client import current_job
 
 
@@ -52,7 +52,7 @@ def draw_or_auto(layout: UILayout, settings: object, *names: str) -> None:
 
 def draw_progress(layout: UILayout) -> bool:
     """If there is a job. Not for a click on a patch: the next one's button must stay in its place."""
-    if turns.has_the_job():
+    if edit_queue.has_the_job():
         return False
     if job := current_job():
         row = layout.row()

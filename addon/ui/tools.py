@@ -13,7 +13,7 @@ from gpu_extras.batch import batch_for_shader
 from ...core.base.errors import PatchfieldError
 from ..data import held_tools
 from ..data.blender_types import Outcome, present
-from ..jobs import turns
+from ..jobs import edit_queue
 
 PRESS = {"type": "LEFTMOUSE", "value": "PRESS"}
 _FONT, _PADDING = 0, 5
@@ -103,7 +103,7 @@ def _advise(tools: Sequence[Any]) -> None:
             sentences = tool.advice(context)
         except PatchfieldError as error:
             sentences = [f"{error}."]
-        count = turns.waiting()
+        count = edit_queue.waiting()
         more = [f"Changes that are waiting for their turn: {count}."] if count else []
         draw_advice(context, [*more, *sentences, "Esc leaves the tool."])
 

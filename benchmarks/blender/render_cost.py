@@ -3,7 +3,7 @@
 render_cost.py FIGURES ROWS FOLDER METHOD...
 
 The folder has color.png, ao.png, roughness.png, normal.png and height.png. Times are the process's
-CPU seconds with one render thread. The scene stays loaded between renders, which take turns, so
+CPU seconds with one render thread. The scene stays loaded between renders, which alternate, so
 neither loading nor other work on the machine counts against one material.
 """
 
@@ -167,10 +167,10 @@ def main(rows: int, folder: Path, methods: list[str]) -> None:
     scene.cycles.samples, scene.render.use_persistent_data = _SAMPLES, True
     line_up(plane, materials.values(), _APART)
     times, shown = np.empty((1 + _ROUNDS, len(materials))), {}
-    for turn in times:
+    for repeat_times in times:
         for index in range(len(materials)):
             scene.camera.location.x = index * _APART
-            turn[index] = cpu_seconds()
+            repeat_times[index] = cpu_seconds()
     scene.render.resolution_x = scene.render.resolution_y = 48  # all of each plane
     for index, name in enumerate(materials):
         scene.camera.location.x = index * _APART

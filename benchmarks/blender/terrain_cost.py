@@ -43,10 +43,10 @@ def main(percent: int, scene_file: Path, first_release: Path | None) -> None:
     scene.render.use_persistent_data = True
     line_up(ground, materials.values(), _APART)
     times, shown = np.empty((1 + _ROUNDS, len(materials))), {}
-    for turn in times:
+    for repeat_times in times:
         for index, name in enumerate(materials):
             scene.camera.location.x = index * _APART
-            turn[index] = cpu_seconds()
+            repeat_times[index] = cpu_seconds()
             if name not in shown:
                 shown[name] = brightness()
     # The first round loads the scene.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.parallel import helper, lean_kernel, step
-from ..model.field import BEND_STEPS, TURN_STEP, Field
+from ..model.field import BEND_STEPS, ROTATION_STEP, Field
 from ..model.hashing import seed_shift
 from .mixing import (
     BYTE_TOP,
@@ -44,7 +44,7 @@ class _Node(NamedTuple):
     shift_y: int
     bend_x: int
     bend_y: int
-    turn: int
+    rotation: int
 
 
 class _Tap(NamedTuple):
@@ -140,7 +140,7 @@ def _plain_source(pixels: Map, mesh: _Mesh, corners: _Corners, x: int, y: int, c
     """Where to copy `count` texels from, if they are one unbent patch within its sample; else -1."""
     node, plain = corners[0], True
     for other in corners:
-        plain &= _one_patch(node, other) & (other.bend_x | other.bend_y | other.turn == 0)
+        plain &= _one_patch(node, other) & (other.bend_x | other.bend_y | other.rotation == 0)
     x, y, frames = x + node.shift_x, y + node.shift_y, mesh.frames
     if (
         plain
@@ -163,17 +163,17 @@ def _blend(
 ) -> None:
     """Write one texel, from a tap for each patch among the corners."""
     used = (weights[0] > 0) | (weights[1] > 0) << 1 | (weights[2] > 0) << 2 | (weights[3] > 0) << 3
-    turn = 0.0
+    rotation = 0.0
     if pixels.mixing == NORMAL:
         for corner in range(4):
-            turn += weights[corner] * corners[corner].turn
-        turn *= TURN_STEP
+            rotation += weights[corner] * corners[corner].rotation
+        rotation *= ROTATION_STEP
     mix, waiting = EMPTY, used
     while waiting:
         tap = _next_tap(pixels, mesh, corners, weights, waiting, position)
         waiting, alone = waiting & ~tap.corners, tap.corners == used
         if tap.right == 0.0 and tap.up == 0.0:
-            if alone and turn == 0.0:
+            if alone and rotation == 0.0:
                 copy_texels(out, target, pixels, tap.source, 1)
                 return
             texel = decoded(pixels.values, tap.source, pixels)
@@ -185,7 +185,7 @@ def _blend(
                 red, green, blue = texel[0] / BYTE_TOP, texel[1] / BYTE_TOP, texel[2] / BYTE_TOP
                 texel = srgb_light(red), srgb_light(green), srgb_light(blue)
         mix = added(mix, texel, tap.weight, pixels.mixing)
-    store(out, target, _turned(mix, turn) if turn != 0.0 else mix, pixels)
+    store(out, target, _rotated(mix, rotation) if rotation != 0.0 else mix, pixels)
 
 
 @step
@@ -257,6 +257,6 @@ def _rounded(out: np.ndarray, target: int, texel: Texel, channels: int) -> bool:
 
 
 @helper
-def _turned(normal: Mix, turn: float) -> Mix:
-    (x, y, z, length), cos, sin = normal, np.cos(turn), np.sin(turn)
+def _rotated(normal: Mix, rotation: float) -> Mix:
+    (x, y, z, length), cos, sin = normal, np.cos(rotation), np.sin(rotation)
     return cos * x - sin * y, sin * x + cos * y, z, length

@@ -13,13 +13,13 @@ from ..model.units import (
     MIRROR_Y,
     NUDGE_X,
     NUDGE_Y,
+    ORIENTATION,
+    ORIENTATIONS,
     PLACE,
     SHIFT_X,
     SHIFT_Y,
     SWAP,
     TONE_STOPS,
-    TURN,
-    TURNS,
     Units,
 )
 from .mixing import NORMAL, Map, copy_texels, decoded, store, wrapped
@@ -50,7 +50,7 @@ class _Run(NamedTuple):
 
     x: int  # the first one's source, before wrapping
     y: int
-    turn: int
+    orientation: int
     gain: float  # of its colour
 
 
@@ -121,27 +121,27 @@ def _run(tables: _Tables, piece: int, tile_x: int, tile_y: int, x: int, y: int) 
 
     x += pieces[piece, NUDGE_X] - pieces[piece, HOME_X] * len(tables.columns)
     y += pieces[piece, NUDGE_Y] - pieces[piece, HOME_Y] * len(tables.rows)
-    turn = tables.choices[entry, TURN] & (TURNS - 1)  # as a signed number
-    x, y = (y, x) if turn & SWAP else (x, y)
+    orientation = tables.choices[entry, ORIENTATION] & (ORIENTATIONS - 1)  # as a signed number
+    x, y = (y, x) if orientation & SWAP else (x, y)
     # A texel's centre is mirrored, so texel n becomes -1 - n.
-    x = (-1 - x if turn & MIRROR_X else x) + tables.choices[entry, SHIFT_X]
-    y = (-1 - y if turn & MIRROR_Y else y) + tables.choices[entry, SHIFT_Y]
+    x = (-1 - x if orientation & MIRROR_X else x) + tables.choices[entry, SHIFT_X]
+    y = (-1 - y if orientation & MIRROR_Y else y) + tables.choices[entry, SHIFT_Y]
     gain = 1.0
     if tables.tone > 0.0:
         gain = 2.0 ** (TONE_STOPS * tables.tone * (2.0 * white_noise(entry + 0.5, 0.5, 0.5) - 1.0))
-    return _Run(x, y, turn, gain)
+    return _Run(x, y, orientation, gain)
 
 
 @step
 def _write(
     out: np.ndarray, target: int, pixels: Map, run: _Run, count: int, joint: tuple[float, ...]
 ) -> None:
-    x, y, turn, gain = run
-    way = -1 if turn & (MIRROR_Y if turn & SWAP else MIRROR_X) else 1
+    x, y, orientation, gain = run
+    way = -1 if orientation & (MIRROR_Y if orientation & SWAP else MIRROR_X) else 1
     while count > 0:  # one pass ends at the sample's edge
         x, y = wrapped(x, pixels.width), wrapped(y, pixels.height)
         along, side, stride = (
-            (y, pixels.height, pixels.width) if turn & SWAP else (x, pixels.width, 1)
+            (y, pixels.height, pixels.width) if orientation & SWAP else (x, pixels.width, 1)
         )
         length = min(count, side - along if way > 0 else along + 1)
         source, stride = (y * pixels.width + x) * pixels.channels, way * stride * pixels.channels
@@ -157,8 +157,8 @@ def _write(
                 own = gain if face >= 1.0 else 1.0 + (gain - 1.0) * max(face, 0.0)
                 toned = (red * own, green * own, blue * own, 0.0)
                 store(out, target + texel * pixels.channels, toned, pixels)
-        elif pixels.mixing == NORMAL and turn:
-            _turn_normals(out, target, pixels, (source, stride, length), turn)
+        elif pixels.mixing == NORMAL and orientation:
+            _orient_normals(out, target, pixels, (source, stride, length), orientation)
         elif stride == pixels.channels:
             copy_texels(out, target, pixels, source, length)
         else:
@@ -166,19 +166,22 @@ def _write(
                 for texel in range(length):
                     value = pixels.values[np.uint64(source + texel * stride + channel)]
                     out[np.uint64(target + texel * pixels.channels + channel)] = value
-        x, y = (x, y + way * length) if turn & SWAP else (x + way * length, y)
+        x, y = (x, y + way * length) if orientation & SWAP else (x + way * length, y)
         target, count = target + length * pixels.channels, count - length
 
 
 @step
-def _turn_normals(
-    out: np.ndarray, target: int, pixels: Map, sources: tuple[int, int, int], turn: int
+def _orient_normals(
+    out: np.ndarray, target: int, pixels: Map, sources: tuple[int, int, int], orientation: int
 ) -> None:
-    """Undo the turn on each normal: mirror it, and then swap x and y. No value is rounded."""
+    """Undo the orientation on each normal: mirror it, and then swap x and y. No value is rounded."""
     (first, stride, count), values = sources, pixels.values
     for texel in range(count):
         source, place = first + texel * stride, target + 3 * texel
         x, y = np.float64(values[np.uint64(source)]), np.float64(values[np.uint64(source + 1)])
-        x, y = pixels.top - x if turn & MIRROR_X else x, pixels.top - y if turn & MIRROR_Y else y
-        out[np.uint64(place)], out[np.uint64(place + 1)] = (y, x) if turn & SWAP else (x, y)
+        x, y = (
+            pixels.top - x if orientation & MIRROR_X else x,
+            pixels.top - y if orientation & MIRROR_Y else y,
+        )
+        out[np.uint64(place)], out[np.uint64(place + 1)] = (y, x) if orientation & SWAP else (x, y)
         out[np.uint64(place + 2)] = values[np.uint64(source + 2)]

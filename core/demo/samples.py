@@ -21,10 +21,15 @@ def stones(side: int = 768) -> Sample:
     ):
         reach = np.arange(-int(1.7 * radius) - 1, int(1.7 * radius) + 2)
         window = np.ix_(*((rng.integers(side) + reach) % side for _ in range(2)))
-        turned = (reach[None, :] + 1j * reach[:, None]) * np.exp(2j * np.pi * rng.random()) / radius
+        rotated = (
+            (reach[None, :] + 1j * reach[:, None]) * np.exp(2j * np.pi * rng.random()) / radius
+        )
         stretch = rng.uniform(1, 1.35)
         inside = (
-            1 - (turned.real / stretch) ** 2 - (turned.imag * stretch) ** 2 + 0.13 * outline[window]
+            1
+            - (rotated.real / stretch) ** 2
+            - (rotated.imag * stretch) ** 2
+            + 0.13 * outline[window]
         )
         top = 0.55 * radius * np.sqrt(np.maximum(inside, 0)) + 0.2 * height[window]
         cover = np.clip(inside * radius / 2, 0, 1) * np.clip(top - height[window], 0, 1)
@@ -101,9 +106,9 @@ def snow(side: int = 768) -> Sample:
 
 
 def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
-    """Tiling noise of deviation 1, whose waves from `lowest` turns up weaken as turns^-slope."""
-    turns = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)) * side
-    strength = np.where(turns >= min(lowest, side / 4), np.maximum(turns, 1) ** -slope, 0)
+    """Tiling noise of deviation 1, whose waves from `lowest` cycles up weaken as cycles^-slope."""
+    cycles = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)) * side
+    strength = np.where(cycles >= min(lowest, side / 4), np.maximum(cycles, 1) ** -slope, 0)
     values = np.fft.irfft2(np.fft.rfft2(rng.normal(size=(side, side))) * strength, (side, side))
     return values / values.std()
 

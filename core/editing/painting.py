@@ -57,8 +57,8 @@ class Editor:
             if np.abs(np.diff(points, axis=0)).max(initial=0) > 4 * max(field.period):
                 raise PatchfieldError("two points of the stroke are over four periods apart")
             # Whole periods do not hold whole numbers of nodes.
-            turns, inside = np.divmod(points, field.period)
-            nodes = (turns - turns[0]) * field.owners.shape[::-1] + inside / field.spacing
+            periods, inside = np.divmod(points, field.period)
+            nodes = (periods - periods[0]) * field.owners.shape[::-1] + inside / field.spacing
             distances_to_line(gaps, nodes, brush + spill)
         self._begin(field.copy(), np.rint(inside).astype(int).ravel().tolist())
         self._cover(
@@ -98,8 +98,8 @@ class Editor:
         # Lock the nodes whose source would lie outside the sample, or in what it excludes.
         offsets, lines = np.arange(-rings, rings + 1), []
         for axis, count in enumerate(field.owners.shape[::-1]):
-            turns, nodes = np.divmod(node[axis] + offsets, count)
-            places = centre[axis] + (nodes - node[axis]) * spacing + turns * field.period[axis]
+            periods, nodes = np.divmod(node[axis] + offsets, count)
+            places = centre[axis] + (nodes - node[axis]) * spacing + periods * field.period[axis]
             lines.append((nodes, places, np.clip(places, 0, sample.size[axis] - 1)))
         (columns, xs, near_xs), (rows, ys, near_ys) = lines
         outside = [

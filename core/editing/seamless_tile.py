@@ -25,8 +25,8 @@ from .repairing import make_seamless
 
 Pair = tuple[int, int]
 
-_UNSEEN_SLIP = 0.02  # turns that a lattice may be out of step at each seam of a quilt
-_STRETCH_COST = 0.1  # in turns out of step, for each share that a side is stretched
+_UNSEEN_SLIP = 0.02  # cycles that a lattice may be out of step at each seam of a quilt
+_STRETCH_COST = 0.1  # in cycles out of step, for each share that a side is stretched
 _LOBES = 3  # of the Lanczos filter
 _LINES = 256  # resampled at a time
 

@@ -5,7 +5,7 @@ from PIL import Image
 
 from ..base.masks import stretched, touching
 from ..model.recipe import Recipe
-from ..model.units import HOME_X, HOME_Y, PLACE, TURN, TURN_MATRICES, Units
+from ..model.units import HOME_X, HOME_Y, ORIENTATION, ORIENTATION_MATRICES, PLACE, Units
 from .thumbnails import DIMMED, OUTLINE, shown
 
 # The longer one, in pixels. No more than the panel shows: Blender drops lines as it shrinks an icon.
@@ -43,17 +43,21 @@ def unit_outlines(units: Units, size: tuple[int, int]) -> list[np.ndarray]:
     present = np.unique(places)
     choices = units.choices.reshape(-1, count, 3)[:, present].reshape(-1, 3)
     owners = np.resize(present, len(choices))
-    turns, shifts = choices[:, TURN], choices[:, :TURN]
-    middles = np.einsum("nab,nb->na", TURN_MATRICES[turns], (low[owners] + high[owners]) / 2)
+    orientations, shifts = choices[:, ORIENTATION], choices[:, :ORIENTATION]
+    middles = np.einsum(
+        "nab,nb->na", ORIENTATION_MATRICES[orientations], (low[owners] + high[owners]) / 2
+    )
     middles = (middles + shifts) % size
 
-    # An unturned place has the truest outline of its unit, so those come first.
-    order = np.argsort(turns, kind="stable")
+    # A place of orientation 0 has the truest outline of its unit, so those come first.
+    order = np.argsort(orientations, kind="stable")
     _, firsts = np.unique(middles[order].astype(np.int64) @ (1, size[0]), return_index=True)
     left, outlines = order[np.sort(firsts)], []
     while left.size:
         entry, place = left[0], owners[left[0]]
-        outlines.append(segments[places == place] @ TURN_MATRICES[turns[entry]].T + shifts[entry])
+        outlines.append(
+            segments[places == place] @ ORIENTATION_MATRICES[orientations[entry]].T + shifts[entry]
+        )
         apart = np.abs(middles[left] - middles[entry])
         apart = np.minimum(apart, size - apart).max(axis=1)
         left = left[apart > _SAME_UNIT * (high[place] - low[place]).min()]

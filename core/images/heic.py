@@ -11,7 +11,7 @@ from .picture import Picture, check_size, damaged, only_one, to_full_range
 
 
 def read_heic(path: Path) -> Picture:
-    """The decoder turns and crops it as the file says, so its EXIF orientation must not be applied."""
+    """The decoder rotates and crops it as the file says, so its EXIF orientation must not be applied."""
     try:
         import pillow_heif
 

@@ -25,7 +25,7 @@ class NeedsOpenImageIO(Exception):
 
 
 def read_shallow(path: Path, kind: str, *, color: bool, page: int = 0) -> Picture:
-    # Given a name, pillow maps a raw file into memory, and scrambles a TIFF that must be turned.
+    # Given a name, pillow maps a raw file into memory, and scrambles a TIFF that must be rotated.
     with _failures(path, kind), path.open("rb") as stream, _open(path, stream, kind) as image:
         if page:
             image.seek(page)

@@ -36,7 +36,7 @@ class Laying(NamedTuple):
 def load_faces(
     paths: Sequence[Path], name: str, how: Laying, progress: Progress = silent
 ) -> Sample:
-    """A face that lies the other way is turned. One of another shape is left out, and named."""
+    """A face that lies the other way is rotated. One of another shape is left out, and named."""
     if how.bond not in BONDS:
         raise PatchfieldError(f"{how.bond!r} is not a bond; the bonds are {', '.join(BONDS)}")
     if np.shape(how.joint_color) != (3,):
@@ -56,7 +56,7 @@ def load_faces(
     size = np.median([face.shape[1::-1] for face in faces], axis=0)
     size *= min(1, _SHEET_SIDE / math.sqrt(size.prod() * len(faces)), MAX_SIDE / 2 / size.max())
     joint = math.ceil(fraction("the joints' width", how.joint) * size.min())
-    joint += joint % 2  # so that a turned cell has as much of it on each side
+    joint += joint % 2  # so that a rotated cell has as much of it on each side
     width, height = _cell(np.rint(size + joint).astype(int), how.bond)
     if min(width, height) - joint < 4:
         raise PatchfieldError(f"{name}: its faces are too small")

@@ -45,7 +45,7 @@ def load_sample(
     lighting. `alpha` says whether the colour map's transparency is a `hole` or a `cutout`.
     `straighten` removes tilt and perspective, found from the pattern's lines. `corners` does so by
     hand: x and y of a rectangle's four corners, anticlockwise from the bottom left.
-    `relief` guesses height and normal maps if there are neither, and `invert_relief` turns the guess over.
+    `relief` guesses height and normal maps if there are neither, and `invert_relief` inverts the guess.
 
     With `faces`, each picture, or each in a folder, is one whole tile or board. They are to be laid in a
     `bond`: grid, running, random or herringbone. The `joint` is a share of a face's narrower side, and its

@@ -17,7 +17,7 @@ MAX_NODES = 2**22
 
 BEND_STEPS = 16  # to a spacing
 MAX_BEND = 127
-TURN_STEP = np.pi / 256
+ROTATION_STEP = np.pi / 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Field:
     spacing: int  # texels between nodes; the last node may be nearer to the next period's first
     owners: np.ndarray  # uint8 (rows, columns): the node's sample
     shifts: np.ndarray  # int16 (rows, columns, 2): from the node's texel to its unbent source
-    bends: np.ndarray  # int8 (rows, columns, 3): x and y to add to that, and how normals turn
+    bends: np.ndarray  # int8 (rows, columns, 3): x and y to add to that, and how normals rotate
 
     def __post_init__(self) -> None:
         """Kernels check no bounds, so everything that they index with is checked here."""

@@ -19,7 +19,7 @@ SEED_RANGE = f"from {-MAX_SEED} to {MAX_SEED}"
 
 _WORD = 2**32 - 1
 _LOOKUP3_START = 0xDEADBEEF + (3 << 2) + 13  # for three words, and Blender's initial value of 13
-_LOOKUP3_TURNS = (14, 11, 25, 16, 4, 14, 24)  # of its final mix
+_LOOKUP3_ROTATIONS = (14, 11, 25, 16, 4, 14, 24)  # of its final mix
 
 Numbers = Any  # one number, or an array; numpy's stubs do not know that np.int64() takes both
 
@@ -29,9 +29,9 @@ def white_noise(x: Numbers, y: Numbers, z: Numbers) -> Numbers:
     a = (np.int64(np.float32(x).view(np.uint32)) + _LOOKUP3_START) & _WORD
     b = (np.int64(np.float32(y).view(np.uint32)) + _LOOKUP3_START) & _WORD
     c = (np.int64(np.float32(z).view(np.uint32)) + _LOOKUP3_START) & _WORD
-    for turn in _LOOKUP3_TURNS:
-        turned = (b << turn) | (b >> (32 - turn))
-        a, b, c = b, ((c ^ b) - turned) & _WORD, a
+    for bits in _LOOKUP3_ROTATIONS:
+        rotated = (b << bits) | (b >> (32 - bits))
+        a, b, c = b, ((c ^ b) - rotated) & _WORD, a
     return np.float32(b) * np.float32(2.0**-32)
 
 

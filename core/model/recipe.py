@@ -12,7 +12,7 @@ from .field import Field
 from .grid import Grid
 from .interchange import Interchange, base_grid
 from .sample import MAX_SIDE, Sample
-from .units import TURN, Units
+from .units import ORIENTATION, Units
 
 FORMAT_VERSION = 3  # the newest that can be read
 
@@ -36,7 +36,7 @@ class Recipe:
         elif len(self.samples) != 1:
             raise PatchfieldError("a recipe of this kind holds one sample")
         elif isinstance(self.tables, Units):
-            if (self.tables.choices[..., :TURN] >= self.sample.size).any():
+            if (self.tables.choices[..., :ORIENTATION] >= self.sample.size).any():
                 raise PatchfieldError("a unit lies outside the sample")
         elif (base_grid(self.tables).sources >= self.sample.size).any():
             raise PatchfieldError("a patch lies outside the sample")

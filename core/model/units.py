@@ -25,20 +25,20 @@ MAX_NUDGE = 7  # texels
 # texel before it is looked up, so that a place's rim can read from further within its unit.
 PLACE, HOME_X, HOME_Y, NUDGE_X, NUDGE_Y = range(5)
 
-# The columns of `choices`. A texel's source is its turned position in its home, plus the shift.
-SHIFT_X, SHIFT_Y, TURN = range(3)
+# The columns of `choices`. A texel's source is its oriented position in its home, plus the shift.
+SHIFT_X, SHIFT_Y, ORIENTATION = range(3)
 
-# The bits of a turn. x and y are swapped first, and then mirrored.
+# The bits of an orientation. x and y are swapped first, and then mirrored.
 MIRROR_X, MIRROR_Y, SWAP = 1, 2, 4
-TURNS = 8
+ORIENTATIONS = 8
 
-# From an offset in a place to the offset in its unit. The transpose turns the unit's normals.
-TURN_MATRICES = np.array(
+# From an offset in a place to the offset in its unit. The transpose orients the unit's normals.
+ORIENTATION_MATRICES = np.array(
     [
-        np.diag([-1 if turn & MIRROR_X else 1, -1 if turn & MIRROR_Y else 1])[
-            :, :: -1 if turn & SWAP else 1
+        np.diag([-1 if orientation & MIRROR_X else 1, -1 if orientation & MIRROR_Y else 1])[
+            :, :: -1 if orientation & SWAP else 1
         ]
-        for turn in range(TURNS)
+        for orientation in range(ORIENTATIONS)
     ],
     np.int64,
 )
@@ -96,7 +96,7 @@ class Units:
             or self.cells.max() >= count
             or not 0 <= places.min() <= places.max() < self.choices.shape[3]
             or (moves > (MAX_REACH, MAX_REACH, MAX_NUDGE, MAX_NUDGE)).any()
-            or self.choices[..., TURN].max() >= TURNS
+            or self.choices[..., ORIENTATION].max() >= ORIENTATIONS
         ):
             raise PatchfieldError("a unit lies outside its tables")
 

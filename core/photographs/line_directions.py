@@ -75,9 +75,9 @@ def find_directions(edges: Edges) -> list[Direction]:
     angles = np.radians(np.arange(180, dtype=np.float32))[:, None]
     along, across = x * np.cos(angles) + y * np.sin(angles), y * np.cos(angles) - x * np.sin(angles)
     fans = _FANS[:, None, None]
-    turns = np.degrees(-fans * across / np.maximum(1 - fans * along, 0.3))
+    rotations = np.degrees(-fans * across / np.maximum(1 - fans * along, 0.3))
     # A slope stands for its angle here, which is close enough to start from.
-    seen = np.rint(np.clip(turns, -60, 60) + np.degrees(angles)).astype(np.intp) + 180
+    seen = np.rint(np.clip(rotations, -60, 60) + np.degrees(angles)).astype(np.intp) + 180
     totals = np.tile(strengths, 3).take(seen + 540 * np.arange(len(x))).mean(axis=2)
     beside = np.maximum(np.roll(totals, _SHOULDER, axis=1), np.roll(totals, -_SHOULDER, axis=1))
     excess, found = totals - beside, []

@@ -85,9 +85,9 @@ def fit_slopes(lines: Levelled, pieces: int) -> tuple[Fit | None, float]:
     count = _STRIPS // pieces
     slopes = _SLOPES * min(_RISE / (count * lines.strip_width), _MAX_SLOPE)
     rises = np.outer(np.arange(count) * lines.strip_width / lines.row_height, slopes)
-    turns = (2 * np.pi * frequencies[:, None, None] * rises).astype(np.float32)
+    phases = (2 * np.pi * frequencies[:, None, None] * rises).astype(np.float32)
     cells = spectra.swapaxes(0, 1).reshape(len(frequencies), -1, count).astype(np.complex64)
-    sums = cells @ (np.cos(turns) + 1j * np.sin(turns))
+    sums = cells @ (np.cos(phases) + 1j * np.sin(phases))
     # Fine detail tells a slope best.
     curves = np.einsum("fcs,f->cs", sums.real**2 + sums.imag**2, frequencies)
     # Two bands may hold the same line, and must then not seem to be two parallel ones.

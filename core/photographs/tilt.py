@@ -38,7 +38,7 @@ class Slant:
     axes: np.ndarray  # columns: where level and upright point at the centre
     horizon: np.ndarray
     tilt: float  # in degrees, anticlockwise
-    sure_tilt: float  # the larger turn of the two axes, if it is beyond doubt, or else 0
+    sure_tilt: float  # the larger rotation of the two axes, if it is beyond doubt, or else 0
     sure_keystone: float  # likewise
     is_whole: bool  # whether the lines told the perspective both ways
 
@@ -184,10 +184,10 @@ def _wary(error: float, rough: float) -> float:
 def _slant(found: list[_Lines]) -> Slant:
     horizon, sure_keystone, is_whole = _horizon(found)
     # Seen from aside, a right angle opens up, but only so far.
-    turns = _turns(found, np.radians(4) + 0.6 * np.hypot(*horizon))
-    (level, _), (upright, _) = turns
+    rotations = _rotations(found, np.radians(4) + 0.6 * np.hypot(*horizon))
+    (level, _), (upright, _) = rotations
     axes = np.stack([_way(level), _way(upright + np.pi / 2)], axis=1)
-    (tilt, error), (other, other_error) = sorted(turns, key=lambda pair: pair[1])
+    (tilt, error), (other, other_error) = sorted(rotations, key=lambda pair: pair[1])
     sure = max(
         abs(tilt) * (abs(tilt) > _SURE * error),
         abs(other) * (abs(other) > _SURE * other_error + _USUAL_SKEW),
@@ -195,8 +195,8 @@ def _slant(found: list[_Lines]) -> Slant:
     return Slant(axes, horizon, degrees(tilt), degrees(sure), sure_keystone, is_whole)
 
 
-def _turns(found: list[_Lines], most_shear: float) -> list[tuple[float, float]]:
-    """How far the surface's level and its upright are turned, each with its error."""
+def _rotations(found: list[_Lines], most_shear: float) -> list[tuple[float, float]]:
+    """How far the surface's level and its upright are rotated, each with its error."""
     pairs = sorted(combinations(found, 2), key=lambda pair: pair[0].error + pair[1].error)
     square = [
         (one, other)
@@ -207,14 +207,14 @@ def _turns(found: list[_Lines], most_shear: float) -> list[tuple[float, float]]:
         if max(abs(_off_axis(one.angle)), abs(_off_axis(other.angle))) < _DIAGONAL:
             return _both_axes((one.angle, one.error), (other.angle, other.error))
     main = min(found, key=lambda lines: abs(_off_axis(lines.angle)))
-    turn = _off_axis(main.angle)
-    if len(found) == 3 and abs(turn) < _DIAGONAL:
+    rotation = _off_axis(main.angle)
+    if len(found) == 3 and abs(rotation) < _DIAGONAL:
         # Hexagons and chevrons: the other two mirror each other, across the missing axis.
         slopes = [1 / np.tan(one.angle - main.angle) for one in found if one is not main]
         shear, error = float(np.arctan(np.mean(slopes))), max(one.error for one in found)
         if abs(shear) < most_shear:
             return _both_axes((main.angle, main.error), (main.angle + np.pi / 2 - shear, error))
-    choices = [(turn, main.error)] * bool(abs(turn) < _DIAGONAL)
+    choices = [(rotation, main.error)] * bool(abs(rotation) < _DIAGONAL)
     # A diagonal pattern is square on when its two directions slant alike.
     for one, other in square or pairs[: len(found) == 2]:
         choices.append((_off_axis((one.angle + other.angle) / 2), max(one.error, other.error)))

@@ -23,7 +23,7 @@ def warped(sample: Sample, view: np.ndarray, size: tuple[int, int], note: str) -
             plane = _resampled(to_float(pixels[..., channel]), view, size)
             result[..., channel] = from_float(plane, pixels.dtype)
     if "normal" in maps:
-        _turn_normals(maps["normal"], view)
+        _rotate_normals(maps["normal"], view)
     excluded = None
     if sample.excluded is not None:
         padded = np.pad(sample.excluded, _REACH)
@@ -77,8 +77,8 @@ def _weights(part: float) -> tuple[float, float, float, float, float, float]:
     )
 
 
-def _turn_normals(normals: np.ndarray, view: np.ndarray) -> None:
-    """In place, by as much as the picture was turned at each pixel."""
+def _rotate_normals(normals: np.ndarray, view: np.ndarray) -> None:
+    """In place, by as much as the picture was rotated at each pixel."""
     height, width = normals.shape[:2]
     for start in range(0, height, _STRIP):
         rows = normals[start : start + _STRIP]
@@ -90,5 +90,5 @@ def _turn_normals(normals: np.ndarray, view: np.ndarray) -> None:
         length = np.hypot(cos, sin)
         cos, sin = cos / length, sin / length
         red, green, blue = np.moveaxis(to_float(rows) * 2 - 1, 2, 0)
-        turned = np.dstack([cos * red + sin * green, cos * green - sin * red, blue])
-        rows[:] = from_float(turned / 2 + 0.5, normals.dtype)
+        rotated = np.dstack([cos * red + sin * green, cos * green - sin * red, blue])
+        rows[:] = from_float(rotated / 2 + 0.5, normals.dtype)

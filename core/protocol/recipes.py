@@ -88,7 +88,7 @@ class ImageSet(TypedDict):
     """Images that share their coordinates."""
 
     images: list[SampleFiles]
-    upright: bool  # they hold directions that the nodes cannot turn
+    upright: bool  # they hold directions that the nodes cannot rotate
     along: int | None  # the only axis along which they may vary
     mixed: bool  # a part of the mesh shows only pieces of them
     forced: bool  # the artist wants them changed, whatever the judge says

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..model.atlas import atlas_size
-from ..model.field import BEND_STEPS, TURN_STEP, Field
+from ..model.field import BEND_STEPS, ROTATION_STEP, Field
 from ..model.grid import Grid
 from ..model.hashing import node_seed, shift_rule
 from ..model.interchange import Interchange, base_grid
@@ -132,7 +132,7 @@ def _lookup(recipe: Recipe) -> tuple[Constants, list[str]]:
             "PAGE_SIZE": PAGE_SIZE,
             "BIAS": float(SOURCE_BIAS),
             "BEND_STEP": tables.spacing / BEND_STEPS,
-            "TURN_STEP": TURN_STEP,
+            "ROTATION_STEP": ROTATION_STEP,
         }, ["field"]
     constants |= _grid_constants(base_grid(tables))
     if not isinstance(tables, Interchange):

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from ..baking.layouts import MAX_ACTIVE, UNLIMITED, all_layouts
-from ..model.field import BEND_STEPS, TURN_STEP, Field
+from ..model.field import BEND_STEPS, ROTATION_STEP, Field
 from ..model.grid import Grid
 from ..model.hashing import shift_rule
 from ..model.interchange import LEFT, RANK, RANKS, SET, SETS, Interchange
@@ -90,7 +90,7 @@ def field_words(field: Field, frames: np.ndarray) -> tuple[Constants, np.ndarray
         "COLUMNS": columns,
         "ROWS": rows,
         "BEND_STEP": field.spacing / BEND_STEPS,
-        "TURN_STEP": TURN_STEP,
+        "ROTATION_STEP": ROTATION_STEP,
     }
     row_starts = np.cumsum([0, *starts.sum(axis=1)])
     return _joined(constants, FRAMES=frames, ROW_STARTS=row_starts, RUNS=nodes[starts])

@@ -180,23 +180,23 @@ def _anneal(slots: np.ndarray, neighbours: Neighbours, costs: np.ndarray) -> Non
 @lean_kernel
 def _swap(slots: np.ndarray, neighbours: Neighbours, seen: np.ndarray, chain: np.ndarray) -> None:
     (others, weights), state = neighbours, 1
-    for turn in range(_SWAPS):
-        heat = _SWAP_HEAT * _SWAP_COOLING**turn
-        change = 1 + turn % (SLOTS - 1)  # an exclusive or with it pairs the slots off
+    for sweep in range(_SWAPS):
+        heat = _SWAP_HEAT * _SWAP_COOLING**sweep
+        change = 1 + sweep % (SLOTS - 1)  # an exclusive or with it pairs the slots off
         for start in range(len(slots)):
-            if seen[start] == turn:
+            if seen[start] == sweep:
                 continue
-            chain[0], seen[start], size, done = start, turn, 1, 0
+            chain[0], seen[start], size, done = start, sweep, 1, 0
             while done < size:
                 region, done = chain[done], done + 1
                 for place in range(_MOST_NEIGHBOURS):
                     other = others[region, place]
                     if weights[region, place] == 0:
                         break
-                    if seen[other] != turn and slots[other] == slots[region] ^ change:
+                    if seen[other] != sweep and slots[other] == slots[region] ^ change:
                         state = (state * _MULTIPLIER + _INCREMENT) & (_MODULUS - 1)
                         if weights[region, place] > -heat * np.log(1 - state / _MODULUS):
-                            chain[size], seen[other], size = other, turn, size + 1
+                            chain[size], seen[other], size = other, sweep, size + 1
             state = (state * _MULTIPLIER + _INCREMENT) & (_MODULUS - 1)
             if 2 * state < _MODULUS:
                 for place in range(size):

@@ -18,7 +18,7 @@ of the mesh. A row of planes has three for tiles of even parity, then three for 
 
 A field's mesh is cut into pages of 31 x 31 squares, each a block of 64 x 36 texels:
 
-- at the left, its 32 x 32 nodes: the bend and the turn, plus 128, in R, G and B, and in A the number of
+- at the left, its 32 x 32 nodes: the bend and the rotation, plus 128, in R, G and B, and in A the number of
   the node's patch within this page;
 - beside them, for each square, the numbers of the patches in its four slots, or 255 for none;
 - above both, for each patch, the atlas position under the page's corner, stored as sources are.

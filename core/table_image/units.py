@@ -17,11 +17,11 @@ from ..model.units import (
     MIRROR_Y,
     NUDGE_X,
     NUDGE_Y,
+    ORIENTATION,
     PLACE,
     SHIFT_X,
     SHIFT_Y,
     SWAP,
-    TURN,
     Units,
 )
 from .colouring import colour
@@ -67,7 +67,7 @@ def _move(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 def _choices(choices: np.ndarray) -> np.ndarray:
     mirror_x, mirror_y, swap = (
-        (choices[:, TURN] & bit > 0).astype(np.int64) for bit in (MIRROR_X, MIRROR_Y, SWAP)
+        (choices[:, ORIENTATION] & bit > 0).astype(np.int64) for bit in (MIRROR_X, MIRROR_Y, SWAP)
     )
     return _texels(
         choices[:, SHIFT_X] + MIRRORED * mirror_x,

@@ -16,7 +16,7 @@ from ..model.field import MAX_FIELD_SIDE
 from ..model.grid import Grid
 from ..model.recipe import Recipe
 from ..model.sample import Sample
-from ..model.units import TURN, Units
+from ..model.units import ORIENTATION, Units
 from ..protocol.recipes import EndlessRequest, EndlessResult, EndlessSet, ImageSet
 from ..protocol.samples import Pair
 from ..synthesis import synthesize
@@ -64,7 +64,7 @@ def _made(images: ImageSet, folder: Path, progress: Progress) -> EndlessSet:
     make_one = partial(_recipe, sample, trials, candidates, images, part(progress, 0.2, 0.9))
     recipe = _closed(make_one, sample.size, images)
     if images["upright"] and isinstance(recipe.tables, Units):
-        recipe = recipe.with_tables(_unturned(recipe.tables, images["seed"]))
+        recipe = recipe.with_tables(_upright(recipe.tables, images["seed"]))
     notes = [note.partition(". ")[0] for note in recipe.notes]  # their advice is for other panels
     result: EndlessSet = {"notes": notes, "parts": table_parts(recipe, folder, "NODES")}
     along = recipe.tables.along if isinstance(recipe.tables, Grid) else None
@@ -157,11 +157,11 @@ def _tiles(size: Pair, jumps: Pair, extent: Pair) -> Iterator[Pair]:
         limit //= 2
 
 
-def _unturned(units: Units, seed: int) -> Units:
-    """Each turned unit gives way to one that the same place shows upright somewhere else."""
+def _upright(units: Units, seed: int) -> Units:
+    """Each rotated or mirrored unit gives way to one that the same place shows upright somewhere else."""
     choices, rng = units.choices.copy(), np.random.default_rng(seed % 2**64)
     for place in choices.reshape(-1, *choices.shape[3:]).swapaxes(0, 1):
-        if (turned := place[:, TURN] > 0).all():
+        if (reoriented := place[:, ORIENTATION] > 0).all():
             raise PatchfieldError("its units must turn, and its normals cannot; choose Quilt")
-        place[turned] = rng.choice(place[~turned], turned.sum())
+        place[reoriented] = rng.choice(place[~reoriented], reoriented.sum())
     return replace(units, choices=choices)

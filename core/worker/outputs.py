@@ -76,7 +76,7 @@ def own_jpegs(maps: dict[str, np.ndarray], sources: Iterable[Path], folder: Path
 
 
 def _is_rgb_or_grey(path: Path) -> bool:
-    """And not turned by a tag. Blender's versions read other files in different ways."""
+    """And not rotated by a tag. Blender's versions read other files in different ways."""
     with Image.open(path) as picture:
         return picture.mode in ("RGB", "L") and picture.getexif().get(_ORIENTATION, 1) == 1
 

@@ -34,12 +34,12 @@ def give(tmp_path):
     return load
 
 
-def look_at(centre, width, turn=(0, 0, 0)):
+def look_at(centre, width, rotation=(0, 0, 0)):
     scene = bpy.context.scene
     scene.camera = camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.collection.objects.link(camera)
-    camera.data.type, camera.data.ortho_scale, camera.rotation_euler = "ORTHO", width, turn
-    camera.location = Vector(centre) + Euler(turn).to_matrix() @ Vector((0, 0, 30))
+    camera.data.type, camera.data.ortho_scale, camera.rotation_euler = "ORTHO", width, rotation
+    camera.location = Vector(centre) + Euler(rotation).to_matrix() @ Vector((0, 0, 30))
 
 
 def bake_object(folder, side=256, **options):

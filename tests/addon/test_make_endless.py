@@ -204,9 +204,9 @@ def test_it_is_taken_back_after_edits_and_reopening(maps, tmp_path):
     assert set(datablocks()) <= set(blocks)
 
 
-@pytest.mark.parametrize("turn", [0, *slow(np.pi / 2)])
-def test_a_column_closes(maps, turn):
-    material = scenes.column(image=maps["color"], turn=turn).active_material
+@pytest.mark.parametrize("rotation", [0, *slow(np.pi / 2)])
+def test_a_column_closes(maps, rotation):
+    material = scenes.column(image=maps["color"], rotation=rotation).active_material
     glow(material)
     view = {"width": 1.6, "location": (0, 5, 0), "rotation": (np.pi / 2, 0, np.pi)}
     before = picture(**view)
@@ -215,7 +215,7 @@ def test_a_column_closes(maps, turn):
     steps = np.abs(np.diff(after, axis=1)).mean(axis=(0, 2))
     assert steps[SIDE // 2 - 3 : SIDE // 2 + 3].max() < 1.5 * np.median(steps[60:-60])
     assert likeness(before, after) < 0.5
-    assert ("8 x 3" if turn else "3 x 8") in report()[-1]
+    assert ("8 x 3" if rotation else "3 x 8") in report()[-1]
 
 
 def test_decals_masks_and_a_broken_set_are_left_and_named(maps, tmp_path):
@@ -308,7 +308,7 @@ def test_a_duplicated_endless_node_keeps_its_own_mapping(maps, with_image, again
 
 
 @pytest.mark.parametrize("style", ["directx", *slow("opengl", "swizzled")])
-def test_normals_follow_turned_units(style, tmp_path):
+def test_normals_follow_reoriented_units(style, tmp_path):
     y, x = np.indices((128, 128))
     rng = np.random.default_rng(1)
     joint = (np.minimum(x % 64, 63 - x % 64) < 2) | (np.minimum(y % 64, 63 - y % 64) < 2)
@@ -335,8 +335,8 @@ def test_normals_follow_turned_units(style, tmp_path):
     link(mapper.outputs[0], tree.nodes["Principled BSDF"].inputs["Normal"])
     bpy.ops.patchfield.make_endless(method="units")
     (stand_in,) = stand_ins(material)
-    turns = "TurnX" in stand_in.node_tree.nodes["Lookup"].outputs
-    assert turns == (style != "swizzled")
+    has_orientations = "TurnX" in stand_in.node_tree.nodes["Lookup"].outputs
+    assert has_orientations == (style != "swizzled")
     glow(material)
     heights = picture(width=1.99)[..., 0] ** (1 / 2.2)
     emit(material, join.outputs[0])

@@ -49,7 +49,7 @@ def test_osl_units_equal_the_bake(plane, imported, kind):
 
 
 def noisy_units(kind):
-    """Noise shows any texel that is read from the wrong place, and any normal that is turned wrongly."""
+    """Noise shows any texel that is read from the wrong place, and any normal that is rotated wrongly."""
     recipe = units_recipe(kind)
     color, normal = (noise(*recipe.sample.size, seed=seed) for seed in (0, 1))
     return with_maps(recipe, **recipe.sample.maps | {"color": color, "normal": normal})

@@ -63,7 +63,7 @@ def assert_texels_are_those_rendered(node, recipe, eye=(4, -7, 5)):
 
 
 def awkward(plane, node):
-    """Mirrored, unevenly scaled, turned and moved, with modifiers, and no control at its default."""
+    """Mirrored, unevenly scaled, rotated and moved, with modifiers, and no control at its default."""
     bpy.ops.mesh.primitive_uv_sphere_add(segments=48, ring_count=24)
     target = bpy.context.active_object
     bpy.ops.object.shade_smooth()

@@ -66,17 +66,17 @@ def test_uvs_keep_the_size_under_uneven_scale(give, recipe):
     assert_shows(view(node.outputs["Color"], (-50, 0, 0), 2), recipe, (24 * 64, 2 * 64))
 
 
-@pytest.mark.parametrize("turn", [(0, 0, 0.6), (0, 0, pi / 4), (0, pi / 2, 0), (-pi / 2, 0, 0)])
-def test_a_wall_has_level_unstretched_courses_however_it_was_modelled(give, recipe, turn):
+@pytest.mark.parametrize("rotation", [(0, 0, 0.6), (0, 0, pi / 4), (0, pi / 2, 0), (-pi / 2, 0, 0)])
+def test_a_wall_has_level_unstretched_courses_however_it_was_modelled(give, recipe, rotation):
     wall = scenes.stretched_wall()
     wall.data.transform(Matrix.Diagonal((*wall.scale, 1)))
-    wall.scale, wall.rotation_euler = (1, 1, 1), turn
-    if turn[2]:
+    wall.scale, wall.rotation_euler = (1, 1, 1), rotation
+    if rotation[2]:
         wall.data.transform(wall.rotation_euler.to_matrix().to_4x4())
         wall.rotation_euler = (0, 0, 0)
     else:
         wall.data.transform(wall.rotation_euler.to_matrix().to_4x4().inverted())
-    picture = view(give(recipe).outputs["Color"], (0, 0, 0), 2, (pi / 2, 0, turn[2]))
+    picture = view(give(recipe).outputs["Color"], (0, 0, 0), 2, (pi / 2, 0, rotation[2]))
     assert_shows(picture, recipe, (-64, -64))
 
 
@@ -146,7 +146,7 @@ def test_a_column_has_no_seam_where_a_box_has_one(give, recipe):
 
 
 @pytest.mark.parametrize("projection", [None, "UV", "BOX", "TRIPLANAR"])
-def test_normals_turn_with_the_texture(give, recipe, projection):
+def test_normals_rotate_with_the_texture(give, recipe, projection):
     wall = scenes.stretched_wall()
     wall.scale = (8, 0.4, 2.5) if projection else (4, 4, 4)
     node = give(recipe, projection and 2)
@@ -166,10 +166,10 @@ def test_rotation_is_anticlockwise_and_variation_is_broad(give, recipe):
     node = give(recipe, 0.5)
     plain = view(node.outputs["Color"], (0, 0, 0), 2, FRONT)
     node.inputs["Rotation"].default_value = pi / 2
-    turned = view(node.outputs["Color"], (0, 0, 0), 2, FRONT)
-    assert correlation(turned, np.rot90(plain, -1)) > 0.99  # row 0 is the bottom one
+    rotated = view(node.outputs["Color"], (0, 0, 0), 2, FRONT)
+    assert correlation(rotated, np.rot90(plain, -1)) > 0.99  # row 0 is the bottom one
     node.inputs["Variation"].default_value = 0.5
-    tone = view(node.outputs["Color"], (0, 0, 0), 2, FRONT)[..., 1] / turned[..., 1]
+    tone = view(node.outputs["Color"], (0, 0, 0), 2, FRONT)[..., 1] / rotated[..., 1]
     assert tone.std() > 0.05
     assert np.abs(np.diff(tone)).mean() < 0.2 * tone.std()
 
@@ -311,8 +311,8 @@ def test_the_brush_finds_the_texel_that_is_rendered(give, stitched, projection):
     context = SimpleNamespace(active_object=wall, evaluated_depsgraph_get=graph)
     texel = Surface(context, node).texel_along((Vector((3, -5, 0.5)), Vector((0, 1, 0))))
     picture = view(node.outputs["Color"], (3, 0, 0.5), 2, FRONT)
-    turns = 3 if projection == "UV" else 2  # this side of a cube has its UVs upright
-    assert_shows(np.rot90(picture, turns), stitched, [round(t) - 64 for t in texel])
+    quarters = 3 if projection == "UV" else 2  # this side of a cube has its UVs upright
+    assert_shows(np.rot90(picture, quarters), stitched, [round(t) - 64 for t in texel])
 
 
 @pytest.mark.parametrize("projection", ["UV", *slow("TRIPLANAR")])

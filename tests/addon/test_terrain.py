@@ -179,8 +179,8 @@ def test_a_bump_is_lit_from_the_right_side_on_every_face(plane, imported, projec
     sun.parent, sun.data.energy, unlit = camera, 3, lit.copy()
     emit(unlit, terrain_node(unlit).outputs["Color"])
     lit.node_tree.links.remove(lit.node_tree.nodes["Principled BSDF"].inputs["Base Color"].links[0])
-    for turns in [(0, 0), (180, 0), (90, 0), (90, 90), (90, 180), (90, 270)]:
-        camera.rotation_euler = (radians(turns[0]), 0, radians(turns[1]))
+    for angles in [(0, 0), (180, 0), (90, 0), (90, 90), (90, 180), (90, 270)]:
+        camera.rotation_euler = (radians(angles[0]), 0, radians(angles[1]))
         camera.location = camera.rotation_euler.to_matrix().col[2] * 5
         cube.active_material = unlit
         rises = np.gradient(render(64)[..., 0])

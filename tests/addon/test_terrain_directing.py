@@ -308,7 +308,7 @@ def test_adjustments_change_only_their_layer_and_have_no_nodes_when_neutral(terr
 
 
 @pytest.mark.parametrize("projection", [*slow("TOP"), "TRIPLANAR"])
-def test_rotation_turns_a_layer_anticlockwise_with_its_normals(terrain, projection):
+def test_rotation_moves_a_layer_anticlockwise_with_its_normals(terrain, projection):
     ground().location.xy = (-0.5, -0.5)
     bpy.context.scene.camera.location.xy = (0, 0)
     green, tree = terrain.layers[1], terrain.id_data.node_tree

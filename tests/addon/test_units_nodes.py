@@ -24,7 +24,7 @@ from support.terrains import add_layers, show
 
 
 def noisy(kind):
-    """Noise shows any texel that is read from the wrong place, or turned the wrong way."""
+    """Noise shows any texel that is read from the wrong place, or in the wrong orientation."""
     recipe = units_recipe(kind)
     color, normal = (noise(*recipe.sample.size, 3, np.uint8, seed) for seed in (0, 1))
     return with_maps(recipe, color=color, normal=normal)

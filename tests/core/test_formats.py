@@ -310,7 +310,7 @@ def test_without_its_decoder_heic_says_what_to_do(monkeypatch):
         read(ENCODED / "quarters.heic")
 
 
-def test_an_avif_is_turned_upright(tmp_path):
+def test_an_avif_is_rotated_upright(tmp_path):
     pixels, exif = from_float(QUARTERS, np.uint8).repeat(16, 0).repeat(24, 1), Image.Exif()
     exif[0x0112] = 6
     found, _ = read(save(tmp_path / "a.avif", np.rot90(pixels)[::-1], exif=exif, quality=95))

@@ -91,7 +91,7 @@ def test_an_srgb_or_a_broken_profile_changes_nothing(tmp_path):
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))
-def test_deep_files_are_turned_upright_as_shallow_ones_are(tmp_path, orientation):
+def test_deep_files_are_rotated_upright_as_shallow_ones_are(tmp_path, orientation):
     pixels, exif = noise(20, 12), Image.Exif()
     exif[0x0112] = orientation
     shallow = read_image(save(tmp_path / "a.png", pixels, exif=exif), color=True)

@@ -94,16 +94,16 @@ def test_unbent_texels_keep_their_values(stitched):
     assert np.array_equal(baked[single], deep[sources[..., 1], sources[..., 0]][single])
 
 
-def test_normals_turn_with_a_bent_patch(bent):
+def test_normals_rotate_with_a_bent_patch(bent):
     """A plane that rises along x keeps a normal that leans down its baked slope."""
     ramp = np.indices((700, 700))[1, ..., None].astype(np.float32)
     lean = np.broadcast_to(np.float32((0.2, 0.5, 0.9)), (700, 700, 3))
     maps = bake(with_maps(bent, height=ramp, normal=lean))
-    turns = np.arctan2(0.5 - maps["normal"][..., 1], 0.5 - maps["normal"][..., 0])
+    rotations = np.arctan2(0.5 - maps["normal"][..., 1], 0.5 - maps["normal"][..., 0])
     dy, dx = np.gradient(maps["height"][..., 0])
-    turned = (np.abs(turns) > 0.05) & (np.abs(np.hypot(dx, dy) - 1) < 0.4)
-    assert turned.sum() > 200
-    assert np.corrcoef(turns[turned], np.arctan2(dy, dx)[turned])[0, 1] > 0.5
+    rotated = (np.abs(rotations) > 0.05) & (np.abs(np.hypot(dx, dy) - 1) < 0.4)
+    assert rotated.sum() > 200
+    assert np.corrcoef(rotations[rotated], np.arctan2(dy, dx)[rotated])[0, 1] > 0.5
 
 
 def test_nothing_excluded_is_stitched_painted_or_dropped(stones, tmp_path):

@@ -159,7 +159,7 @@ def test_every_map_and_the_mask_follow_at_their_own_depth():
     assert not result.excluded[distance > 20].any()
 
 
-def test_normals_turn_with_the_picture():
+def test_normals_rotate_with_the_picture():
     def normals_of(height):
         up, across = np.gradient(height[..., 0])
         normals = np.dstack([-across, -up, np.ones_like(up)])
@@ -191,8 +191,8 @@ def test_corners_count_in_the_whole_picture_and_keep_inside_the_crop(tmp_path):
         assert np.array_equal(result.maps["color"], pixels[10:150, 20:180])
     cropped = load_sample(path, corners=box, crop=(60, 0, 140, 160))
     assert np.array_equal(cropped.maps["color"], pixels[10:150, 60:180])
-    turned = load_sample(path, corners=np.roll(box, -2))
-    assert np.array_equal(turned.maps["color"], np.rot90(pixels[10:150, 20:180]))
+    rotated = load_sample(path, corners=np.roll(box, -2))
+    assert np.array_equal(rotated.maps["color"], np.rot90(pixels[10:150, 20:180]))
     with pytest.raises(PatchfieldError, match="outside the crop"):
         load_sample(path, corners=box, crop=(182, 0, 18, 160))
 

@@ -146,8 +146,8 @@ def test_cuts_pass_where_the_patches_agree(stones):
 @pytest.mark.parametrize("angle", [0, 4])
 @pytest.mark.parametrize("tile", [None, (1000, 900)])
 def test_a_bond_of_bricks_runs_on_unbroken(angle, tile):
-    turned = Image.fromarray(samples.bricks(500).maps["color"]).rotate(angle, Image.BICUBIC)
-    sample = Sample({"color": np.asarray(turned)[40:460, 30:470]})
+    rotated = Image.fromarray(samples.bricks(500).maps["color"]).rotate(angle, Image.BICUBIC)
+    sample = Sample({"color": np.asarray(rotated)[40:460, 30:470]})
     baked = bake(synthesize(sample, tile=tile), (1320, 1260))["color"]
     basis = find_lattice(make_features(sample)).basis
     course = min((basis[0] + basis[1], basis[0] - basis[1], *basis), key=lambda wave: abs(wave[0]))

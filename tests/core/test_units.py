@@ -12,7 +12,7 @@ from patchfield.core.demo import samples
 from patchfield.core.images.writing import write_maps
 from patchfield.core.model.hashing import pick, seed_shift, white_noise
 from patchfield.core.model.sample import Sample
-from patchfield.core.model.units import NUDGE_X, TURN, TURN_MATRICES
+from patchfield.core.model.units import NUDGE_X, ORIENTATION, ORIENTATION_MATRICES
 from patchfield.core.storage.summary import describe
 from support import noise, with_maps
 from support.floors import floor_sample, grid, hexagons, planks, units_recipe
@@ -21,7 +21,7 @@ KINDS = ["slabs", "planks", "hexagons", "tile"]
 
 
 def by_the_manual(units, x, y, seed):
-    """Each texel's entry, source and turn, as docs/recipe-format.md has them."""
+    """Each texel's entry, source and orientation, as docs/recipe-format.md has them."""
     position = np.stack([x, y], axis=-1) + seed_shift(units, seed)
     tile, inside = np.divmod(position, units.tile)
     piece = units.pieces[units.cells[units.rows[inside[..., 1]], units.columns[inside[..., 0]]]]
@@ -34,9 +34,9 @@ def by_the_manual(units, x, y, seed):
         units.choices[index],
         inside - piece[..., 1:3] * units.tile + piece[..., 3:] + 0.5,
     )
-    turned = np.einsum("...ab,...b->...a", TURN_MATRICES[choice[..., TURN]], local)
-    source = np.floor(turned + choice[..., :2]).astype(int)
-    return np.ravel_multi_index(index, units.choices.shape[:4]), source, choice[..., TURN]
+    oriented = np.einsum("...ab,...b->...a", ORIENTATION_MATRICES[choice[..., ORIENTATION]], local)
+    source = np.floor(oriented + choice[..., :2]).astype(int)
+    return np.ravel_multi_index(index, units.choices.shape[:4]), source, choice[..., ORIENTATION]
 
 
 def shown_units(recipe, units, size=(900, 900), **window):
@@ -47,7 +47,7 @@ def shown_units(recipe, units, size=(900, 900), **window):
 
 def test_the_test_recipes_use_all_that_the_format_has():
     slabs = units_recipe("slabs").tables
-    assert set(np.unique(slabs.choices[..., TURN])) == set(range(8))
+    assert set(np.unique(slabs.choices[..., ORIENTATION])) == set(range(8))
     assert slabs.pieces[:, NUDGE_X:].any() and slabs.draws > 1 and slabs.classes > 1
     assert units_recipe("planks").tables.pieces[:, 1].any()
     assert units_recipe("tile").period == (320, 144)
@@ -64,12 +64,14 @@ def test_a_bake_and_a_lookup_follow_the_manual(kind, dtype):
     }
     recipe = with_maps(units_recipe(kind), **maps)
     y, x = np.indices(size[::-1]) + np.reshape(origin[::-1], (2, 1, 1))
-    entry, source, turn = by_the_manual(units, x, y, seed)
+    entry, source, orientation = by_the_manual(units, x, y, seed)
     texels = {role: a[source[..., 1] % height, source[..., 0] % width] for role, a in maps.items()}
     baked, top = bake(recipe, size, origin, seed), 1 if dtype == np.float32 else np.iinfo(dtype).max
 
     assert np.array_equal(baked["emission"], texels["emission"])
-    normal = np.einsum("...ab,...a->...b", TURN_MATRICES[turn], texels["normal"][..., :2] - top / 2)
+    normal = np.einsum(
+        "...ab,...a->...b", ORIENTATION_MATRICES[orientation], texels["normal"][..., :2] - top / 2
+    )
     np.testing.assert_allclose(baked["normal"][..., :2], normal + top / 2, atol=1e-6)
     gain = np.exp2(units.tone * (2 * white_noise(entry + 0.5, 0.5, 0.5) - 1))[..., None]
     light = convert(texels["color"], np.float32, color=True)
@@ -84,15 +86,15 @@ def test_a_bake_and_a_lookup_follow_the_manual(kind, dtype):
         assert np.array_equal(found[role], pixels[::7, ::5].reshape(-1, 3))
 
 
-def test_normals_turn_with_their_units():
+def test_normals_rotate_with_their_units():
     baked = {role: a.astype(float) for role, a in bake(units_recipe("slabs"), (600, 600)).items()}
     for channel, slope in enumerate(np.gradient(baked["height"][..., 0])[::-1]):
         assert np.corrcoef(baked["normal"][..., channel].ravel(), -slope.ravel())[0, 1] > 0.9
 
 
-def test_a_roof_is_mirrored_but_never_turned_over():
+def test_a_roof_is_mirrored_but_never_upside_down():
     recipe = synthesize(floor_sample(grid(192, 4, 4), slope=1.2))
-    assert set(np.unique(recipe.tables.choices[..., TURN])) == {0, 1}
+    assert set(np.unique(recipe.tables.choices[..., ORIENTATION])) == {0, 1}
 
 
 def test_a_photographs_shadows_stay_on_their_side():
@@ -100,7 +102,7 @@ def test_a_photographs_shadows_stay_on_their_side():
     color = floor_sample(units).maps["color"]
     shadow = (units != np.roll(units, 6, 0)) | (units != np.roll(units, 6, 1))
     recipe = synthesize(Sample({"color": np.where(shadow[..., None], color // 2, color)}), "units")
-    assert set(np.unique(recipe.tables.choices[..., TURN])) <= {0, 4}  # 4 keeps the diagonal
+    assert set(np.unique(recipe.tables.choices[..., ORIENTATION])) <= {0, 4}  # 4 keeps the diagonal
 
 
 def test_a_chessboard_keeps_its_colours():

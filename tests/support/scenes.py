@@ -31,7 +31,7 @@ def _start(add, **options):
     return bpy.context.object
 
 
-def hand_wired(image=None, repeats=(3, 3, 1), turn=0.0):
+def hand_wired(image=None, repeats=(3, 3, 1), rotation=0.0):
     """A material as an artist wires it: a Mapping node, an image, a tint and a roughness."""
     material = bpy.data.materials.new("Wall")
     material.use_nodes = True
@@ -40,7 +40,7 @@ def hand_wired(image=None, repeats=(3, 3, 1), turn=0.0):
         nodes.new(f"ShaderNode{n}") for n in ("Mapping", "TexImage", "MixRGB")
     )
     mapping.inputs["Scale"].default_value = repeats
-    mapping.inputs["Rotation"].default_value[2] = turn
+    mapping.inputs["Rotation"].default_value[2] = rotation
     texture.image = bpy.data.images.load(str(image or wall_image()))
     tint.blend_type = "MULTIPLY"
     tint.inputs[0].default_value, tint.inputs[2].default_value = 1, (1, 0.45, 0.4, 1)

@@ -23,13 +23,13 @@ from driver import (
     xdotool,
 )
 
-turns, tool = module("addon.jobs.turns"), module("addon.curation.tool")
+edit_queue, tool = module("addon.jobs.edit_queue"), module("addon.curation.tool")
 
 
 def idle():
     """Until the clicks that wait are done too."""
     yield from [0.2] * 3
-    while turns.is_busy():
+    while edit_queue.is_busy():
         yield 0.3
     yield 0.7
 
@@ -69,7 +69,7 @@ def curate():
         xdotool("click", 1)
     yield from [0.2] * 3
     yield from shot("clicks waiting")
-    assert turns.waiting() == 3, "The gallery ignored a click"
+    assert edit_queue.waiting() == 3, "The gallery ignored a click"
     job.close()
     yield from idle()
     assert tables().rejected.sum() == 2
@@ -90,10 +90,10 @@ def reject_by_clicking():
     places = [(-2, -2), (-0.5, -2.5), (-1, 0), (1, -2), (-2.5, 0.5), (0.3, 0.3)]
     for x, y in places:
         yield from click_in_view(x, y)
-    assert turns.waiting() == len(places), "The tool ignored a click"
+    assert edit_queue.waiting() == len(places), "The tool ignored a click"
     yield from shot("clicks waiting on the object")
     yield from key("Escape")
-    assert not held() and turns.waiting() == len(places)
+    assert not held() and edit_queue.waiting() == len(places)
     assert bpy.context.workspace.tools.from_space_view3d_mode("OBJECT").idname == "builtin.cursor"
     job.close()
     yield from idle()
@@ -110,10 +110,10 @@ def reject_by_clicking():
     yield from click_in_view(2, -2)
     xdotool("click", "--repeat", 2, "--delay", 60, 1)  # which Blender takes for a double click
     yield from [0.2] * 4
-    assert turns.waiting() == 3, "The tool ignored a double click"
+    assert edit_queue.waiting() == 3, "The tool ignored a double click"
     for _ in range(2):  # the first leaves the tool, and the second cancels
         yield from key("Escape")
-    assert not turns.waiting()
+    assert not edit_queue.waiting()
     job.close()
     call(bpy.ops.wm.tool_set_by_id, name="builtin.select_box")
     view.shading.type, scene.render.engine = "SOLID", engine
@@ -162,7 +162,7 @@ def paint_and_drag():
     for y in (400, 520):
         yield from stroke((480, y), (600, y))
     yield from shot("strokes waiting")
-    assert turns.waiting() == 2, "A stroke was lost"
+    assert edit_queue.waiting() == 2, "A stroke was lost"
     job.close()
     yield from idle()
     for _ in range(2):

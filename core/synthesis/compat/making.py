@@ -21,7 +21,7 @@ from .arranging import arrange
 
 _SHRINK = 0.85  # of a quilt's patch: so few candidates need more room to reach all of the sample
 _BLOCK_CELLS = 8  # each way, as a quilt has
-# A step is chosen by two costs: for each share of its length given up, and each turn out of step.
+# A step is chosen by two costs: for each share of its length given up, and each cycle out of step.
 _SHORTER, _SLIP = 0.3, 4
 _kept: WeakKeyDictionary[Sample, tuple[Any, Study, Analysis]] = WeakKeyDictionary()
 

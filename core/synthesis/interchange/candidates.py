@@ -179,9 +179,10 @@ class Cutter:
         if self._guide.excluded is None:
             return shifts
         marks = 0
-        for turn in np.ndindex(2, 2):  # a box may wrap round the sample's edges
+        for periods in np.ndindex(2, 2):  # a box may wrap round the sample's edges
             ends = [
-                (shifts + end - turn * self._size) / self._guide.scale for end in (first, last + 1)
+                (shifts + end - periods * self._size) / self._guide.scale
+                for end in (first, last + 1)
             ]
             limit = np.subtract(self._excluded.shape[::-1], 1)
             (x0, y0), (x1, y1) = (

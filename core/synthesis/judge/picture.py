@@ -67,7 +67,7 @@ def picture_of(sample: Sample) -> Picture:
 
 
 def _plane(role: str, pixels: np.ndarray) -> np.ndarray:
-    """One value for each texel, which stays the same when a unit is turned."""
+    """One value for each texel, which stays the same in any orientation of a unit."""
     skip = max(1, min(pixels.shape[:2]) // _MOST_DETAIL)
     values = pixels[::skip, ::skip].astype(np.float32)
     if pixels.dtype.kind == "f":  # a few wild values must not decide everything

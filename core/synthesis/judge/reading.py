@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.grid import LEVEL, LOWER, UPPER, Grid
-from ...model.units import HOME_X, HOME_Y, PLACE, TURN, TURN_MATRICES, Units
+from ...model.units import HOME_X, HOME_Y, ORIENTATION, ORIENTATION_MATRICES, PLACE, Units
 from .picture import Picture
 
 SAMPLES = 3  # along a side of what is laid
 
-# From the columns and rows of some pixels to their sources (2, count), and their turns' matrices.
+# From the columns and rows of some pixels to their sources (2, count), and their orientation matrices.
 Sources = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
@@ -49,21 +49,21 @@ def _read_units(units: Units, picture: Picture, x: np.ndarray, y: np.ndarray) ->
     (column, i), (row, j) = (np.divmod(*pair) for pair in zip(homes, units.tiles, strict=True))
     arrangements = (row % units.classes * units.classes + column % units.classes) * units.draws
     chosen = units.choices[arrangements, j, i, pieces[:, PLACE]]
-    matrices = TURN_MATRICES[chosen[..., TURN]].reshape(-1, 2, 2)
+    matrices = ORIENTATION_MATRICES[chosen[..., ORIENTATION]].reshape(-1, 2, 2)
     corners = np.tile(-pieces[:, HOME_X : HOME_Y + 1] * units.tile, (wide * high, 1))
-    starts = np.einsum("pab,pb->ap", matrices, corners) + chosen.reshape(-1, 3)[:, :TURN].T
+    starts = np.einsum("pab,pb->ap", matrices, corners) + chosen.reshape(-1, 3)[:, :ORIENTATION].T
     numbers = (up[:, None] * wide + across) * len(pieces) + cells
-    turns = np.ascontiguousarray(matrices.transpose(1, 2, 0), np.float32)
+    by_axis = np.ascontiguousarray(matrices.transpose(1, 2, 0), np.float32)
     places = [
         start.astype(np.float32).take(numbers)
-        + (turn[0].take(numbers) * x + turn[1].take(numbers) * y[:, None])
-        for start, turn in zip(starts, turns, strict=True)
+        + (matrix[0].take(numbers) * x + matrix[1].take(numbers) * y[:, None])
+        for start, matrix in zip(starts, by_axis, strict=True)
     ]
     patches = ((homes[1] * 2**8 + homes[0]) * 2**14 + pieces[:, PLACE]).astype(np.int32)
     return Laid(
         picture.read(*places),
         patches.take(numbers),
-        lambda i, j: (np.array([at[j, i] for at in places]), turns[..., numbers[j, i]]),
+        lambda i, j: (np.array([at[j, i] for at in places]), by_axis[..., numbers[j, i]]),
     )
 
 

@@ -108,8 +108,8 @@ def _evenly_staggered(boards: Boards) -> bool:
         return False
     if not 2 <= len(np.unique(boards.courses)) == len(boards.ends):
         return False
-    turns = [np.exp(2j * np.pi * own / length).mean() for own in boards.ends]
-    staggers = np.abs(np.angle(np.multiply(turns[1:], np.conj(turns[:-1])))) / (2 * np.pi)
+    phasors = [np.exp(2j * np.pi * own / length).mean() for own in boards.ends]
+    staggers = np.abs(np.angle(np.multiply(phasors[1:], np.conj(phasors[:-1])))) / (2 * np.pi)
     return bool(np.abs(staggers - np.median(staggers)).max() < 2 * _EVEN)
 
 
@@ -118,9 +118,9 @@ def _period_as_found(boards: Boards) -> tuple[int, int]:
     length = boards.width or round(float(np.median(boards.lengths)))
     if boards.periodic:
         return length, int(boards.heights.sum())
-    turns = np.array(
+    phasors = np.array(
         [np.exp(2j * np.pi * own / np.median(boards.lengths)).mean() for own in boards.ends]
     )
-    misses = np.abs(np.angle(turns[1:] * turns[0].conj())) / (2 * np.pi)
+    misses = np.abs(np.angle(phasors[1:] * phasors[0].conj())) / (2 * np.pi)
     count = 1 + int(np.argmax(misses < misses.min() + _EVEN))
     return length, int(boards.heights[:count].sum())

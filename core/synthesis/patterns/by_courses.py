@@ -64,10 +64,10 @@ def views_of(
     edges: Edges, lines: list[Lines], wraps: tuple[bool, bool], excluded: np.ndarray | None
 ) -> list[View]:
     """The one with the clearer courses first. `lines` are the level and the upright ones."""
-    turned = None if excluded is None else excluded.T
+    transposed = None if excluded is None else excluded.T
     views = [
         View(edges, lines[0], wraps, excluded, upright=False),
-        View(edges.transposed(), lines[1], wraps[::-1], turned, upright=True),
+        View(edges.transposed(), lines[1], wraps[::-1], transposed, upright=True),
     ]
     return sorted(views, key=lambda view: -np.quantile(view.lines.whole * view.lines.mean, 0.98))
 

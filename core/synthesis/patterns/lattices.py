@@ -42,12 +42,12 @@ class Lattice:
     """The shifts (width, 0) and (stagger, height), and their sums, in texels.
 
     The rectangle of that width and height is the pattern's cell. `to_sample` takes a position in
-    the pattern to one in the sample: a photograph's pattern may be a little turned.
+    the pattern to one in the sample: a photograph's pattern may be a little rotated.
     """
 
     width: float
     height: float
-    stagger_turns: int  # the stagger is this many widths over `rows`
+    stagger_cycles: int  # the stagger is this many widths over `rows`
     rows: int  # of cells, after which the stagger is whole
     periodic: bool  # whether the sample holds whole periods
     prominence: float = 0.0
@@ -57,7 +57,7 @@ class Lattice:
     @property
     def basis(self) -> np.ndarray:
         """The two shifts, as rows."""
-        stagger = self.width * self.stagger_turns / self.rows
+        stagger = self.width * self.stagger_cycles / self.rows
         return np.array([[self.width, 0], [stagger, self.height]])
 
     @property

@@ -16,7 +16,7 @@ from .outlines import faces_alone, thick_regions
 from .regions import Joining, Regions, basins
 
 _LEAST_SPACING = 12  # points between the lines of one family
-_MOST_FAMILIES, _MOST_LINES = 8, 4  # to try; and to take of one family, in a turn
+_MOST_FAMILIES, _MOST_LINES = 8, 4  # to try; and to take of one family, in a cycle
 _CROSSING = 0.5  # the sine of the least angle between the two families
 _SLANTED = 0.6  # weight of slanted lines' evidence: they are rarer, and more are tried
 _STEADY = (
@@ -32,8 +32,8 @@ _RUNS_ON = 0.62  # of the squared difference between unrelated texels, below whi
 class _Family(NamedTuple):
     """Parallel lines, evenly spaced."""
 
-    wave: np.ndarray  # turns a texel, along x and y
-    phases: list[float]  # of the lines within a turn
+    wave: np.ndarray  # cycles a texel, along x and y
+    phases: list[float]  # of the lines within a cycle
     evidence: float
 
 
@@ -53,8 +53,8 @@ def ruled_outlines(cell: Cell, *, printed: bool) -> Regions | None:
     across = np.zeros((cell.size, 2))  # a step of one point, square to that line
     for wave, phases, _ in chosen:
         for phase in phases:
-            turns = np.abs((cell.positions @ wave - phase + 0.5) % 1 - 0.5)
-            near = -turns / np.hypot(*wave) / cell.step.max()
+            cycles = np.abs((cell.positions @ wave - phase + 0.5) % 1 - 0.5)
+            near = -cycles / np.hypot(*wave) / cell.step.max()
             across[near > nearness] = wave / np.hypot(*wave) * cell.step
             nearness = np.maximum(nearness, near)
     first = basins(cell, nearness)
@@ -66,7 +66,7 @@ def ruled_outlines(cell: Cell, *, printed: bool) -> Regions | None:
 
 
 def _waves(cell: Cell) -> np.ndarray:
-    """(count, 2) turns a texel: for each direction of line that keeps step, its widest spacing."""
+    """(count, 2) cycles a texel: for each direction of line that keeps step, its widest spacing."""
     dual = np.linalg.inv(cell.lattice.basis).T
     reach = np.full(2, 1 / (_LEAST_SPACING * cell.step.max()))
     orders = shifts_within(dual, -reach, reach)
@@ -110,10 +110,10 @@ def _edges_along(cell: Cell, wave: np.ndarray) -> np.ndarray:
     # In the cell a line is closed. A second wave, which completes a basis, counts the way along it.
     order = np.rint(cell.lattice.basis @ wave).astype(int).tolist()
     other = np.linalg.inv(cell.lattice.basis) @ _completion(*order)
-    turns = cell.positions @ wave
-    turns -= np.floor(turns)
-    along = cell.positions @ other - turns * (other @ wave) / (wave @ wave)
-    keys = (turns * count).astype(int) % count * _PARTS + np.floor(along * _PARTS).astype(
+    cycles = cell.positions @ wave
+    cycles -= np.floor(cycles)
+    along = cell.positions @ other - cycles * (other @ wave) / (wave @ wave)
+    keys = (cycles * count).astype(int) % count * _PARTS + np.floor(along * _PARTS).astype(
         int
     ) % _PARTS
     sums, counts = (

@@ -19,7 +19,7 @@ _STEPS = 3  # of the grid to a sample's length
 _BLOCK_SAMPLES = 3
 _OVERLAP = 0.4  # of a step
 _POOL = 128  # whole groups, as `matching` needs
-_SLIP = 0.08  # turns that a patch may be out of step with a lattice
+_SLIP = 0.08  # cycles that a patch may be out of step with a lattice
 _UNLIKE = 0.2  # the squared difference of two stretches' landmarks, over their energy
 _SPECK = 10  # the energy, for each texel of a band's length, up to which a landmark does not count
 
@@ -101,8 +101,8 @@ def _period(study: Study, along: int) -> float | None:
     landmarks = landmarks_along(study.features, along)
     if share := rhythm(landmarks, wraps=wraps):
         return share * length
-    if study.lattice and (turns := np.abs(study.lattice.basis[:, along]).max()) * length > 1:
-        periods = np.arange(1, int(turns * length) + 1) / turns
+    if study.lattice and (cycles := np.abs(study.lattice.basis[:, along]).max()) * length > 1:
+        periods = np.arange(1, int(cycles * length) + 1) / cycles
         return float(periods[np.argmin(np.maximum(study.lattice.slip(along, periods), _SLIP))])
     return length if wraps and landmarks.any() else None
 

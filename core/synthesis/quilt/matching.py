@@ -64,11 +64,13 @@ def match_pools(
         _compare(overlaps, axis, firsts, seconds, flat, part(progress, axis / 2, axis / 2 + 0.5))
         numbers = np.arange(len(flat), dtype=np.int64).reshape(rows, columns)
         earlier = np.roll(numbers, 1, axis=1 - axis).ravel()
-        turned = errors[forth].reshape(flat.shape)
+        transposed = errors[forth].reshape(flat.shape)
         places = [end.reshape(-1, count, 2).swapaxes(1, 2).astype(np.float32, "C") for end in ends]
         radius = paving.axes[axis].overlap / CONTINUATION
         pairs = _Pairs(axis, earlier, places[0], places[1], paving.steps, features.wrap, radius)
-        run_ranges(partial(_penalize_pairs, flat, turned, pairs), len(flat) * -(-count // _STRIP))
+        run_ranges(
+            partial(_penalize_pairs, flat, transposed, pairs), len(flat) * -(-count // _STRIP)
+        )
     return errors
 
 
@@ -168,7 +170,7 @@ def _stutter(dx: float, dy: float, axis: int) -> float:
 
 @kernel
 def _penalize_pairs(
-    errors: np.ndarray, turned: np.ndarray, pairs: _Pairs, start: int, stop: int
+    errors: np.ndarray, transposed: np.ndarray, pairs: _Pairs, start: int, stop: int
 ) -> None:
     """Shun stutter, and a patch's own continuation, which fits perfectly and would copy the sample whole.
 
@@ -188,7 +190,7 @@ def _penalize_pairs(
                 continues = max(abs(dx), abs(dy)) <= continuation
                 row[b] *= _stutter(dx * per_x, dy * per_y, axis)
                 row[b] += _CONTINUATION_ERROR * continues
-        rows, columns = errors[pool, low:high], turned[earlier[pool]]
+        rows, columns = errors[pool, low:high], transposed[earlier[pool]]
         for b in range(count):
             for a in range(len(rows)):
                 columns[b, np.uint64(low + a)] = rows[a, b]

@@ -85,8 +85,8 @@ def make_footprints(
             first, last = 0, side
         edges = np.linspace(first, last, STRIPES + 1)[:, None]
         share = np.zeros((*pools.shape[:2], STRIPES, pools.shape[2]), np.float32)
-        for turn in (-side, 0, side) if features.wraps[axis] else (0,):
-            start = pools[:, :, None, :, axis] + (turn - step / 2)
+        for wrap_offset in (-side, 0, side) if features.wraps[axis] else (0,):
+            start = pools[:, :, None, :, axis] + (wrap_offset - step / 2)
             share += np.diff(np.clip(edges, start, start + step), axis=2) / step
         shares.append(share / np.sqrt(np.square(share).sum(axis=2, keepdims=True).mean()))
     return np.stack(shares, axis=2)

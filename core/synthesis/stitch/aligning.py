@@ -10,12 +10,12 @@ import numpy as np
 
 from ...base.parallel import helper
 from ...base.steps import kernel_step
-from ...model.field import BEND_STEPS, MAX_BEND, TURN_STEP
+from ...model.field import BEND_STEPS, MAX_BEND, ROTATION_STEP
 from .closed_paths import FORBIDDEN, closed_path
 from .disc import ANGLE, DISTANCE, ON_RING, Disc
 from .energy import distance, seam_cost
 from .features import MeshFeatures, texel_at
-from .window import BEND_X, BEND_Y, OWNER, TURN, Source, Window, is_empty, shown
+from .window import BEND_X, BEND_Y, OWNER, ROTATION, Source, Window, is_empty, shown
 
 _STEPS_A_RAY = 4  # a slide is a whole number of steps
 _JUMP = 2  # steps from one ray to the next: the rim stretches or shrinks by half at most
@@ -138,7 +138,7 @@ def _spread(slides: Slides, still: float, disc: Disc, side: int) -> np.ndarray:
 
 @kernel_step
 def _write_bends(nodes: np.ndarray, inside: np.ndarray, moves: np.ndarray, limit: float) -> bool:
-    """Round the moves into `nodes`, with the turn that each gives. False if none moves, or one too far."""
+    """Round the moves into `nodes`, with the rotation that each gives. False if none moves, or one too far."""
     bent = False
     for j in range(1, len(nodes) - 1):
         for i in range(1, len(nodes) - 1):
@@ -150,13 +150,13 @@ def _write_bends(nodes: np.ndarray, inside: np.ndarray, moves: np.ndarray, limit
             nodes[j, i, BEND_X], nodes[j, i, BEND_Y] = round(x * BEND_STEPS), round(y * BEND_STEPS)
             if nodes[j, i, BEND_X] or nodes[j, i, BEND_Y]:
                 # The rotation nearest to the Jacobian, by differences over two nodes: unbent, its
-                # trace is 4. The picture turns against the places that it is read from.
+                # trace is 4. The picture rotates against the places that it is read from.
                 curl = moves[j, i + 1, 1] - moves[j, i - 1, 1]
                 curl = curl - moves[j + 1, i, 0] + moves[j - 1, i, 0]
                 divergence = moves[j, i + 1, 0] - moves[j, i - 1, 0]
                 divergence = divergence + moves[j + 1, i, 1] - moves[j - 1, i, 1]
-                turn = round(-np.arctan2(curl, 4 + divergence) / TURN_STEP)
-                nodes[j, i, TURN], bent = min(max(turn, -MAX_BEND), MAX_BEND), True
+                rotation = round(-np.arctan2(curl, 4 + divergence) / ROTATION_STEP)
+                nodes[j, i, ROTATION], bent = min(max(rotation, -MAX_BEND), MAX_BEND), True
     return bent
 
 

@@ -114,8 +114,8 @@ class SourceSampler:
             return sources, np.ones(sources.shape[:2])
         starts, points = sources.reshape(-1, 2), centres.repeat(count, axis=0)
         if period is None:
-            turns = (starts - points) @ lattice.basis.T
-            moved = starts - (turns - np.rint(turns)) @ np.linalg.pinv(lattice.basis).T
+            cycles = (starts - points) @ lattice.basis.T
+            moved = starts - (cycles - np.rint(cycles)) @ np.linalg.pinv(lattice.basis).T
         else:
             moved = self.phases.in_step(starts, points @ lattice.fitted(period).T)
         penalties = np.ones(sources.shape[:2])

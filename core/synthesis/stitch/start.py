@@ -88,9 +88,9 @@ def random_guide(
 ) -> np.ndarray:
     """Equal shares, in blobs of about `size` nodes."""
     owners = np.zeros(shape, np.uint8)
-    turns = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])) * size
+    cycles = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])) * size
     for owner in range(1, count):
-        waves = np.fft.rfft2(rng.normal(size=shape)) / (1 + (2 * turns) ** _BLOB_FALLOFF)
+        waves = np.fft.rfft2(rng.normal(size=shape)) / (1 + (2 * cycles) ** _BLOB_FALLOFF)
         noise = np.fft.irfft2(waves, shape)
         owners[noise > np.quantile(noise, owner / (owner + 1))] = owner
     return owners
@@ -136,7 +136,7 @@ def quilted(
         features = replace(study.features, spare=field.spacing)
         side = min(patch or start_patch(study), min(features.size) - 2 * field.spacing - 2)
         overlaps = (min(study.overlaps[0], side // 2), min(study.overlaps[1], side // 2))
-        # Four taps can take turns over an even number of cells, which keeps EEVEE from drawing lines.
+        # Four taps can alternate over an even number of cells, which keeps EEVEE from drawing lines.
         paving = make_paving(side, overlaps, study.lattice, field.period, even=True)
         step = part(progress, owner / len(samplers), (owner + 1) / len(samplers))
         grid = make_grid(features, study.lattice, paving, variety, rng, step)

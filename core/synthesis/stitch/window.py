@@ -14,8 +14,8 @@ from ...model.field import BEND_STEPS
 from .features import texel_at
 
 # What a window holds for each node: the entries of a `Field`, and a state.
-OWNER, SHIFT_X, SHIFT_Y, BEND_X, BEND_Y, TURN, STATE = range(7)
-BEND_PARTS = 3  # BEND_X, BEND_Y and TURN
+OWNER, SHIFT_X, SHIFT_Y, BEND_X, BEND_Y, ROTATION, STATE = range(7)
+BEND_PARTS = 3  # BEND_X, BEND_Y and ROTATION
 
 # A locked node keeps its patch. A hole must get one. A void is never shown. Holes and voids are empty:
 # no seam against them counts.
@@ -57,17 +57,17 @@ def read_window(mesh: Mesh, column: int, row: int, width: int, height: int) -> W
     nodes = np.empty((height, width, STATE + 1), np.int32)
     places = np.empty((2, max(width, height)), np.int64)
     for j in range(height):
-        turn_y, at_j = divmod(row + j - height // 2, rows)
-        places[1, j] = (at_j - row) * spacing + turn_y * period[1]
-        turn_x, at_i = divmod(column - width // 2, columns)
+        periods_y, at_j = divmod(row + j - height // 2, rows)
+        places[1, j] = (at_j - row) * spacing + periods_y * period[1]
+        periods_x, at_i = divmod(column - width // 2, columns)
         for i in range(width):
-            places[0, i] = (at_i - column) * spacing + turn_x * period[0]
+            places[0, i] = (at_i - column) * spacing + periods_x * period[0]
             nodes[j, i, OWNER], nodes[j, i, STATE] = owners[at_j, at_i], states[at_j, at_i]
             nodes[j, i, SHIFT_X] = shifts[at_j, at_i, 0] + at_i * spacing - places[0, i]
             nodes[j, i, SHIFT_Y] = shifts[at_j, at_i, 1] + at_j * spacing - places[1, j]
             for part in range(BEND_PARTS):
                 nodes[j, i, BEND_X + part] = bends[at_j, at_i, part]
-            turn_x, at_i = (turn_x + 1, 0) if at_i + 1 == columns else (turn_x, at_i + 1)
+            periods_x, at_i = (periods_x + 1, 0) if at_i + 1 == columns else (periods_x, at_i + 1)
     return Window(nodes, places, spacing)
 
 

@@ -117,10 +117,10 @@ def _unit_overlaps(features: Features, lattice: Lattice | None) -> tuple[int, in
         change
     ):
         return 0, 0
-    turns = np.abs(lattice.basis).max(axis=0)
+    cycles = np.abs(lattice.basis).max(axis=0)
     across, up = (
         int(_UNIT_OVERLAP / t) if t * side > 2 else 0
-        for t, side in zip(turns, features.size, strict=True)
+        for t, side in zip(cycles, features.size, strict=True)
     )
     return across, up
 

@@ -1,7 +1,7 @@
 """The regular order of bricks, tiles and checks: finding it, and keeping patches in step with it.
 
 A lattice is one or two basic waves, and their harmonics. Positions are (x, y) in sample texels, and
-a wave is its turns per texel along x and y.
+a wave is its cycles per texel along x and y.
 """
 
 import math
@@ -17,10 +17,10 @@ _ANALYSIS_SIDE = 420  # features are reduced to about this, which keeps the tran
 _PROMINENCE = 25  # of a peak over the median around it
 _RADIAL_PROMINENCE = 8  # over its neighbours in wavelength: uneven planks make a ridge, not a peak
 _MIN_SHARE = 0.008  # of the power of the sample's slopes, in the peaks that the lattice explains
-_MIN_TURNS = 2.4  # across the sample
+_MIN_CYCLES = 2.4  # across the sample
 _MAX_PEAKS = 32
-_GRAIN_TURNS = 48  # across the sample: finer waves gain no more weight
-_MISS, _MISS_AN_ORDER = 0.3, 0.03  # turns that a peak may lie from its harmonic
+_GRAIN_CYCLES = 48  # across the sample: finer waves gain no more weight
+_MISS, _MISS_AN_ORDER = 0.3, 0.03  # cycles that a peak may lie from its harmonic
 _LOW_ORDER, _HIGH_ORDER = 3, 24
 _UNSEEN = 0.92  # on the score of a basis that is not itself a peak
 _LEAST_SINE = 0.3  # of the angle between two waves that fix a place together
@@ -38,12 +38,12 @@ class Lattice:
     scale: int  # sample texels to a texel of `planes`
 
     def slip(self, axis: int, length: np.ndarray | int) -> np.ndarray:
-        """How many turns a stretch along an axis is from whole turns, for the worse wave."""
-        turns = np.multiply.outer(length, self.basis[:, axis])
-        return np.abs(turns - np.rint(turns)).max(axis=-1)
+        """How many cycles a stretch along an axis is from whole cycles, for the worse wave."""
+        cycles = np.multiply.outer(length, self.basis[:, axis])
+        return np.abs(cycles - np.rint(cycles)).max(axis=-1)
 
     def fitted(self, size: tuple[int, int]) -> np.ndarray:
-        """The nearest basis that has whole turns across a block of this size."""
+        """The nearest basis that has whole cycles across a block of this size."""
         return np.rint(self.basis * size) / size
 
 
@@ -56,10 +56,10 @@ def find_lattice(features: Features) -> Lattice | None:
     size = np.array(planes.shape[:0:-1])
     if size.min() < 16:
         return None
-    turns, shares, channels = _peaks(planes)
+    cycles, shares, channels = _peaks(planes)
     if shares.sum() < _MIN_SHARE:
         return None
-    members, basis, orders = _fit_basis(turns, shares)
+    members, basis, orders = _fit_basis(cycles, shares)
     if shares[members].sum() < _MIN_SHARE:
         return None
     scale = factor * features.scale
@@ -82,29 +82,29 @@ def _longest_waves(basis: np.ndarray, orders: np.ndarray) -> tuple[np.ndarray, n
 
 
 def _peaks(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Spectral peaks, strongest first: turns across the sample, share of the power, and channel."""
+    """Spectral peaks, strongest first: cycles across the sample, share of the power, and channel."""
     height, width = planes.shape[1:]
     spectra = np.abs(np.fft.fft2(planes * np.outer(np.hanning(height), np.hanning(width)))) ** 2
     power = spectra.sum(axis=0) + 1e-12
-    turns_x, turns_y = np.meshgrid(*(np.fft.fftfreq(n, 1 / n) for n in (width, height)))
+    cycles_x, cycles_y = np.meshgrid(*(np.fft.fftfreq(n, 1 / n) for n in (width, height)))
     # Weighed as slopes, thin joints count as much as broad bands. The cap keeps grain from winning.
-    frequency = np.hypot(turns_x / width, turns_y / height)
-    slopes = power * np.minimum(frequency, _GRAIN_TURNS / math.sqrt(width * height)) ** 2
-    summit = (turns_y > 0) | ((turns_y == 0) & (turns_x > 0))
-    summit &= np.hypot(turns_x, turns_y) >= _MIN_TURNS
+    frequency = np.hypot(cycles_x / width, cycles_y / height)
+    slopes = power * np.minimum(frequency, _GRAIN_CYCLES / math.sqrt(width * height)) ** 2
+    summit = (cycles_y > 0) | ((cycles_y == 0) & (cycles_x > 0))
+    summit &= np.hypot(cycles_x, cycles_y) >= _MIN_CYCLES
     for shift in ((0, 1), (1, 0), (1, 1), (1, -1)):
         summit &= power > np.roll(power, shift, (0, 1))
         summit &= power >= np.roll(power, np.negative(shift), (0, 1))
     ys, xs = np.nonzero(summit)
     strongest = np.argsort(-slopes[ys, xs], kind="stable")[: 8 * _MAX_PEAKS]
     ys, xs = ys[strongest], xs[strongest]
-    turns = np.stack([turns_x[ys, xs], turns_y[ys, xs]], axis=1)
+    cycles = np.stack([cycles_x[ys, xs], cycles_y[ys, xs]], axis=1)
 
     def near(dx: np.ndarray | int, dy: np.ndarray | int) -> np.ndarray:
         return power[(ys[:, None] + dy) % height, (xs[:, None] + dx) % width]
 
     square = np.mgrid[-4:5, -4:5].reshape(2, -1)
-    outward = turns / np.hypot(*turns.T)[:, None]
+    outward = cycles / np.hypot(*cycles.T)[:, None]
     ray = np.rint(outward[:, :, None] * np.array([-5, -4, -3, -2, 2, 3, 4, 5])).astype(int)
     height_of = power[ys, xs]
     keep = height_of > _PROMINENCE * np.median(near(*square), axis=1)
@@ -113,21 +113,21 @@ def _peaks(planes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     line = np.array([-1, 0, 1])
     for axis, profile in enumerate((near(line, 0), near(0, line))):
         low, middle, high = np.sqrt(profile).T  # the exact offset under a Hann window
-        turns[:, axis] += 2 * (high - low) / (low + 2 * middle + high)
+        cycles[:, axis] += 2 * (high - low) / (low + 2 * middle + high)
     shares = 2 * slopes[ys, xs] / slopes.sum()
     channels = spectra[:, ys, xs].argmax(axis=0)
-    return turns[keep][:_MAX_PEAKS], shares[keep][:_MAX_PEAKS], channels[keep][:_MAX_PEAKS]
+    return cycles[keep][:_MAX_PEAKS], shares[keep][:_MAX_PEAKS], channels[keep][:_MAX_PEAKS]
 
 
-def _fit_basis(turns: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _fit_basis(cycles: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The one or two waves whose harmonics explain most peaks: those peaks, the waves, and the orders."""
-    likely = sorted({*range(min(10, len(turns))), *np.argsort(np.hypot(*turns.T))[:6]})
-    waves = np.vstack([turns[likely], _differences(turns)])
+    likely = sorted({*range(min(10, len(cycles))), *np.argsort(np.hypot(*cycles.T))[:6]})
+    waves = np.vstack([cycles[likely], _differences(cycles)])
     singles = np.arange(len(waves))[:, None]
     pairs = [pair for pair in combinations(range(len(waves)), 2) if _apart(*waves[list(pair)])]
     best = []
     for choices in (singles, np.array(pairs)) if pairs else (singles,):
-        fits, bases, orders = _sharpened(waves[choices], turns, shares)
+        fits, bases, orders = _sharpened(waves[choices], cycles, shares)
         # Of bases that explain the same peaks, take the one with the longest waves. One that is not
         # itself a peak has to explain clearly more, since long waves fit many peaks by chance.
         scores = fits @ np.sqrt(shares) * (1 - 1e-4 * np.hypot(*waves.T)[choices].sum(axis=1))
@@ -138,30 +138,30 @@ def _fit_basis(turns: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def _sharpened(
-    bases: np.ndarray, turns: np.ndarray, shares: np.ndarray
+    bases: np.ndarray, cycles: np.ndarray, shares: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each basis: the peaks that it explains, itself fitted to those, and every peak's orders."""
     # Low harmonics sharpen a basis enough to place the high ones.
     for reach in (_LOW_ORDER, _HIGH_ORDER):
-        orders = np.rint(turns @ np.linalg.pinv(bases))
+        orders = np.rint(cycles @ np.linalg.pinv(bases))
         order = np.abs(orders).sum(axis=2)
-        miss = np.linalg.norm(turns - orders @ bases, axis=2)
+        miss = np.linalg.norm(cycles - orders @ bases, axis=2)
         fits = (miss < _MISS + _MISS_AN_ORDER * order) & (order <= reach)
         settled = np.linalg.matrix_rank(orders * fits[..., None]) == bases.shape[1]
         weight = (fits * np.sqrt(shares))[..., None]
-        fitted = np.linalg.pinv(orders * weight) @ (turns * weight)
+        fitted = np.linalg.pinv(orders * weight) @ (cycles * weight)
         bases = np.where(settled[:, None, None], fitted, bases)
     return fits & settled[:, None], bases, orders
 
 
-def _differences(turns: np.ndarray) -> np.ndarray:
+def _differences(cycles: np.ndarray) -> np.ndarray:
     """The longest waves between strong peaks. Thin joints, as of hexagons, show only as harmonics."""
-    strong = np.vstack([turns[:16], -turns[:16]])
+    strong = np.vstack([cycles[:16], -cycles[:16]])
     between = (strong[:, None] - strong).reshape(-1, 2)
     kept: list[np.ndarray] = []
     for wave in between[np.argsort(np.hypot(*between.T), kind="stable")]:
         known = any(min(np.hypot(*(wave - old)), np.hypot(*(wave + old))) < 1 for old in kept)
-        if np.hypot(*wave) >= _MIN_TURNS and not known:
+        if np.hypot(*wave) >= _MIN_CYCLES and not known:
             kept.append(wave)
         if len(kept) == 4:
             break
@@ -216,8 +216,8 @@ class Phases:
     def bend(self) -> float:
         """How far the lattice strays from a straight one, in texels, as a standard deviation."""
         mean = self._amplitudes.mean(axis=(1, 2), keepdims=True)
-        turns = np.angle(self._amplitudes * mean.conj()).reshape(len(mean), -1).T / (2 * np.pi)
-        return float(np.hypot(*self._shift(turns, len(mean)).T).std())
+        cycles = np.angle(self._amplitudes * mean.conj()).reshape(len(mean), -1).T / (2 * np.pi)
+        return float(np.hypot(*self._shift(cycles, len(mean)).T).std())
 
     def in_step(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """Move each source to the nearest place where the basic waves have the target phases.
@@ -228,14 +228,14 @@ class Phases:
         corner = np.angle(self._amplitudes.mean(axis=(1, 2))) / (2 * np.pi)
         wanted = targets @ self._lattice.orders.T + corner
         # First as if the lattice were straight, which settles what the leading waves leave in doubt.
-        turns = sources @ self._lattice.basis.T - targets
-        sources = sources - (turns - np.rint(turns)) @ np.linalg.pinv(self._lattice.basis).T
+        cycles = sources @ self._lattice.basis.T - targets
+        sources = sources - (cycles - np.rint(cycles)) @ np.linalg.pinv(self._lattice.basis).T
         for count in (rank, rank, len(self._waves)):
-            turns = self._turns(sources, count) - wanted[:, :count]
-            sources = sources - self._shift(turns - np.rint(turns), count)
+            cycles = self._cycles(sources, count) - wanted[:, :count]
+            sources = sources - self._shift(cycles - np.rint(cycles), count)
         return sources
 
-    def _turns(self, sources: np.ndarray, count: int) -> np.ndarray:
+    def _cycles(self, sources: np.ndarray, count: int) -> np.ndarray:
         place = np.clip(sources / self._size, 0, 1) * (_PHASE_GRID - 1)
         low = np.minimum(place.astype(int), _PHASE_GRID - 2)
         (x, y), (right, up) = low.T, (place - low).T
@@ -245,8 +245,8 @@ class Phases:
         local = np.angle(lower * (1 - up) + upper * up).T / (2 * np.pi)
         return local + sources @ self._waves[:count].T
 
-    def _shift(self, turns: np.ndarray, count: int) -> np.ndarray:
-        """The movement that best explains these turns of the first `count` harmonics."""
+    def _shift(self, cycles: np.ndarray, count: int) -> np.ndarray:
+        """The movement that best explains these cycles of the first `count` harmonics."""
         weight = np.abs(self._amplitudes[:count]).mean(axis=(1, 2)) + 1e-12
         solve = np.linalg.pinv(self._waves[:count] * weight[:, None], rcond=1e-6) * weight
-        return turns @ solve.T
+        return cycles @ solve.T

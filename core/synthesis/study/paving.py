@@ -17,7 +17,7 @@ _FEWER_CELLS = (7, 6, 8)  # with fewer, the cells that blocks share would decide
 _NEAR = 12  # samples: a surface that reaches no further does with fewer cells
 
 # A length that holds whole periods is sought down to a share of the one asked for. Its cost is the
-# turns that it is out of step, and so many for each share that it is shorter.
+# cycles that it is out of step, and so many for each share that it is shorter.
 _LEAST_TILE, _SHORTER_TILE = 0.8, 0.1
 _LEAST_BLOCK, _SHORTER_BLOCK = 0.85, 0.3
 _LESS_PREFERRED = 0.01  # and so many for each place down the list of cells

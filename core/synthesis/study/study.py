@@ -7,7 +7,7 @@ from .defaults import check_sizes, choose_sizes, has_detail
 from .features import Features, make_features
 from .lattice import Lattice, find_lattice
 
-_CLOSES = 0.06  # turns that a lattice may be out of step across a sample that tiles
+_CLOSES = 0.06  # cycles that a lattice may be out of step across a sample that tiles
 
 
 @dataclass(frozen=True, eq=False)

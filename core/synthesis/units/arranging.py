@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.parallel import kernel, step
 from ...model.grid import MAX_PERIOD
-from ...model.units import HOME_X, MAX_PLACES, MAX_REACH, TURN_MATRICES, Units
+from ...model.units import HOME_X, MAX_PLACES, MAX_REACH, ORIENTATION_MATRICES, Units
 from ..patterns.pattern import Pattern
 from .interchangeable import Interchangeable
 from .joints import Joints
@@ -85,10 +85,10 @@ def tables_of(
 ) -> Units:
     """`sources` (arrangements, places, 2) are the centres of the chosen units in the sample."""
     count = len(joints.shapes)
-    turned = np.einsum("tab,pb->tpa", TURN_MATRICES, joints.centres)[
+    oriented = np.einsum("tab,pb->tpa", ORIENTATION_MATRICES, joints.centres)[
         orientations, np.arange(sources.shape[1]) % count
     ]
-    shifts = np.rint(sources - turned).astype(np.int64) % sample_size
+    shifts = np.rint(sources - oriented).astype(np.int64) % sample_size
     choices = np.dstack([shifts, orientations]).reshape(len(sources), tiles[1], tiles[0], count, 3)
     pieces = np.pad(joints.pieces, ((0, 0), (0, 2))).astype(np.int16, order="C")  # with no nudge
     tables = [

@@ -18,7 +18,7 @@ _COURSES = 24  # of random boards, after which their joints repeat
 _STAGGER = 0.2  # of a board's length: the least between the ends in two neighbouring courses
 _ROUNDS = 200
 _FREE = -1
-_HALF_TURN, _QUARTER_TURN = MIRROR_X | MIRROR_Y, SWAP | MIRROR_X
+_ROTATED_180, _ROTATED_90 = MIRROR_X | MIRROR_Y, SWAP | MIRROR_X
 
 Box = tuple[int, int, int, int]  # left, bottom, width and height
 
@@ -49,9 +49,9 @@ def lay_faces(
     border = np.where(on_border, first, _FREE)  # so that any two blocks may lie side by side
     others = [_dealt(border, pairs, faces.number, rng) for _ in range(classes**2 * draws - 1)]
     units = np.stack([first, *others])
-    # A layer turns tiles, but cannot mirror them.
-    orientations = _HALF_TURN * rng.integers(2, size=units.shape) ^ np.resize(
-        joints.shapes * _QUARTER_TURN, len(first)
+    # A layer rotates tiles, but cannot mirror them.
+    orientations = _ROTATED_180 * rng.integers(2, size=units.shape) ^ np.resize(
+        joints.shapes * _ROTATED_90, len(first)
     )
     rows, columns = np.divmod(units, sample.size[0] // faces.width)
     centres = (np.dstack([columns, rows]) + 0.5) * cell
@@ -91,7 +91,7 @@ def _staggered(rng: np.random.Generator) -> list[float]:
 
 
 def _joints(boxes: list[Box], tile: tuple[int, int]) -> Joints:
-    """The shape of a place is 1 if its face lies turned by a quarter, and otherwise 0."""
+    """The shape of a place is 1 if its face lies rotated by 90 degrees, and otherwise 0."""
     corners, sides = np.hsplit(np.array(boxes), 2)
     centres = (corners + sides / 2) % tile
     corners = np.rint(centres - sides / 2).astype(int)
@@ -112,8 +112,8 @@ def _joints(boxes: list[Box], tile: tuple[int, int]) -> Joints:
         np.searchsorted(lines, np.arange(side), "right") - 1
         for lines, side in zip((x, y), tile, strict=True)
     )
-    turned = (sides[:, 0] < sides[:, 1]).astype(np.int64)
-    return Joints(columns, rows, cells, np.array(pieces), centres, turned)
+    rotated = (sides[:, 0] < sides[:, 1]).astype(np.int64)
+    return Joints(columns, rows, cells, np.array(pieces), centres, rotated)
 
 
 def _neighbours(joints: Joints, tiles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.units import TURNS
+from ...model.units import ORIENTATIONS
 from ..patterns.edges import Edges
 from ..patterns.pattern import Boards, Pattern
 from .interchangeable import SHAPE_SLACK, fitting
@@ -19,7 +19,8 @@ def describe(edges: Edges, pattern: Pattern) -> str:
     while left.any():
         shape, kinds = int(left.argmax()), kinds + 1
         left &= ~np.any(
-            [fitting(shapes, shape, orientation, slack) for orientation in range(TURNS)], axis=0
+            [fitting(shapes, shape, orientation, slack) for orientation in range(ORIENTATIONS)],
+            axis=0,
         )
     count, noun = len(pattern.centres), _noun(edges, pattern)
     if count == 1:

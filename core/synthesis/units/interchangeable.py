@@ -1,7 +1,7 @@
-"""Which units can swap places, as they are or turned.
+"""Which units can swap places, as they are or in another orientation.
 
-A unit fits a place if it has the place's shape. It is as likely there if units that are turned that
-way look, on average, like the place's own. That rules out turning a roof tile's slope, a printed
+A unit fits a place if it has the place's shape. It is as likely there if units in that
+orientation look, on average, like the place's own. That rules out reorienting a roof tile's slope, a printed
 motif, a photograph's shadows or the direction of grain, and allows the rest.
 """
 
@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.units import MIRROR_X, MIRROR_Y, SWAP, TURN_MATRICES, TURNS
+from ...model.units import MIRROR_X, MIRROR_Y, ORIENTATION_MATRICES, ORIENTATIONS, SWAP
 from ..patterns.edges import Edges
 from ..patterns.pattern import DIRECTIONS, DOWN, LEFT, Pattern, Shapes
 
-ENOUGH = 24  # units for a place. With so many, turning adds nothing that can be seen
+ENOUGH = 24  # units for a place. With so many, more orientations add nothing that can be seen
 _SIDE = 16  # of the small picture by which a unit is compared
 _GRAIN_SIDE = 4  # of its picture of the grain
 _FACE = 0.7  # of a unit's width: the part whose edges are grain, and not its joints
@@ -40,8 +40,8 @@ class _Thumbnails:
             {name: own[units] for name, own in self.pictures.items()}, self.tones[units]
         )
 
-    def turned(self, orientation: int) -> "_Thumbnails":
-        pictures, matrix = {}, TURN_MATRICES[orientation]
+    def oriented(self, orientation: int) -> "_Thumbnails":
+        pictures, matrix = {}, ORIENTATION_MATRICES[orientation]
         for name, own in self.pictures.items():
             own = own[
                 ..., :: -1 if orientation & MIRROR_Y else 1, :: -1 if orientation & MIRROR_X else 1
@@ -82,21 +82,21 @@ def interchangeable(edges: Edges, pattern: Pattern) -> Interchangeable:
     members = [np.flatnonzero(groups[numbers] == group) for group in range(len(firsts))]
     everyone = thumbnails[np.arange(len(numbers))]
     mirrors = [
-        _alike(everyone, everyone.turned(orientation)) and len(numbers) >= _FEW
+        _alike(everyone, everyone.oriented(orientation)) and len(numbers) >= _FEW
         for orientation in range(SWAP)
     ]
     options = []
     for shape, own in zip(firsts, members, strict=True):
         found = [(own, 0)]
         for orientation in (
-            range(1, TURNS) if np.count_nonzero(~pattern.marked[own]) < ENOUGH else ()
+            range(1, ORIENTATIONS) if np.count_nonzero(~pattern.marked[own]) < ENOUGH else ()
         ):
             for other in np.flatnonzero(fitting(pattern.shapes, shape, orientation, slack)[firsts]):
                 theirs = members[other]
                 if min(len(own), len(theirs)) < _FEW:
                     likely = theirs is own and orientation < SWAP and mirrors[orientation]
                 else:
-                    likely = _alike(thumbnails[own], thumbnails[theirs].turned(orientation))
+                    likely = _alike(thumbnails[own], thumbnails[theirs].oriented(orientation))
                     likely &= _same_tones(thumbnails[own].tones, thumbnails[theirs].tones, None)
                 found += [(theirs, orientation)] * likely
         options.append(
@@ -157,8 +157,8 @@ def _groups(pattern: Pattern, thumbnails: _Thumbnails, slack: float) -> np.ndarr
 
 
 def fitting(shapes: Shapes, shape: int, orientation: int, slack: float) -> np.ndarray:
-    """bool (shapes,): those that, so turned, have this shape."""
-    directions = np.argmax(DIRECTIONS @ TURN_MATRICES[orientation].T @ DIRECTIONS.T, axis=1)
+    """bool (shapes,): those that, in this orientation, have this shape."""
+    directions = np.argmax(DIRECTIONS @ ORIENTATION_MATRICES[orientation].T @ DIRECTIONS.T, axis=1)
     miss = np.abs(shapes.reaches[:, directions] - shapes.reaches[shape])
     slack = max(slack, 0.015 * shapes.sides[shape].min())
     # Corners are the least sure part of an outline.

@@ -17,9 +17,9 @@ from ...model.units import (
     MAX_NUDGE,
     MAX_PIECES,
     NUDGE_X,
+    ORIENTATION,
+    ORIENTATION_MATRICES,
     PLACE,
-    TURN,
-    TURN_MATRICES,
     Units,
 )
 from ..patterns.edges import Edges
@@ -100,8 +100,10 @@ def outline_sources(units: Units, outwards: np.ndarray) -> np.ndarray:
             x, y = (homes % units.tiles).T
             choices = units.choices[0, y, x, numbers]
             local = own[outline] - homes * units.tile + 0.5 + (outwards * direction)[:, None]
-            sources = np.einsum("pab,spb->asp", TURN_MATRICES[choices[:, TURN]], local)
-            profiles.append(sources + choices[:, :TURN].T[:, None])
+            sources = np.einsum(
+                "pab,spb->asp", ORIENTATION_MATRICES[choices[:, ORIENTATION]], local
+            )
+            profiles.append(sources + choices[:, :ORIENTATION].T[:, None])
     return np.concatenate(profiles, axis=2)[..., ::4]
 
 
@@ -113,7 +115,7 @@ def _has_joint_lines(units: Units, edges: Edges) -> bool:
     line = step = 0.0
     for role, planes in edges.maps.items():
         values = edges.read(planes, x, y)
-        if role == "normal":  # only its tilt stays the same when a unit is turned
+        if role == "normal":  # only its tilt stays the same in any orientation
             values = np.linalg.norm(values, axis=0)[None]
         face, before, rim, past = values.swapaxes(0, 1)
         line += np.square((rim - face).mean(axis=1)).sum()

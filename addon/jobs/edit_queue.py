@@ -1,4 +1,4 @@
-"""Clicks and strokes that come while a job runs. Each waits for its turn, so that none is lost."""
+"""Clicks and strokes that come while a job runs. Each waits in a queue, so that none is lost."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,35 +16,35 @@ from .job_operator import JobOperator, Result, in_context
 
 
 @dataclass(eq=False)
-class _Turn:
+class _Entry:
     begun: bool = False
 
 
-_line: list[_Turn] = []  # in the order of the clicks. A turn stays until its job has ended
+_queue: list[_Entry] = []  # in the order of the clicks. An entry stays until its job has ended
 
 
 def is_busy() -> bool:
-    return bool(_line or current_job())
+    return bool(_queue or current_job())
 
 
 def has_the_job() -> bool:
-    return any(turn.begun for turn in _line)
+    return any(entry.begun for entry in _queue)
 
 
 def waiting() -> int:
-    return sum(not turn.begun for turn in _line)
+    return sum(not entry.begun for entry in _queue)
 
 
 @persistent
 def drop_all(*_: object) -> None:
     """They were meant for a material that has gone."""
-    _line.clear()
+    _queue.clear()
 
 
-class TakesTurns(JobOperator[Result]):
+class QueuedEdit(JobOperator[Result]):
     """Changes the material that was active at the click, once the jobs ahead of it have ended."""
 
-    _turn: _Turn | None = None
+    _entry: _Entry | None = None
 
     @classmethod
     def poll(cls: Any, context: Context) -> bool:
@@ -65,8 +65,8 @@ class TakesTurns(JobOperator[Result]):
             raise PatchfieldError("Patchfield is busy, and a script cannot wait for it")
         self._clicked = stored_recipe.State(active.node(context).node_tree)
         self.note(context)
-        self._turn = _Turn(begun=not waits)
-        _line.append(self._turn)
+        self._entry = _Entry(begun=not waits)
+        _queue.append(self._entry)
         if context.area:  # it shows what waits
             context.area.tag_redraw()
             viewport.wake_buttons()
@@ -77,21 +77,21 @@ class TakesTurns(JobOperator[Result]):
         if escape and held_tools.holding(context):  # who leaves a tool still wants what it did
             held_tools.put_down(context)
             return {"RUNNING_MODAL"}
-        if self._turn is None or self._turn.begun:
+        if self._entry is None or self._entry.begun:
             return super().modal(context, event)
-        if escape or self._turn not in _line:
+        if escape or self._entry not in _queue:
             self.cancel(context)
             self.report({"WARNING"}, "Cancelled what was waiting")
             return {"CANCELLED", "PASS_THROUGH"}
-        if event.type != "TIMER" or current_job() or _line[0] is not self._turn:
+        if event.type != "TIMER" or current_job() or _queue[0] is not self._entry:
             return {"PASS_THROUGH"}
-        self._turn.begun = True
+        self._entry.begun = True
         outcome = self.guarded(context, self._begin)
         return {"PASS_THROUGH"} if "RUNNING_MODAL" in outcome else outcome
 
     def cancel(self, context: Context) -> None:
-        if self._turn in _line:
-            _line.remove(self._turn)
+        if self._entry in _queue:
+            _queue.remove(self._entry)
         super().cancel(context)
 
     def _begin(self, context: Context) -> Outcome:
