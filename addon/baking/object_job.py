@@ -98,7 +98,7 @@ def _has_multires(target: Object) -> bool:
 def _surfaces(
     target: Object, prepared: Prepared, paths: dict[str, list[str]]
 ) -> tuple[list[Surface], list[Surface]]:
-    """Of the materials that faces show; and of stand-ins for those that have no shader to bake."""
+    """Of the materials that faces show; and of plain ones that replace those that have no shader to bake."""
     shown = sorted(prepared.rendered.shown(), key=prepared.rendered.materials.index)
     for material in filter(None, shown):
         light_bare_colors(material)

@@ -14,8 +14,8 @@ from ...core.base.errors import PatchfieldError
 from ...core.base.roles import output_name
 from ..data import stored_recipe
 from ..data.blender_types import group_nodes, has_key
+from ..data.endless_nodes import is_endless_node, originals
 from ..data.meshes import uv_lengths
-from ..data.stand_ins import is_stand_in, originals
 from ..data.terrain_types import terrain_settings
 from ..materials.tracing import Node
 from ..materials.wiring import projection_node
@@ -60,7 +60,7 @@ def _rewire(
 
 
 def _builder(node: Node) -> _Builder | None:
-    if is_stand_in(node):
+    if is_endless_node(node):
         return _artists_images
     if stored_recipe.is_recipe_group(node.node_tree):
         return _sample

@@ -11,18 +11,18 @@ import bpy
 from bpy.types import Context, Image, Material, NodeTree
 
 from .blender_types import is_group, present
+from .endless_nodes import TIED, is_endless_node, originals
 from .fingerprints import is_stamped
 from .images import file_of
-from .stand_ins import TIED, is_stand_in, originals
 
-_ROOM = 4  # lookups of tied stand-ins. Any other's counts twice
+_ROOM = 4  # lookups of tied Endless nodes. Any other's counts twice
 
 
 def is_crowded(material: Material) -> bool:
     """Whether a cache of its images may turn it black."""
     load = sum(
         sum(node.name.startswith("Lookup") for node in group.nodes) * (1 if group.get(TIED) else 2)
-        for group in _stand_in_groups(material.node_tree)
+        for group in _endless_groups(material.node_tree)
     )
     return load > _ROOM
 
@@ -38,20 +38,20 @@ def endangered(context: Context) -> list[Material]:
         if is_crowded(material)
         and any(
             _is_cached(context, original.image)
-            for group in _stand_in_groups(material.node_tree)
+            for group in _endless_groups(material.node_tree)
             for original in originals(group)
         )
     ]
 
 
-def _stand_in_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
+def _endless_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
     """Once for each time that it is used, at any depth."""
     for node in tree.nodes if tree else ():
-        stands_in = is_stand_in(node)
-        if is_group(node) and stands_in:
+        is_endless = is_endless_node(node)
+        if is_group(node) and is_endless:
             yield node.node_tree
         elif is_group(node) and not is_stamped(node.node_tree):
-            yield from _stand_in_groups(node.node_tree)
+            yield from _endless_groups(node.node_tree)
 
 
 def _is_cached(context: Context, image: Image | None) -> bool:

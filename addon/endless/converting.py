@@ -1,4 +1,4 @@
-"""Putting stand-ins into a material, and taking them out again."""
+"""Putting Endless nodes into a material, and taking them out again."""
 
 from collections.abc import Iterator
 from uuid import uuid4
@@ -10,7 +10,14 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import TableParts
 from ..data.blender_types import has_key, tree_of
 from ..data.datablocks import all_or_nothing
-from ..data.stand_ins import MARK, is_stand_in, keep_originals, originals, stand_ins, trees_of
+from ..data.endless_nodes import (
+    MARK,
+    endless_nodes,
+    is_endless_node,
+    keep_originals,
+    originals,
+    trees_of,
+)
 from ..materials.group import build_lookups
 from ..materials.principled import short_name
 from ..materials.tracing import Node, Socket
@@ -18,20 +25,24 @@ from ..nodes.one_tap import EXACT
 from ..nodes.sharing import Formulas
 from . import groups
 from .limits import lookup_count
-from .reading import COPIES_DIFFER, SEED, build_stand_in
+from .reading import COPIES_DIFFER, SEED, build_endless_group
 from .survey import Address, TextureSet
 
-_ADDED = "patchfield_added"  # on the node that gives UVs to a stand-in whose images had no link
+_ADDED = (
+    "patchfield_added"  # on the node that gives UVs to an Endless node whose images had no link
+)
 _WIDTH, _GAP = 240, 40
 
 
 def setting(material: Material, name: str) -> int:
-    return next((n.inputs[name].default_value for n in stand_ins(material) if name in n.inputs), 0)
+    return next(
+        (n.inputs[name].default_value for n in endless_nodes(material) if name in n.inputs), 0
+    )
 
 
 def change_setting(material: Material, name: str, value: int) -> None:
-    groups.make_private(material, _holds_stand_ins)
-    for node in stand_ins(material):
+    groups.make_private(material, _holds_endless_nodes)
+    for node in endless_nodes(material):
         node.inputs[name].default_value = value
 
 
@@ -62,7 +73,7 @@ class Lookups:
 def convert(
     material: Material, made: list[tuple[TextureSet, TableParts]], seed: int, shared: Lookups
 ) -> list[str]:
-    """In place of any earlier stand-ins. Returns the names of the shared groups that it copied."""
+    """In place of any earlier Endless nodes. Returns the names of the shared groups that it copied."""
     for images, _ in made:
         for address, name in images.images.items():
             image = getattr(node_at(material, address), "image", None)
@@ -76,7 +87,9 @@ def convert(
             lookups = shared.of(parts)
             for branch in images.branches:
                 nodes = [node_at(material, address) for address in branch]
-                group = build_stand_in(name, nodes, images, lookups, parts["size"], alone=alone)
+                group = build_endless_group(
+                    name, nodes, images, lookups, parts["size"], alone=alone
+                )
                 shared.formulas.share(group)
                 built.append((branch, group))
     new = [item for item in (*bpy.data.node_groups, *bpy.data.images) if item not in before]
@@ -94,12 +107,12 @@ def convert(
 
 def restore(material: Material) -> bool:
     """Give the Image Texture nodes their links back. Returns whether there was anything to do."""
-    if not stand_ins(material):
+    if not endless_nodes(material):
         return False
     switch(material, on=False)
-    for stand_in in stand_ins(material):
-        tree, group, source = stand_in.id_data, stand_in.node_tree, _source(stand_in)
-        tree.nodes.remove(stand_in)
+    for endless_node in endless_nodes(material):
+        tree, group, source = endless_node.id_data, endless_node.node_tree, _source(endless_node)
+        tree.nodes.remove(endless_node)
         if source and has_key(source.node, _ADDED):
             added = source.node
             if not any(link.from_node == added for link in tree.links):
@@ -115,42 +128,46 @@ def restore(material: Material) -> bool:
 
 
 def is_on(material: Material) -> bool:
-    """Whether its stand-ins have the links, and not its Image Texture nodes."""
-    return any(output.is_linked for node in stand_ins(material) for output in node.outputs)
+    """Whether its Endless nodes have the links, and not its Image Texture nodes."""
+    return any(output.is_linked for node in endless_nodes(material) for output in node.outputs)
 
 
 def switch(material: Material, on: bool) -> None:
-    """Off, it renders exactly as it did before. The stand-ins stay, so that on takes no time."""
+    """Off, it renders exactly as it did before. The Endless nodes stay, so that on takes no time."""
     update_originals(material)
-    for stand_in in stand_ins(material):
-        for plain, endless in _outputs(stand_in):
+    for endless_node in endless_nodes(material):
+        for plain, endless in _outputs(endless_node):
             _move_links(*((plain, endless) if on else (endless, plain)))
 
 
-def _outputs(stand_in: Node) -> Iterator[tuple[Socket, Socket]]:
+def _outputs(endless_node: Node) -> Iterator[tuple[Socket, Socket]]:
     """Each output of the nodes that it stands for, and its own in that one's place."""
-    for original in originals(stand_in.node_tree):
-        node: Node = original.node_in(stand_in.id_data)
+    for original in originals(endless_node.node_tree):
+        node: Node = original.node_in(endless_node.id_data)
         for label, output in zip((original.color, original.alpha), node.outputs, strict=True):
-            if label in stand_in.outputs:
-                yield output, stand_in.outputs[label]
+            if label in endless_node.outputs:
+                yield output, endless_node.outputs[label]
 
 
 def update_originals(material: Material) -> None:
-    """Give each stand-in Image Texture nodes of its own, at its coordinates. No render changes."""
-    groups.make_private(material, _holds_stand_ins)
+    """Give each Endless node Image Texture nodes of its own, at its coordinates. No render changes."""
+    groups.make_private(material, _holds_endless_nodes)
     taken = set()
-    for stand_in in sorted(stand_ins(material), key=_has_moved):
-        if (key := (stand_in.id_data, originals(stand_in.node_tree)[0].mark)) in taken:
-            _part_from_twin(stand_in)
+    for endless_node in sorted(endless_nodes(material), key=_has_moved):
+        if (key := (endless_node.id_data, originals(endless_node.node_tree)[0].mark)) in taken:
+            _part_from_twin(endless_node)
         taken.add(key)
-    for stand_in in stand_ins(material):
-        tree, source, moved = stand_in.id_data, _coordinates(stand_in), _has_moved(stand_in)
-        listed = originals(stand_in.node_tree)
+    for endless_node in endless_nodes(material):
+        tree, source, moved = (
+            endless_node.id_data,
+            _coordinates(endless_node),
+            _has_moved(endless_node),
+        )
+        listed = originals(endless_node.node_tree)
         for index, original in enumerate(listed):
             node: Node = original.node_in(tree)
             if missing := node is None:
-                node = _new_image_node(stand_in, index, original)
+                node = _new_image_node(endless_node, index, original)
                 node[MARK] = original.mark
             if moved or missing:
                 for link in node.inputs[0].links:
@@ -159,65 +176,65 @@ def update_originals(material: Material) -> None:
                     tree.links.new(source, node.inputs[0])
 
 
-def _coordinates(stand_in: Node) -> Socket | None:
+def _coordinates(endless_node: Node) -> Socket | None:
     """None for the UVs that an Image Texture node has without a link."""
-    source = _source(stand_in)
+    source = _source(endless_node)
     return None if source and has_key(source.node, _ADDED) and source.identifier == "UV" else source
 
 
-def _has_moved(stand_in: Node) -> bool:
-    lead = originals(stand_in.node_tree)[0].node_in(stand_in.id_data)
-    return lead is not None and _source(lead) != _coordinates(stand_in)
+def _has_moved(endless_node: Node) -> bool:
+    lead = originals(endless_node.node_tree)[0].node_in(endless_node.id_data)
+    return lead is not None and _source(lead) != _coordinates(endless_node)
 
 
-def _part_from_twin(stand_in: Node) -> None:
+def _part_from_twin(endless_node: Node) -> None:
     """A duplicate gets its own group, and Image Texture nodes unless they were duplicated with it."""
-    tree, source, listed = stand_in.id_data, _coordinates(stand_in), []
-    for index, original in enumerate(originals(stand_in.node_tree)):
+    tree, source, listed = endless_node.id_data, _coordinates(endless_node), []
+    for index, original in enumerate(originals(endless_node.node_tree)):
         first, *twins = [n for n in tree.nodes if n.get(MARK) == original.mark] or [None]
         node = min(twins, key=lambda twin: _source(twin) != source, default=None)
         if node is None:
-            node = _new_image_node(stand_in, index, first or original)
+            node = _new_image_node(endless_node, index, first or original)
             for name in ("vector_type", "translation", "rotation", "scale") if first else ():
                 setattr(node.texture_mapping, name, getattr(first.texture_mapping, name))
         node[MARK] = uuid4().hex
         listed.append(original._replace(mark=node[MARK]))
-    stand_in.node_tree = stand_in.node_tree.copy()
-    keep_originals(stand_in.node_tree, listed)
+    endless_node.node_tree = endless_node.node_tree.copy()
+    keep_originals(endless_node.node_tree, listed)
 
 
-def _new_image_node(stand_in: Node, row: int, model: object) -> Node:
-    node = stand_in.id_data.nodes.new("ShaderNodeTexImage")
+def _new_image_node(endless_node: Node, row: int, model: object) -> Node:
+    node = endless_node.id_data.nodes.new("ShaderNodeTexImage")
     for name in ("image", "interpolation", "projection", "projection_blend"):
         setattr(node, name, getattr(model, name))
-    node.parent = stand_in.parent
-    node.location = stand_in.location.x, stand_in.location.y - 300 * (row + 1)
+    node.parent = endless_node.parent
+    node.location = endless_node.location.x, endless_node.location.y - 300 * (row + 1)
     return node
 
 
 def _insert(group: NodeTree, nodes: list[Node]) -> Node:
     tree, top = nodes[0].id_data, max(nodes, key=lambda node: node.location.y)
-    stand_in = tree.nodes.new("ShaderNodeGroup")
-    stand_in.node_tree, stand_in.name, stand_in.label = group, "Endless", "Endless"
-    stand_in.parent, stand_in.width, stand_in.select = top.parent, _WIDTH, False
-    height = 140 + 22 * len(stand_in.outputs)
-    stand_in.location = top.location.x, top.location.y + height + _GAP
+    endless_node = tree.nodes.new("ShaderNodeGroup")
+    endless_node.node_tree, endless_node.name, endless_node.label = group, "Endless", "Endless"
+    endless_node.parent, endless_node.width, endless_node.select = top.parent, _WIDTH, False
+    height = 140 + 22 * len(endless_node.outputs)
+    endless_node.location = top.location.x, top.location.y + height + _GAP
     if (source := _source(nodes[0])) is None:
         added = tree.nodes.new("ShaderNodeTexCoord")
         added[_ADDED], added.parent, added.select = True, top.parent, False
-        added.location = stand_in.location.x - added.width - _GAP, stand_in.location.y
+        added.location = endless_node.location.x - added.width - _GAP, endless_node.location.y
         source = added.outputs["UV"]
-    tree.links.new(source, stand_in.inputs[0])
+    tree.links.new(source, endless_node.inputs[0])
     for node, original in zip(nodes, originals(group), strict=True):
         node[MARK] = original.mark
         for label, output in zip((original.color, original.alpha), node.outputs, strict=True):
             if output.is_linked:
-                _move_links(output, stand_in.outputs[label])
-    return stand_in
+                _move_links(output, endless_node.outputs[label])
+    return endless_node
 
 
-def _holds_stand_ins(tree: NodeTree) -> bool:
-    return any(map(is_stand_in, tree.nodes))
+def _holds_endless_nodes(tree: NodeTree) -> bool:
+    return any(map(is_endless_node, tree.nodes))
 
 
 def _source(node: Node) -> Socket | None:

@@ -9,7 +9,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.protocol.recipes import EndlessSet, ImageSet
 from ...core.protocol.samples import SampleFiles
 from ..data.datablocks import Handle
-from ..data.stand_ins import stand_ins
+from ..data.endless_nodes import endless_nodes
 from ..data.texture_cache import is_crowded
 from ..jobs.inputs import from_images
 from .converting import Lookups, convert, node_at, switch
@@ -60,7 +60,7 @@ class Decision:
     def __init__(self, material: Material, method: str, seed: int, axes: str | None) -> None:
         self._material, self.name = Handle(material, "materials", "material"), material.name
         self._method, self._seed, self._axes = method, seed, axes
-        self._again, self.is_linked = bool(stand_ins(material)), not is_local(material)
+        self._again, self.is_linked = bool(endless_nodes(material)), not is_local(material)
         self._asked: list[tuple[TextureSet, int]] = []
         self._made: list[tuple[TextureSet, EndlessSet]] = []
         self._left: dict[str, str] = {}

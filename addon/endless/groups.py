@@ -9,8 +9,8 @@ from bpy.types import ID, Material, NodeTree
 
 from ..data.blender_types import group_nodes, has_key, tree_of
 from ..data.datablocks import discard, set_aside
+from ..data.endless_nodes import trees_of
 from ..data.fingerprints import fingerprint, is_stamped, is_untouched, parts
-from ..data.stand_ins import trees_of
 
 _COPY_OF = "patchfield_copy_of"
 

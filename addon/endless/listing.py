@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Material, UILayout
 
-from ..data.stand_ins import stand_ins
+from ..data.endless_nodes import endless_nodes
 from ..ui.sidebar import paragraph, set_properties
 from .settings import AXES_ITEMS, endless_of, is_local, list_of
 
@@ -29,7 +29,7 @@ def totals(context: Context) -> str:
 def draw_list(layout: UILayout, context: Context) -> None:
     settings, materials = list_of(context), listed()
     paragraph(layout, context, totals(context), "NONE")
-    if any(map(stand_ins, materials)):
+    if any(map(endless_nodes, materials)):
         layout.prop(settings, "before", toggle=True, icon="ARROW_LEFTRIGHT")
     data: Any = bpy.data
     rows = min(len(materials), _ROWS)
@@ -48,7 +48,7 @@ def _is_listed(material: Material) -> bool:
 
 def _state(material: Material) -> str:
     settings = endless_of(material)
-    if not stand_ins(material):
+    if not endless_nodes(material):
         return _LEFT
     if not settings.on:
         return _OFF
@@ -68,7 +68,7 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
         index: Any = 0,
         flags: Any = 0,
     ) -> None:
-        settings, changed = endless_of(item), bool(stand_ins(item))
+        settings, changed = endless_of(item), bool(endless_nodes(item))
         row, image = layout.row(), bpy.data.images.get(settings.picture)
         row.template_icon(layout.icon(image) if image else 0, scale=2)
         column = row.column(align=True)
@@ -95,7 +95,7 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
         """The changed ones come first."""
         materials, wanted = data.materials[:], self.filter_name.lower()
         shown = [_is_listed(m) and wanted in m.name.lower() for m in materials]
-        left = [not (own and stand_ins(m)) for m, own in zip(materials, shown, strict=True)]
+        left = [not (own and endless_nodes(m)) for m, own in zip(materials, shown, strict=True)]
         places = {
             n: place for place, n in enumerate(sorted(range(len(left)), key=left.__getitem__))
         }

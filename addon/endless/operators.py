@@ -12,8 +12,8 @@ from ...core.protocol.recipes import EndlessResult
 from ...core.protocol.tasks import ENDLESS, Call
 from ..data import active
 from ..data.blender_types import Options, Outcome, present
+from ..data.endless_nodes import endless_nodes
 from ..data.settings_types import settings_of
-from ..data.stand_ins import stand_ins
 from ..jobs.client import Job
 from ..jobs.job_operator import JobOperator, polled
 from ..jobs.selection import materials_of_faces
@@ -72,7 +72,7 @@ class _Converts(JobOperator[EndlessResult]):
         surfaces = surfaces_of(materials, context.evaluated_depsgraph_get())
         for material in materials:
             method, seed, own, settings = self.method, self.seed, axes, endless_of(material)
-            if converted := bool(stand_ins(material)):
+            if converted := bool(endless_nodes(material)):
                 method = method if given("method") else settings.method
                 seed = seed if given("seed") else settings.seed
                 own = axes or settings.axes
@@ -146,7 +146,7 @@ meshes as they are now"""
     @classmethod
     def check_context(cls, context: Context) -> None:
         _check_mode(context)
-        if not stand_ins(active.in_hand(context)):
+        if not endless_nodes(active.in_hand(context)):
             raise PatchfieldError("The active material was not made endless")
 
     def request(self, context: Context, job: Job) -> Call[EndlessResult]:

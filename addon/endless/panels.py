@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Material
 
 from ..data.blender_types import image_nodes, present
-from ..data.stand_ins import stand_ins, trees_of
+from ..data.endless_nodes import endless_nodes, trees_of
 from ..data.stored_recipe import group_node
 from ..data.terrain_types import terrain_settings
 from ..ui.sidebar import Sidebar, paragraph
@@ -22,13 +22,13 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
     @classmethod
     def poll(cls, context: Context) -> bool:
         own = filter(_is_the_artists, _materials(context))
-        shows_images = any(stand_ins(m) or any(map(image_nodes, trees_of(m))) for m in own)
+        shows_images = any(endless_nodes(m) or any(map(image_nodes, trees_of(m))) for m in own)
         places_copies = any(target.instance_collection for target in context.selected_objects)
         return shows_images or places_copies or bool(listed())
 
     def draw(self, context: Context) -> None:
         layout = self.layout
-        converted = [bool(stand_ins(one)) for one in _materials(context)]
+        converted = [bool(endless_nodes(one)) for one in _materials(context)]
         if not (converted and all(converted)):
             row = layout.row()
             row.scale_y = 1.6

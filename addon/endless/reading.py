@@ -1,4 +1,4 @@
-"""The group of a stand-in: one lookup, and the artist's own images read at its taps."""
+"""The group of an Endless node: one lookup, and the artist's own images read at its taps."""
 
 from uuid import uuid4
 
@@ -6,8 +6,8 @@ from bpy.types import NodeTree
 
 from ...core.model.hashing import MAX_SEED, SEED_RANGE
 from ...core.protocol.samples import Pair
-from ..data.stand_ins import MARK, TIED, Original, is_stand_in, keep_originals
-from ..data.stand_ins import originals as kept_originals
+from ..data.endless_nodes import MARK, TIED, Original, is_endless_node, keep_originals
+from ..data.endless_nodes import originals as kept_originals
 from ..materials.principled import short_name
 from ..materials.tracing import Node
 from ..nodes.field_lookup import NORMAL_ROTATION
@@ -29,7 +29,7 @@ _MIRRORS: dict[str, Operand] = {
 }
 
 
-def build_stand_in(
+def build_endless_group(
     name: str,
     nodes: list[Node],
     images: TextureSet,
@@ -107,11 +107,11 @@ def _originals(nodes: list[Node]) -> list[Original]:
 
 
 def _shows_alpha(node: Node) -> bool:
-    """Itself, or through the stand-in that is about to be replaced."""
-    stand_ins: list[Node] = [other for other in node.id_data.nodes if is_stand_in(other)]
+    """Itself, or through the Endless node that is about to be replaced."""
+    others: list[Node] = [other for other in node.id_data.nodes if is_endless_node(other)]
     outputs = [node.outputs["Alpha"]] + [
         other.outputs.get(original.alpha)
-        for other in stand_ins
+        for other in others
         for original in kept_originals(other.node_tree)
         if original.mark == node.get(MARK)
     ]

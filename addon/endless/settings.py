@@ -1,4 +1,4 @@
-"""What a material remembers of Make endless. Its stand-ins hold the Seed and the ticks."""
+"""What a material remembers of Make endless. Its Endless nodes hold the Seed and the ticks."""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -7,7 +7,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, Material, Scene
 
-from ..data.stand_ins import stand_ins
+from ..data.endless_nodes import endless_nodes
 from ..ui.properties import METHOD_ITEMS
 from ..ui.seeds import seed_field
 from .converting import change_setting, is_on, setting, switch
@@ -84,7 +84,12 @@ def show_before(_: object, before: bool) -> None:
     """Those that the artist has turned off stay off."""
     for material in bpy.data.materials:
         settings = endless_of(material)
-        if is_local(material) and settings.paused != before and stand_ins(material) and settings.on:
+        if (
+            is_local(material)
+            and settings.paused != before
+            and endless_nodes(material)
+            and settings.on
+        ):
             switch(material, on=not before)
             settings.paused = before
 

@@ -35,7 +35,7 @@ class Use:
 
 @dataclass(eq=False)
 class TextureSet:
-    """Images that share their coordinates. Each branch lies in one tree, and needs one stand-in."""
+    """Images that share their coordinates. Each branch lies in one tree, and needs one Endless node."""
 
     branches: list[list[Address]]
     images: dict[Address, str]  # by full name, since an undo may come before the job ends

@@ -17,7 +17,7 @@ from . import wiring
 from .control_stage import is_triplanar, set_triplanar
 
 _LOOSE = "patchfield_loose"  # on the node: where the maps that it lost were linked
-# What stands in for a lost map, where an input's own value would show.
+# What replaces a lost map, where an input's own value would show.
 _NEUTRAL = {"AO": 1.0, "Emission": 0.0, "Height": 0.5, "Sample Width": 0.0}
 
 

@@ -8,7 +8,7 @@ from bpy.types import Image
 from ...core.base.roles import output_name
 from ..data import stored_recipe
 from ..data.blender_types import is_group
-from ..data.stand_ins import is_stand_in, originals
+from ..data.endless_nodes import is_endless_node, originals
 
 # Blender's stubs know neither the kinds of node nor those of socket.
 Node: TypeAlias = Any
@@ -54,7 +54,7 @@ class Tracer:
             found = node.inputs[0]
         elif node.type == "GROUP_INPUT" and scope:
             found, scope = _twin(socket, scope[-1].inputs), scope[:-1]
-        elif is_stand_in(node) and (original := _original(socket)):
+        elif is_endless_node(node) and (original := _original(socket)):
             found = original
         elif getattr(node, "node_tree", None) and not (is_recipe(node) or is_normal_map(node)):
             ends = [n for n in node.node_tree.nodes if n.type == "GROUP_OUTPUT"]
@@ -100,7 +100,7 @@ def is_texture(node: Node) -> bool:
 
 
 def is_normal_map(node: Node) -> bool:
-    """Blender's node, or the group that stands in for it on a mesh without UVs."""
+    """Blender's node, or the group that replaces it on a mesh without UVs."""
     group = getattr(node, "node_tree", None)
     return node.type == "NORMAL_MAP" or bool(group and group.name.startswith(".Patchfield normal"))
 
@@ -116,7 +116,7 @@ def image_at(plug: Plug) -> Image | None:
 
 
 def _original(output: Socket) -> Socket | None:
-    """The Image Texture's output that this one of a stand-in replaced."""
+    """The Image Texture's output that this one of an Endless node replaced."""
     for original in originals(output.node.node_tree):
         if output.name in (original.color, original.alpha):
             node = original.node_in(output.id_data)

@@ -40,7 +40,7 @@ class SharedCells:
         return _either(lower, upper, up)
 
     def ragged(self, lanes: Value, top: float, along: Value) -> Value:
-        """Between two layers no cut can hide, and a straight one looks blocky. So noise stands in for it."""
+        """Between two layers no cut can hide, and a straight one looks blocky. So noise replaces it."""
         graph, (a, b, c, d) = lanes.graph, self._layers
         apart = math("MINIMUM", graph.vector(abs(a - b), abs(c - d), abs(a - c) + abs(b - d)), 1)
         inputs: dict[Any, Operand] = {

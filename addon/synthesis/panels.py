@@ -11,8 +11,8 @@ from ...core.base.errors import PatchfieldError
 from ...core.base.roles import ROLES, output_name
 from ..data import active, stored_recipe
 from ..data.blender_types import present
+from ..data.endless_nodes import endless_nodes, originals
 from ..data.settings_types import Settings, memory_of, settings_of
-from ..data.stand_ins import originals, stand_ins
 from ..data.terrain_types import terrain_settings
 from ..jobs import inputs
 from ..jobs.client import warm_up
@@ -100,7 +100,7 @@ def _material_icon(layout: UILayout, material: Material) -> int:
         material = layer.material or material
     if icon := stored_icons.icon(memory_of(material).thumbnail):
         return icon
-    images: list[Image | None] = [originals(n.node_tree)[0].image for n in stand_ins(material)]
+    images: list[Image | None] = [originals(n.node_tree)[0].image for n in endless_nodes(material)]
     if node := stored_recipe.group_node(material):
         with suppress(PatchfieldError):
             images = list(stored_recipe.map_images(node).values())

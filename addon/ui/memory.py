@@ -15,8 +15,8 @@ from ...core.base.options import AXES
 from ...core.storage.summary import period_of
 from ..data import active, stored_recipe
 from ..data.blender_types import Handlers
+from ..data.endless_nodes import endless_nodes
 from ..data.settings_types import Settings, memory_of, settings_of
-from ..data.stand_ins import stand_ins
 from ..data.terrain_types import terrain_settings
 from ..jobs.inputs import note_home
 
@@ -44,7 +44,7 @@ def kind_of(material: Material | None) -> Kind | None:
         return "terrain"
     if memory_of(material).baked_from:
         return "baked"
-    return "endless" if stand_ins(material) else None
+    return "endless" if endless_nodes(material) else None
 
 
 def shown_material(context: Context) -> Material | None:

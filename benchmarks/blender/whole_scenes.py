@@ -13,13 +13,13 @@ from typing import Any
 from scene_scores import trial
 from stage import blender, new_plane, report
 
-from patchfield.addon.data.stand_ins import stand_ins
+from patchfield.addon.data.endless_nodes import endless_nodes
 
 
 def scored(path: Path) -> dict[str, Any]:
     blender.ops.wm.open_mainfile(filepath=str(path))
     figures = trial(json.loads(path.with_suffix(".json").read_text()))
-    changed = sum(bool(stand_ins(material)) for material in blender.data.materials)
+    changed = sum(bool(endless_nodes(material)) for material in blender.data.materials)
     start = time.perf_counter()
     with suppress(RuntimeError):  # a second click goes through only those that were left
         blender.ops.patchfield.make_endless()

@@ -36,7 +36,7 @@ _log = logging.getLogger(__name__)
 
 
 class KernelCache(NullCache):
-    """Stands in a dispatcher for numba's cache. Whatever goes wrong in it only costs a compilation."""
+    """Replaces numba's cache in a dispatcher. Whatever goes wrong in it only costs a compilation."""
 
     def __init__(self, function: Callable[..., object], options: dict[str, object]) -> None:
         self._name = f"{function.__module__}.{function.__qualname__}"

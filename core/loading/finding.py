@@ -201,7 +201,7 @@ def _levels(folder: Path) -> list[list[Path]]:
 
 
 def _entries_below(folder: Path, paths: list[Path]) -> Set:
-    """A folder's name stands in for what a file's leaves out, as in brick/2K/color.png."""
+    """A folder's name supplies what a file's leaves out, as in brick/2K/color.png."""
     result = []
     for entry in entries_of(_pictures(paths)):
         role = parse_name(entry.path.parent.name)

@@ -14,7 +14,7 @@ def packed_maps(maps: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """`color` has occlusion in it and height as its alpha; `normal` has roughness as its alpha.
 
     Heights are stretched from 0 to 1 with their median half way, so that layers compete evenly. Without a
-    height map, brightness stands in.
+    height map, brightness is used.
     """
     first = next(iter(maps.values()))
     depth = np.uint8 if all(pixels.dtype == np.uint8 for pixels in maps.values()) else np.uint16

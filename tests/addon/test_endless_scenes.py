@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from patchfield.addon.data import stored_recipe
-from patchfield.addon.data.stand_ins import stand_ins
+from patchfield.addon.data.endless_nodes import endless_nodes
 from patchfield.addon.endless.listing import listed, totals
 from patchfield.core import bake, load_recipe
 from support import ROOT, SHARED, load_script, needs_shared, save, scenes
@@ -64,7 +64,7 @@ def test_what_would_be_harmed_is_left_with_its_reason(tiled, sample, repeats, wh
     material = tiled(sample, *repeats)
     with pytest.raises(RuntimeError, match=f"Wall: Left: .*{why}"):
         ops.make_endless()
-    assert not stand_ins(material) and why in first_line(material)
+    assert not endless_nodes(material) and why in first_line(material)
 
 
 @pytest.mark.parametrize("up", [1, 3])
@@ -154,7 +154,7 @@ def test_in_edit_mode_it_takes_the_selected_faces_materials(tiled, plane):
         item.select = item.index >= 4
     bpy.ops.object.mode_set(mode="EDIT")
     ops.make_endless()
-    assert stand_ins(floor) and not stand_ins(wall) and plane.mode == "EDIT"
+    assert endless_nodes(floor) and not endless_nodes(wall) and plane.mode == "EDIT"
 
 
 def test_a_collections_instance_is_changed_through_its_empty(tiled, plane):
@@ -163,7 +163,7 @@ def test_a_collections_instance_is_changed_through_its_empty(tiled, plane):
     bpy.context.collection.objects.unlink(plane)
     bpy.ops.object.collection_instance_add(collection="Kit")
     ops.make_endless()
-    assert stand_ins(material)
+    assert endless_nodes(material)
 
 
 def test_a_mesh_that_grows_later_does_not_repeat(tiled):

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.data.stand_ins import MARK, stand_ins
+from patchfield.addon.data.endless_nodes import MARK, endless_nodes
 from patchfield.addon.endless.listing import totals
 from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.nodes.graph import Graph, Value
@@ -169,7 +169,7 @@ def test_colour_and_feature_size_stay(kind, maps, tmp_path):
     plain.use_fake_user = True
     bpy.ops.patchfield.make_endless()
     assert [i["patchfield"] for i in set(bpy.data.images) - own] == ["table"]
-    assert len(stand_ins(material)) == 1 + (kind == "grouped")
+    assert len(endless_nodes(material)) == 1 + (kind == "grouped")
     assert not any(
         n.outputs[0].is_linked for n in material.node_tree.nodes if n.type == "TEX_IMAGE"
     )
@@ -269,8 +269,8 @@ def test_box_projection_and_alpha_stay(blend, stones, tmp_path):
     bpy.ops.patchfield.make_endless()
     assert likeness(before, picture()) < 0.5
     # With every tap at the place that is looked up, only the projection and the alpha can differ.
-    (stand_in,) = stand_ins(material)
-    group, stand_in.inputs["Exact"].default_value = stand_in.node_tree, True
+    (endless_node,) = endless_nodes(material)
+    group, endless_node.inputs["Exact"].default_value = endless_node.node_tree, True
     for lookup in [node for node in group.nodes if node.label == "Lookup"]:
         place = Value(Graph(group), lookup.inputs["Position"].links[0].from_socket) / (128, 128, 1)
         for link in [k for k in group.links if k.from_node == lookup]:
@@ -285,7 +285,7 @@ def test_box_projection_and_alpha_stay(blend, stones, tmp_path):
 def test_a_duplicated_endless_node_keeps_its_own_mapping(maps, with_image, again):
     material = scenes.shared_material(image=maps["color"]).active_material
     bpy.ops.patchfield.make_endless()
-    tree, (first,) = material.node_tree, stand_ins(material)
+    tree, (first,) = material.node_tree, endless_nodes(material)
     nodes, link, tint = tree.nodes, tree.links.new, tree.nodes["Mix (Legacy)"]
     own, copy = nodes.new("ShaderNodeMapping"), nodes.new("ShaderNodeGroup")
     copy.node_tree, own.inputs["Scale"].default_value = first.node_tree, (7, 7, 1)
@@ -298,7 +298,7 @@ def test_a_duplicated_endless_node_keeps_its_own_mapping(maps, with_image, again
         twin.image, twin[MARK] = original.image, original[MARK]
     if again:
         bpy.ops.patchfield.make_endless_again(seed=2)
-        assert len(stand_ins(material)) == 2
+        assert len(endless_nodes(material)) == 2
     bpy.ops.patchfield.restore_tiling()
     images = [socket.links[0].from_node for socket in tint.inputs[1:]]
     assert [node.inputs[0].links[0].from_node for node in images] == [nodes["Mapping"], own]
@@ -334,8 +334,8 @@ def test_normals_follow_reoriented_units(style, tmp_path):
     link(join.outputs[0], mapper.inputs["Color"])
     link(mapper.outputs[0], tree.nodes["Principled BSDF"].inputs["Normal"])
     bpy.ops.patchfield.make_endless(method="units")
-    (stand_in,) = stand_ins(material)
-    has_orientations = "TurnX" in stand_in.node_tree.nodes["Lookup"].outputs
+    (endless_node,) = endless_nodes(material)
+    has_orientations = "TurnX" in endless_node.node_tree.nodes["Lookup"].outputs
     assert has_orientations == (style != "swizzled")
     glow(material)
     heights = picture(width=1.99)[..., 0] ** (1 / 2.2)
@@ -359,7 +359,7 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
     assert picture().mean() > 0.02
     assert "SVM" not in "".join(capfd.readouterr())
     roomy = bpy.app.version >= (5, 2)
-    assert len(stand_ins(material)) == 1 + roomy
+    assert len(endless_nodes(material)) == 1 + roomy
     assert any("no room" in line for line in report()) != roomy
 
 
@@ -397,10 +397,10 @@ def layered(maps, sets, blend):
 def test_the_texture_cache_leaves_cycles_room(stones, method, sets, blend, tmp_path, capfd):
     material = layered(write_maps(stones.maps, tmp_path), sets, blend)
     bpy.ops.patchfield.make_endless(method=method)
-    lookups = [n for s in stand_ins(material) for n in s.node_tree.nodes if n.label == "Lookup"]
+    lookups = [n for s in endless_nodes(material) for n in s.node_tree.nodes if n.label == "Lookup"]
     assert len(lookups) == (3 if blend else sets)
     for exact in (False, True):
-        for node in stand_ins(material):
+        for node in endless_nodes(material):
             node.inputs["Exact"].default_value = exact
         assert picture().mean() > 0.02
     assert list(tmp_path.rglob("*.tx")) and "SVM" not in "".join(capfd.readouterr())
@@ -434,7 +434,7 @@ def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):
     for material in (local, None, linked):
         bpy.context.object.data.materials.append(material)
     bpy.ops.patchfield.make_endless()
-    assert (len(stand_ins(linked)), len(stand_ins(local))) == (0, 2)
+    assert (len(endless_nodes(linked)), len(endless_nodes(local))) == (0, 2)
     assert totals(bpy.context) == "1 made endless, 1 linked from other files"
     bpy.ops.patchfield.restore_tiling()
     assert local.node_tree.nodes["Group"].node_tree.library

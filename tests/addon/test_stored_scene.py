@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.data.stand_ins import stand_ins
+from patchfield.addon.data.endless_nodes import endless_nodes
 from patchfield.addon.materials.projecting import size_of
 from patchfield.addon.terrain.building import terrain_of
 from patchfield.core import bake
@@ -62,6 +62,6 @@ def test_an_endless_material_goes_back_to_its_tiling():
 
     material = show("Endless")
     assert material.node_tree.nodes["Mapping"].inputs["Scale"].default_value[:2] == (3, 3)
-    assert stand_ins(material) and difference_between_tiles() > 0.01
+    assert endless_nodes(material) and difference_between_tiles() > 0.01
     bpy.ops.patchfield.restore_tiling()
-    assert not stand_ins(material) and difference_between_tiles() < 0.001
+    assert not endless_nodes(material) and difference_between_tiles() < 0.001

@@ -130,7 +130,7 @@ def make_endless():
     make = yield from button("make_endless(")
     yield from save_view("repeating", make, first=2)
     yield from press(make)
-    assert module("addon.data.stand_ins").stand_ins(material())
+    assert module("addon.data.endless_nodes").endless_nodes(material())
     yield from save_view("endless")
 
 

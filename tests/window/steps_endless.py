@@ -5,7 +5,7 @@ from driver import FOLDER, call, click, fold_first_panel, idle, key, material, m
 
 
 def is_endless():
-    return bool(module("addon.data.stand_ins").stand_ins(material()))
+    return bool(module("addon.data.endless_nodes").endless_nodes(material()))
 
 
 def is_on():

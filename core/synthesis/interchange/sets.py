@@ -84,7 +84,7 @@ def divide(candidates: list[Patch], regions: SetRegions, rng: np.random.Generato
     """Kolář's algorithm 1, for three sets.
 
     Each set in turn takes a random candidate that misses all the patches of the others, until none
-    can grow. The regions keep the union of each set, which stands in for the paper's matrix.
+    can grow. The regions keep the union of each set, which replaces the paper's matrix.
     """
     order = [candidates[index] for index in rng.permutation(len(candidates))]
     queues = [iter([patch for patch in order if patch.group == group]) for group in SETS]

@@ -1,6 +1,6 @@
-"""Make endless leaves each Image Texture node where it is, and gives its links to a stand-in.
+"""Make endless leaves each Image Texture node where it is, and gives its links to an Endless node.
 
-A stand-in's group lists the nodes that it stands for. Each has a mark, which outlasts a renaming.
+An Endless node's group lists the nodes that it replaces. Each has a mark, which outlasts a renaming.
 """
 
 from typing import Any, NamedTuple
@@ -12,11 +12,11 @@ from .stored_recipe import is_recipe_group
 
 MARK = "patchfield_mark"
 TIED = "patchfield_tied"  # on the group: whether Cycles reads all of its maps at once
-_STANDS_FOR = "patchfield_stands_for"
+_ORIGINALS = "patchfield_stands_for"
 
 
 class Original(NamedTuple):
-    """The outputs are named as the stand-in's. The rest makes the node again if it is deleted."""
+    """The outputs are named as the Endless node's. The rest makes the node again if it is deleted."""
 
     mark: str
     color: str
@@ -31,25 +31,25 @@ class Original(NamedTuple):
 
 
 def keep_originals(group: NodeTree, nodes: list[Original]) -> None:
-    group[_STANDS_FOR] = {str(index): node._asdict() for index, node in enumerate(nodes)}
+    group[_ORIGINALS] = {str(index): node._asdict() for index, node in enumerate(nodes)}
 
 
-def is_stand_in(node: Node) -> bool:
+def is_endless_node(node: Node) -> bool:
     group = getattr(node, "node_tree", None)
-    return group is not None and has_key(group, _STANDS_FOR)
+    return group is not None and has_key(group, _ORIGINALS)
 
 
 def originals(group: NodeTree) -> list[Original]:
-    kept = group[_STANDS_FOR]
+    kept = group[_ORIGINALS]
     return [
         Original(*(kept[str(index)].get(name) for name in Original._fields))
         for index in range(len(kept))
     ]
 
 
-def stand_ins(material: Material | None) -> list[Any]:
+def endless_nodes(material: Material | None) -> list[Any]:
     trees = trees_of(material) if material else []
-    return [node for tree in trees for node in tree.nodes if is_stand_in(node)]
+    return [node for tree in trees for node in tree.nodes if is_endless_node(node)]
 
 
 def trees_of(material: Material) -> list[NodeTree]:
@@ -60,7 +60,7 @@ def trees_of(material: Material) -> list[NodeTree]:
         nodes: list[Any] = list(group_nodes(tree))
         for node in nodes:
             if not (
-                node.node_tree in found or is_stand_in(node) or is_recipe_group(node.node_tree)
+                node.node_tree in found or is_endless_node(node) or is_recipe_group(node.node_tree)
             ):
                 visit(node.node_tree)
         found[tree] = None
