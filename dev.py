@@ -38,10 +38,10 @@ LTS = ("4.5", "5.2")
 # What the second Blender runs in `test`: a case of each thing that versions differ in. `versions` runs all.
 _ON_BOTH = [
     *("test_artists_work.py", "test_material_source.py", "test_public_names.py"),
-    *("test_settings_types.py", "test_terrain_looks.py", "test_terrain_stored.py"),
+    *("test_settings_types.py", "test_terrain_appearance.py", "test_terrain_stored.py"),
     "test_stored_scene.py",
     "test_baking_objects.py::test_generated_ground_is_baked_onto_a_copy_and_undo_takes_it_back",
-    "test_make_endless.py::test_both_walls_keep_their_look_and_stop_repeating",
+    "test_make_endless.py::test_both_walls_keep_their_appearance_and_stop_repeating",
     "test_one_tap.py::test_drawn_taps_average_to_the_bake_and_height_is_never_drawn[recipe]",
     "test_operators.py::test_a_recipe_comes_whole_out_of_a_saved_blend",
     "test_operators.py::test_materials_saved_by_blender_4_2_render_and_bake_as_they_did",

@@ -85,7 +85,7 @@ def set_up_cycles() -> None:
     scene.cycles.use_denoising, scene.cycles.filter_width = True, 1.2
 
 
-def look(name: str) -> None:
+def use_camera(name: str) -> None:
     scene = blender.context.scene
     scene.camera = blender.data.objects[name]
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, VIEWS[name].height
@@ -100,7 +100,7 @@ def column(title: str, progress: Progress) -> Image.Image:
     pen.text((WIDTH / 2, 52), title, ink, anchor="ms", font_size=46, stroke_width=0.6)
     pen.text((WIDTH / 2, 88), verdict, _FAINT, anchor="ms", font_size=29)
     for name, view in VIEWS.items():
-        look(name)
+        use_camera(name)
         share = part(progress, top / height, (top + view.height) / height)
         sheet.paste(render(f"Rendering: {title}", share), (0, top))
         top += view.height + GAP
@@ -113,7 +113,7 @@ def draw(folder: Path, progress: Progress) -> Image.Image:
         courtyard.camera(name, view.place, view.target, view.lens)
     dress(surfaces, folder / "courtyard", part(progress, 0, 0.2))
     set_up_cycles()
-    look("Whole")
+    use_camera("Whole")
     blender.context.preferences.filepaths.save_version = 0
     blender.ops.wm.save_as_mainfile(filepath=str(folder / "courtyard.blend"), compress=True)
 

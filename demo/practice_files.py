@@ -75,7 +75,7 @@ def yard(folder: Path) -> None:
         tile(surfaces[name], folder / "courtyard" / name, size)
         surfaces[name].select_set(True)
     blender.context.view_layer.objects.active = surfaces["parquet"]
-    look((0.1, -7.4, 4.3), (0.1, -1.75, 0.05), 74)
+    set_view((0.1, -7.4, 4.3), (0.1, -1.75, 0.05), 74)
 
 
 def hills() -> None:
@@ -93,10 +93,10 @@ def hills() -> None:
         )
         at.z = rise + (0.06 + 0.09 * rise) * noise.fractal(0.7 * at, 1, 2, 4)
     ground.data.shade_smooth()
-    look((0, -14, 8.5), (0, 0.3, 0.7), 68)
+    set_view((0, -14, 8.5), (0, 0.3, 0.7), 68)
 
 
-def look(place: Point, target: Point, lens: float) -> None:
+def set_view(place: Point, target: Point, lens: float) -> None:
     """The file opens on this view, in Material Preview with the scene's own light."""
     areas = blender.data.screens["Layout"].areas
     space = next(area for area in areas if area.type == "VIEW_3D").spaces.active

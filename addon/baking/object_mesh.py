@@ -57,7 +57,7 @@ class Prepared(NamedTuple):
 def prepare_mesh(target: Object, gap: float) -> Prepared:
     """`gap` is the room to leave between UV islands, if there must be new ones."""
     _evaluate_as_for_a_render()
-    realized, warnings = _settle_instances(target)
+    realized, warnings = _realize_own_instances(target)
     rendered = _rendered(target)
     if not rendered.mesh.polygons:
         raise PatchfieldError(f"{target.name} has no faces to bake")
@@ -133,7 +133,7 @@ def _follows_slots(target: Object, rendered: Rendered) -> bool:
     }
 
 
-def _settle_instances(target: Object) -> tuple[bool, list[str]]:
+def _realize_own_instances(target: Object) -> tuple[bool, list[str]]:
     """Make them part of the mesh if they are of its kind, unlike trees on a terrain. Says if it did."""
     if not _has_geometry_nodes(target):
         return False, []

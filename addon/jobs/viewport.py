@@ -36,12 +36,10 @@ def show_materials(context: Context) -> list[str]:
 def wake_buttons() -> None:
     """Blender gives a click only to a button that the pointer has moved over since it came alive."""
     # Timers run ahead of drawing, so only the second is sure to find the new buttons.
-    bpy.app.timers.register(
-        lambda: bpy.app.timers.register(_look_under_pointer, first_interval=_REDRAW)
-    )
+    bpy.app.timers.register(lambda: bpy.app.timers.register(_refresh_hover, first_interval=_REDRAW))
 
 
-def _look_under_pointer() -> None:
+def _refresh_hover() -> None:
     # Panning by nothing makes Blender send itself a move, and leaves the real pointer alone.
     for place in _sidebars(bpy.context):
         with bpy.context.temp_override(**place), suppress(RuntimeError):  # a closed one cannot pan

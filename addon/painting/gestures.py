@@ -83,7 +83,7 @@ class Stroke:
             self._broken, self._step = False, max(2.0, self._radius * zoom / 3)
             self._overlay.dab((x, y), self._radius * zoom)
 
-    def settle(self) -> bool:
+    def collect_preview(self) -> bool:
         return True
 
     def close(self) -> None:
@@ -111,7 +111,9 @@ class Drag:
         texel, zoom = view.texel_at(point), view.zoom_at(point)
         self.target = None if texel is None else [int(v) for v in texel]
         self._overlay.ring(point, self._radius * zoom)
-        free = self.settle() and not edit_queue.is_busy()  # an earlier drop may still be at work
+        free = (
+            self.collect_preview() and not edit_queue.is_busy()
+        )  # an earlier drop may still be at work
         if free and self.target is not None and self.target != self._asked:
             job, self._asked = Job(), self.target
             try:
@@ -123,12 +125,12 @@ class Drag:
                 job.close()
                 raise
             self._pending = job, edit, point, zoom
-            self.settle()
+            self.collect_preview()
         if self.target is None:
             self._asked = None
             self._overlay.picture(None)
 
-    def settle(self) -> bool:
+    def collect_preview(self) -> bool:
         """Take the worker's answer if it is there or nearly so. False while it is still busy."""
         if self._pending is None:
             return True

@@ -124,7 +124,7 @@ class _Gesture(_Edits, Generic[_Followed]):
     def _follow(self, context: Context) -> Outcome:
         gesture = present(self._gesture)
         gesture.move(context, self._point)
-        if not (self._released and gesture.settle()):
+        if not (self._released and gesture.collect_preview()):
             return {"RUNNING_MODAL"}
         self._ended = True
         if self.take(gesture):

@@ -16,7 +16,7 @@ from .material_operators import PROJECTIONS, SPACES
 _FEW_FACES = 1000
 
 
-def draw_look(layout: UILayout, material: Material, node: GroupNode) -> None:
+def draw_main_controls(layout: UILayout, material: Material, node: GroupNode) -> None:
     """The controls that most artists want."""
     if not has_controls(node.node_tree):
         _draw_input(layout, node, "Scale")

@@ -26,7 +26,7 @@ class PATCHFIELD_PT_material(Sidebar, bpy.types.Panel):
             return
         layout.prop(context.active_object, "active_material", text="")
         if node := stored_recipe.group_node(material):
-            material_controls.draw_look(layout, material, node)
+            material_controls.draw_main_controls(layout, material, node)
             with suppress(PatchfieldError):  # the buttons report a damaged recipe
                 _draw_arrangement(layout, stored_recipe.manifest(node.node_tree))
             is_script = stored_recipe.shader(node.node_tree) == "OSL"

@@ -70,7 +70,7 @@ def replace_in_place(material: Material, parts: MaterialParts, size: float | Non
     """Give the material another recipe, and return notes on what that did."""
     if stored_recipe.group_node(material) is None:
         raise PatchfieldError("The material changed while Patchfield worked on it; try again")
-    before, named_for, notes = _look(material), _sample_name(material), []
+    before, named_for, notes = _content(material), _sample_name(material), []
     kept = material.copy() if _may_hold_work(_group(material)) else None
     try:
         replace_recipe(material, parts)
@@ -85,7 +85,7 @@ def replace_in_place(material: Material, parts: MaterialParts, size: float | Non
         set_size(material, size)
     if material.name == named_for and _sample_name(material) not in bpy.data.materials:
         material.name = _sample_name(material)
-    if _look(material) == before:
+    if _content(material) == before:
         notes.append("It came out the same. For other patches, change Seed")
     return notes
 
@@ -112,7 +112,7 @@ def _group(material: Material) -> NodeTree:
     return present(stored_recipe.group_node(material)).node_tree
 
 
-def _look(material: Material) -> tuple[object, ...]:
+def _content(material: Material) -> tuple[object, ...]:
     node = present(stored_recipe.group_node(material))
     try:
         images = [image.session_uid for image in stored_recipe.map_images(node).values()]

@@ -26,8 +26,8 @@ from ..jobs.material_jobs import ChangesObject
 from ..materials.principled import assign, make_material, short_name
 from ..ui.memory import adopt, leave_notes
 from . import attributes, layers
+from .appearance import Appearance, appearance_of
 from .building import changing, terrain_of
-from .looks import Look, look_of
 from .shared_reader import set_reader
 
 _PRESET = ("ground", "peak", "cliff")  # in the order of their layers
@@ -50,13 +50,13 @@ class _Made(NamedTuple):
     material: Material
     reader: NodeTree
     result: LayerResult
-    look: Look
+    appearance: Appearance
 
     def give(self, layer: Layer) -> None:
         layer.material, layer.mean = self.material, from_rec709(self.result["mean"])
         layers.give_thumbnail(layer, self.result)
         set_reader(layer, self.reader)
-        self.look.give(layer)
+        self.appearance.give(layer)
 
 
 class _MakesLayers(ChangesObject[LayersResult]):
@@ -94,7 +94,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
             with changing(material) as terrain:
                 done = self.place(terrain, target, made)
             assign(target, material)
-        notes = [f"{one.name}: {note}" for one in made for note in one.look.notes]
+        notes = [f"{one.name}: {note}" for one in made for note in one.appearance.notes]
         leave_notes(context, material, notes)
         if not self._terrain:
             notes = self.show(context, [target], material) + notes
@@ -102,19 +102,19 @@ class _MakesLayers(ChangesObject[LayersResult]):
 
     def _made(self, source: Material | None, result: LayerResult) -> _Made:
         parts = result.get("material")  # if it had to be synthesized
-        look = (
-            look_of(source, self.target(), result)
+        appearance = (
+            appearance_of(source, self.target(), result)
             if source and (parts or self.keep_look)
-            else Look()
+            else Appearance()
         )
         material = make_material(self.target(), parts) if parts else present(source)
         if parts:
             adopt(material)
-            look.notes += [n for n in parts["notes"] if not look.settles(n)]
+            appearance.notes += [n for n in parts["notes"] if not appearance.supersedes(n)]
         name = (source or material).name
         if source and parts:
             material.name = f"{short_name(name)} layer"
-        return _Made(name, material, layers.make_reader(material, result), result, look)
+        return _Made(name, material, layers.make_reader(material, result), result, appearance)
 
 
 class _TakesSample(_MakesLayers):

@@ -39,9 +39,11 @@ class PATCHFIELD_OT_leave_tool(bpy.types.Operator):
         return {"FINISHED"}
 
 
-def tool_button(layout: UILayout, operator: str, held: bool, **looks: Any) -> Any:
+def tool_button(layout: UILayout, operator: str, held: bool, **button_options: Any) -> Any:
     """It stays down while its tool is held, and a second click leaves the tool. Then it is None."""
-    button = layout.operator("patchfield.leave_tool" if held else operator, depress=held, **looks)
+    button = layout.operator(
+        "patchfield.leave_tool" if held else operator, depress=held, **button_options
+    )
     return None if held else button
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..base.depth import from_float, full_scale, to_float
 from .file_names import parse_name
-from .looks import thinned
 from .map_kinds import MapFile
 from .normal_convention import green_direction
+from .pixel_kinds import thinned
 
 _DIRECTX_WORDS = ("ddn", "ddna", "nohq")  # CryEngine's and Arma's
 

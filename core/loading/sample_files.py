@@ -17,11 +17,11 @@ from ..model.sample import Sample
 from ..photographs.preparing import Preparation, prepare
 from .finding import MOST_NAMED
 from .folders import on_disk
-from .looks import lone_channel, look_of
 from .map_kinds import LISTED, MapFile, Part, roles_of
 from .normal_convention import height_direction
 from .normals import as_opengl, completed
-from .settling import GLOSS_IN_ALPHA, reconsidered, settled
+from .pixel_kinds import lone_channel, pixel_kind_of
+from .role_guessing import GLOSS_IN_ALPHA, reconsidered, with_guessed_roles
 
 Reader = Callable[..., np.ndarray]
 
@@ -42,7 +42,9 @@ def load_files(
     origins: dict[str, MapFile] = {}
     notes: list[str] = []
     alpha = None
-    files = list(settled(files, lambda path: _pixels(read, path, False, True, []), notes))
+    files = list(
+        with_guessed_roles(files, lambda path: _pixels(read, path, False, True, []), notes)
+    )
     for index, file in enumerate(files):
         if file.kind in LISTED and not file.parts:
             raise PatchfieldError(f"{file.path}: its name lists no channels; give it another role")
@@ -121,7 +123,7 @@ def _extract(pixels: np.ndarray, part: Part, file: MapFile, notes: list[str]) ->
         return picture[..., :1]
     if not file.wiring and (channel := lone_channel(picture)) is not None:
         return picture[..., channel, None]
-    if file.word is not None and not file.wiring and look_of(picture).picture != "grey":
+    if file.word is not None and not file.wiring and pixel_kind_of(picture).picture != "grey":
         notes.append(
             f"{path.name} is not grey, so its brightness was taken as the {part.role} map; "
             "change its role if it packs several maps"

@@ -65,7 +65,7 @@ def find_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | None:
         return None
     # Soft lines show best in the small picture, and thin ones in the large.
     for edges in (coarse, fine):
-        if found := _first_look(edges, _prominent(edges), _PIECES, spacing=False):
+        if found := _rough_lines(edges, _prominent(edges), _PIECES, spacing=False):
             break
     else:
         return None
@@ -86,21 +86,21 @@ def glance_at_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | No
         return None
     directions, found = _prominent(edges), list[_Lines]()
     while directions and not found:
-        found = _first_look(edges, [directions.pop(0)], _PIECES[:2], spacing=True)
+        found = _rough_lines(edges, [directions.pop(0)], _PIECES[:2], spacing=True)
     if not found:
         return None
     # Other directions tell a slanting pattern from a tilted one, and what the spacing did not.
     if abs(_off_axis(found[0].angle)) < np.radians(1):
         is_whole = _horizon(found)[2]
         directions = [one for one in directions if one.fan and not is_whole][:1]
-    return _slant(found + _first_look(edges, directions, _PIECES[:2], spacing=False))
+    return _slant(found + _rough_lines(edges, directions, _PIECES[:2], spacing=False))
 
 
 def _prominent(edges: Edges) -> list[Direction]:
     return [one for one in find_directions(edges) if one.prominence > _PROMINENT]
 
 
-def _first_look(
+def _rough_lines(
     edges: Edges, directions: list[Direction], pieces: tuple[int, ...], *, spacing: bool
 ) -> list[_Lines]:
     found = (

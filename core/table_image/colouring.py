@@ -19,7 +19,7 @@ _NEAR = 0.5  # the weight of a sample one cell apart; it falls with the square o
 _MOST_NEIGHBOURS = 40  # those found last are left out, and those that touch are found first
 _URGENCY_POWER = 0.25  # so low that the number of slots taken counts for more than their weights
 
-_SWEEPS, _COLD_SWEEPS = 120, 3  # the last ones are without noise, to settle
+_SWEEPS, _COLD_SWEEPS = 120, 3  # the last ones are without noise, to converge
 _HEAT, _COOLING = 100.0, 0.96  # the noise falls from a long border's weight to under one pixel's
 _SWAPS = 600  # rounds
 _SWAP_HEAT, _SWAP_COOLING = 3.0, 0.992  # from a crumb's border to a distant neighbour's weight

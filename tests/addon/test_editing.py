@@ -156,7 +156,7 @@ def test_fill_and_make_seamless_give_images_that_are_a_sample_in_turn(
         assert np.array_equal(exported(tmp_path).sample.maps[role], pixels)
 
 
-def settle_canvas():
+def finish_redraw():
     while canvas_refresh._redraw() is not None:
         pass
 
@@ -172,7 +172,7 @@ def test_the_canvas_stays_in_its_editor_through_undo_and_redo(
     plane, imported, stitched, stones_folder, tool
 ):
     def shown():
-        settle_canvas()
+        finish_redraw()
         image = image_editor().image
         return image and (image.size[:], hash(image.pixels[:]))
 
@@ -214,5 +214,5 @@ def test_a_redo_during_a_redraw_leaves_the_canvas_true(node):
     client.stop_worker()  # so that the redraw takes more than one step
     assert canvas_refresh._redraw() is not None
     bpy.ops.ed.redo()
-    settle_canvas()
+    finish_redraw()
     assert canvas_image.path().read_bytes() == wanted

@@ -141,7 +141,7 @@ def grouped(maps):
     return material
 
 
-def test_both_walls_keep_their_look_and_stop_repeating(maps):
+def test_both_walls_keep_their_appearance_and_stop_repeating(maps):
     material = scenes.shared_material(image=maps["color"]).active_material
     glow(material)
     before = picture()

@@ -18,7 +18,7 @@ def kinds(panel):
     return {file.name.rpartition("_")[2].removeprefix("maps/"): file.kind for file in panel.files}
 
 
-def test_a_chosen_zip_is_listed_settled_and_explained(plane, tmp_path):
+def test_a_chosen_zip_is_listed_with_guessed_roles_and_explained(plane, tmp_path):
     panel = bpy.context.scene.patchfield
     panel.filepath = archive = str(zipped(tmp_path / "wall.zip", FILES))
     wanted = {"N.png": "normal", "M.png": "metallic", "logo.png": "ignore"}
@@ -45,7 +45,7 @@ def test_a_chosen_zip_is_listed_settled_and_explained(plane, tmp_path):
         ),
     ],
 )
-def test_the_worker_settles_the_picked_file_by_its_pixels(plane, tmp_path, files, wanted):
+def test_the_worker_guesses_the_picked_files_role_from_its_pixels(plane, tmp_path, files, wanted):
     panel, files = bpy.context.scene.patchfield, listing(files)
     panel.filepath = str(write(tmp_path, files) / next(iter(files)))
     for _ in range(2):  # the second time, the sidebar lists what the first found

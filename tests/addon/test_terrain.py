@@ -115,7 +115,7 @@ def test_masks_place_a_layer(plane, red_and_green, shared):
     assert left_and_right() == (1, 0)
 
 
-def test_sand_settles_between_stones(plane, red_and_green, tile):
+def test_sand_lies_between_stones(plane, red_and_green, tile):
     stones, sand = red_and_green.layers
     stones.scale, sand.relief, sand.noise, red_and_green.blend = 0.5, 0, 0, 0.01
     sand.use_altitude, sand.altitude_min, sand.altitude_fade = True, 0, 1  # half cover

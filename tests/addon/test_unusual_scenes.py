@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 
+from patchfield.addon.terrain.appearance import appearance_of
 from patchfield.addon.terrain.attributes import mask_problem
 from patchfield.addon.terrain.ground import save_ground
-from patchfield.addon.terrain.looks import look_of
 from support.terrains import add_layers
 
 ops = bpy.ops.patchfield
@@ -32,8 +32,8 @@ def bake_object(folder, **options):
 
 def test_a_diffuse_material_makes_no_glossy_layer(plane):
     textured(plane, "BsdfDiffuse")
-    look = look_of(plane.active_material, plane, {"mean": [0.5] * 3, "roughness": 0.7})
-    assert look.settings["roughness"] == 1
+    appearance = appearance_of(plane.active_material, plane, {"mean": [0.5] * 3, "roughness": 0.7})
+    assert appearance.settings["roughness"] == 1
 
 
 def test_hair_with_the_terrains_material_is_no_ground(plane, tmp_path):

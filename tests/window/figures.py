@@ -56,7 +56,7 @@ def button(name, left=0.0, right=1.0):
     return Box(ends[0], edges[0], ends[1], edges[1])
 
 
-def settled():
+def until_idle():
     """Blender has stopped drawing and rendering once it uses next to no processor time."""
     for _ in range(300):
         before = time.process_time()
@@ -69,13 +69,13 @@ def settled():
 def rest():
     """Take the pointer out of the picture, by way of the 3D view so that no button stays lit."""
     yield from move(100, 500)
-    yield from settled()
+    yield from until_idle()
     yield from move(500, 60)
 
 
 def save(name, crop, *marks, first=None):
     """The marks are numbered from `first`, as the page's steps are."""
-    yield from settled()
+    yield from until_idle()
     picture = Image.fromarray(screen()[::-1].copy())
     layer = Image.new("RGBA", [side * _FINE for side in picture.size])
     pen = ImageDraw.Draw(layer)

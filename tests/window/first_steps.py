@@ -39,8 +39,8 @@ from figures import (
     save,
     save_sidebar,
     save_view,
-    settled,
     sidebar,
+    until_idle,
 )
 from mathutils import Euler
 from PIL import Image
@@ -60,10 +60,10 @@ def shrink_view():
         (500, whole.bottom - 1, whole.top - whole.bottom - VIEW[1]),
     ):
         yield from move(x, y + 1)
-        yield from settled()
+        yield from until_idle()
         with bpy.context.temp_override(window=window()):
             bpy.ops.screen.area_move(x=x, y=y, delta=delta)
-        yield from settled()
+        yield from until_idle()
 
 
 def open_scene(name):
@@ -76,10 +76,10 @@ def open_scene(name):
     view = area.spaces.active
     view.show_region_toolbar = view.show_region_tool_header = view.show_region_header = False
     view.show_gizmo = view.overlay.show_overlays = False
-    yield from settled()
+    yield from until_idle()
     yield from shrink_view()
     yield from open_tab()
-    yield from settled()
+    yield from until_idle()
 
 
 def start():
@@ -92,25 +92,25 @@ def start():
 
 def press(box):
     yield from click_at(*box.middle)
-    yield from settled()
+    yield from until_idle()
     yield from idle()
-    yield from settled()
+    yield from until_idle()
 
 
 def press_for_material(box):
     """Under Workbench, a note would say that the material cannot show."""
     scene = bpy.context.scene
     scene.render.engine, scene.cycles.preview_samples = "CYCLES", 1
-    yield from settled()
+    yield from until_idle()
     yield from press(box)
     scene.render.engine, scene.cycles.preview_samples = "BLENDER_WORKBENCH", SAMPLES
 
 
 def type_in(text):
-    yield from settled()
+    yield from until_idle()
     xdotool("key", "ctrl+a", "type", text)
     yield from key("Return")
-    yield from settled()
+    yield from until_idle()
 
 
 def pick(box, path):
@@ -119,7 +119,7 @@ def pick(box, path):
     yield from browse_to(path.parent, path.name)
     yield from key("Return")
     yield from idle()
-    yield from settled()
+    yield from until_idle()
 
 
 def make_endless():
@@ -161,7 +161,7 @@ def from_a_photograph():
 
 def dress_a_terrain():
     yield from open_only("PATCHFIELD_PT_terrain")
-    yield from settled()
+    yield from until_idle()
     build = yield from button("terrain_preset")
     fields = [build.lower(-26 * row) for row in (3, 2, 1)]
     for field, sample in zip(
@@ -235,7 +235,7 @@ def export():
     yield from press(_GLTF)
     yield from browse_to(GAME, "hills.glb")
     yield from key("Return")
-    yield from settled()
+    yield from until_idle()
     bpy.data.objects.remove(bpy.data.objects["Hills"])
     call(bpy.ops.import_scene.gltf, filepath=str(GAME / "hills.glb"))
     yield from save_view("exported", crop=box_of(place()["region"]))

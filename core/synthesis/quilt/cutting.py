@@ -25,7 +25,7 @@ _FREE = -1  # of an end that may take any lane
 _DEPTH = 6  # bytes of a texel that are used: its visibility, and what is compared
 _BATCH = 64  # cuts that advance together, a few vectors' worth
 _END_REACH = (
-    6  # where a level cut passes a grid point is settled from one part in so many, each way
+    6  # where a level cut passes a grid point is decided from one part in so many, each way
 )
 _EDGE = 0.25  # of the median squared slope: where a step shows half as much as on a flat face
 

@@ -23,7 +23,7 @@ from .shortlists import draw_one
 
 _SWEEPS = 3  # the first fills the cells in order; the rest choose again among all four neighbours
 # A patch's error is raised by this share for each copy of its texels close by. With less, a feature
-# gathers in clumps; with more, the sample's quarters settle into a grid.
+# gathers in clumps; with more, the sample's quarters fall into a grid.
 _BALANCE = 0.45
 # And by this share for each pair of cells close by that makes the same jump through the sample. Where
 # one jump fits best everywhere, as on a lattice, it would otherwise repeat into a period.

@@ -103,7 +103,7 @@ def _choose_sources(
     own_pools: PoolMaker | None,
     pool_size: int | None,
 ) -> np.ndarray:
-    # A lattice has settled most of a match, and on a tile the rest would take most of the time.
+    # A lattice has decided most of a match, and on a tile the rest would take most of the time.
     probes = PROBES // 2 if lattice and paving.colors == 1 else PROBES
     if pool_size:
         probes, pool_size = pool_size, pool_size // _IN_STEP if lattice else pool_size

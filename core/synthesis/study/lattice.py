@@ -147,11 +147,11 @@ def _sharpened(
         order = np.abs(orders).sum(axis=2)
         miss = np.linalg.norm(cycles - orders @ bases, axis=2)
         fits = (miss < _MISS + _MISS_AN_ORDER * order) & (order <= reach)
-        settled = np.linalg.matrix_rank(orders * fits[..., None]) == bases.shape[1]
+        full_rank = np.linalg.matrix_rank(orders * fits[..., None]) == bases.shape[1]
         weight = (fits * np.sqrt(shares))[..., None]
         fitted = np.linalg.pinv(orders * weight) @ (cycles * weight)
-        bases = np.where(settled[:, None, None], fitted, bases)
-    return fits & settled[:, None], bases, orders
+        bases = np.where(full_rank[:, None, None], fitted, bases)
+    return fits & full_rank[:, None], bases, orders
 
 
 def _differences(cycles: np.ndarray) -> np.ndarray:
@@ -227,7 +227,7 @@ class Phases:
         rank = len(self._lattice.basis)
         corner = np.angle(self._amplitudes.mean(axis=(1, 2))) / (2 * np.pi)
         wanted = targets @ self._lattice.orders.T + corner
-        # First as if the lattice were straight, which settles what the leading waves leave in doubt.
+        # First as if the lattice were straight, which resolves what the leading waves leave in doubt.
         cycles = sources @ self._lattice.basis.T - targets
         sources = sources - (cycles - np.rint(cycles)) @ np.linalg.pinv(self._lattice.basis).T
         for count in (rank, rank, len(self._waves)):

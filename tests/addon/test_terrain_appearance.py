@@ -9,8 +9,8 @@ from patchfield.addon.data import stored_recipe
 from patchfield.addon.materials.first_choice import Choice
 from patchfield.addon.materials.principled import set_size
 from patchfield.addon.materials.projecting import set_projection
+from patchfield.addon.terrain.appearance import appearance_of
 from patchfield.addon.terrain.layers import can_be_a_layer, sample_name
-from patchfield.addon.terrain.looks import look_of
 from patchfield.core.demo import samples
 from patchfield.core.images.writing import write_maps
 from support.rendering import emit, render
@@ -59,18 +59,18 @@ def test_the_size_is_that_on_the_object_that_has_the_material(plane, wall, outpu
     source = tree.nodes["Texture Coordinate"].outputs[output]
     tree.links.new(source, tree.nodes["Mapping"].inputs[0])
     bpy.ops.mesh.primitive_plane_add(size=100)
-    assert look_of(wall, bpy.context.active_object, MADE).settings["scale"] == 0.5
+    assert appearance_of(wall, bpy.context.active_object, MADE).settings["scale"] == 0.5
 
 
 def test_what_cannot_be_kept_is_said(plane, wall):
     tree = wall.node_tree
     tree.nodes["Mapping"].inputs["Scale"].default_value = (4, 8, 1)
     next(node for node in tree.nodes if node.type == "MIX_RGB").blend_type = "SCREEN"
-    tint, size = look_of(wall, plane, MADE).notes
+    tint, size = appearance_of(wall, plane, MADE).notes
     assert "only the average" in tint and "stretched" in size
     tree.nodes["Mapping"].inputs["Scale"].default_value, plane.active_material = (1, 1, 1), None
-    look = look_of(wall, plane, MADE)
-    assert "scale" not in look.settings and "size could not" in look.notes[-1]
+    appearance = appearance_of(wall, plane, MADE)
+    assert "scale" not in appearance.settings and "size could not" in appearance.notes[-1]
 
 
 def test_a_hue_saturation_value_node_counts_as_a_tint(plane, wall):
@@ -79,8 +79,8 @@ def test_a_hue_saturation_value_node_counts_as_a_tint(plane, wall):
     node.inputs["Value"].default_value, node.inputs["Hue"].default_value = 0.5, 0.5 + 1 / 3
     tree.links.new(color.links[0].from_socket, node.inputs["Color"])
     tree.links.new(node.outputs[0], color)
-    look = look_of(wall, plane, MADE)
-    assert look.settings["tint"] == (0.2, 0.5, 0.225) and not look.notes
+    appearance = appearance_of(wall, plane, MADE)
+    assert appearance.settings["tint"] == (0.2, 0.5, 0.225) and not appearance.notes
 
 
 def test_a_patchfield_material_keeps_its_size_and_strength_if_asked(plane, imported, recipe):
@@ -107,6 +107,6 @@ def test_a_patchfield_material_keeps_its_size_and_strength_if_asked(plane, impor
 @pytest.mark.slow
 def test_a_material_that_was_made_endless_keeps_its_size_and_tint(plane, wall):
     ops.make_endless()
-    look = look_of(wall, plane, MADE)
-    assert can_be_a_layer(wall) and not look.notes
-    assert (look.settings["scale"], look.settings["tint"]) == (0.5, (1, 0.45, 0.4))
+    appearance = appearance_of(wall, plane, MADE)
+    assert can_be_a_layer(wall) and not appearance.notes
+    assert (appearance.settings["scale"], appearance.settings["tint"]) == (0.5, (1, 0.45, 0.4))

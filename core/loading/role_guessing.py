@@ -1,4 +1,4 @@
-"""Letting the pixels settle what a name leaves open. Every guess adds a note."""
+"""Guessing a file's role from its pixels, where its name leaves that open. Every guess adds a note."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,47 +9,50 @@ import numpy as np
 
 from ..base.errors import PatchfieldError
 from ..base.masks import same_shape
-from .looks import Look, has_relief, look_of
 from .map_kinds import KINDS, MapFile, Part, roles_of
 from .map_words import COLOR_LETTERS, DOUBTS, EVERYDAY
+from .pixel_kinds import PixelKind, has_relief, pixel_kind_of
 
 GLOSS_IN_ALPHA = {"metallic": "metallic_gloss", "specular": "specular_gloss"}
 _CHANNELS = {None: "red, green and blue", "r": "red", "g": "green", "b": "blue", "a": "alpha"}
 
 
-def settled(
+def with_guessed_roles(
     files: list[MapFile], read: Callable[[Path], np.ndarray], notes: list[str]
 ) -> list[MapFile]:
     """The files with no "auto" among them. Only those in doubt are read."""
 
     @cache
-    def look(path: Path) -> Look | None:
+    def pixel_kind_at(path: Path) -> PixelKind | None:
         try:
-            return look_of(read(path))
+            return pixel_kind_of(read(path))
         except PatchfieldError:
             return None  # if the file is used, reading it will say why
 
-    files = _with_picked_color(_with_colorful_letter(files, look), look, notes)
-    files = _without_misfits(files, look)
+    files = _with_picked_color(_with_colorful_letter(files, pixel_kind_at), pixel_kind_at, notes)
+    files = _without_misfits(files, pixel_kind_at)
     unknown = [file for file in files if file.kind == "auto"]
     if not unknown:
         return files
     named = [file for file in files if file.parts]
-    first = look(named[0].path) if named else None
-    looks = {
+    first = pixel_kind_at(named[0].path) if named else None
+    pixel_kinds = {
         file: found
         for file in unknown
-        if (found := look(file.path)) and (not first or same_shape(found.shape, first.shape))
+        if (found := pixel_kind_at(file.path))
+        and (not first or same_shape(found.shape, first.shape))
     }
-    colors = [file for file, found in looks.items() if found.picture == "color"]
+    colors = [file for file, found in pixel_kinds.items() if found.picture == "color"]
     is_set = any(file.word != "" for file in named)
     if not is_set and first and first.picture == "normal" and len(colors) == 1:
         files = [replace(file, kind="auto") if file.parts else file for file in files]
-        looks[replace(named[0], kind="auto")] = first  # the picked file is the normal map
+        pixel_kinds[replace(named[0], kind="auto")] = first  # the picked file is the normal map
     elif not is_set and named and colors:  # photographs, and a normal map may be any one's
-        quiet = [file for file in unknown if file not in looks or file in colors]
+        quiet = [file for file in unknown if file not in pixel_kinds or file in colors]
         return [_unused(file) if file in unknown else file for file in files if file not in quiet]
-    elif not named and (len(colors) != 1 or all(x.picture != "normal" for x in looks.values())):
+    elif not named and (
+        len(colors) != 1 or all(x.picture != "normal" for x in pixel_kinds.values())
+    ):
         if len(unknown) > 1:
             raise _too_many(unknown)
         return [replace(file, kind="color") if file in unknown else file for file in files]
@@ -57,7 +60,9 @@ def settled(
     result, roles = [], roles_of(files)
     for file in files:
         if file.kind == "auto":
-            file = replace(file, kind=_kind_by_look(file, looks.get(file), roles), loose=False)
+            file = replace(
+                file, kind=_kind_by_pixels(file, pixel_kinds.get(file), roles), loose=False
+            )
             roles |= file.roles
             if file.parts:
                 notes.append(f"{file.path.name} was taken as {_label(file)}, from how it looks")
@@ -73,26 +78,28 @@ def _too_many(files: list[MapFile]) -> PatchfieldError:
     )
 
 
-def _kind_by_look(file: MapFile, look: Look | None, roles: set[str]) -> str:
-    if look is None:
+def _kind_by_pixels(file: MapFile, pixel_kind: PixelKind | None, roles: set[str]) -> str:
+    if pixel_kind is None:
         return "ignore"
     if file.word in ("mask", "masks"):
-        return "mask_map" if look.has_alpha and look.picture != "grey" else "ignore"
-    kind = {"normal": "normal", "color": "color"}.get(look.picture)
-    if look.picture == "grey" and file.word in ("b", "d"):  # bump, or displacement
+        return "mask_map" if pixel_kind.has_alpha and pixel_kind.picture != "grey" else "ignore"
+    kind = {"normal": "normal", "color": "color"}.get(pixel_kind.picture)
+    if pixel_kind.picture == "grey" and file.word in ("b", "d"):  # bump, or displacement
         kind = "height"
     return kind if kind and kind not in roles else "ignore"
 
 
 def _with_colorful_letter(
-    files: list[MapFile], look: Callable[[Path], Look | None]
+    files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None]
 ) -> list[MapFile]:
     """Of wall_A and wall_D, either may be the colour."""
     lettered = [file for file in files if file.word in COLOR_LETTERS and file.kind != "ignore"]
     first = next((file for file in lettered if file.kind == "color"), None)
-    if first is None or len(lettered) < 2 or _picture(look(first.path)) in ("color", None):
+    if first is None or len(lettered) < 2 or _picture(pixel_kind_at(first.path)) in ("color", None):
         return files
-    better = next((file for file in lettered if _picture(look(file.path)) == "color"), None)
+    better = next(
+        (file for file in lettered if _picture(pixel_kind_at(file.path)) == "color"), None
+    )
     if better is None:
         return files
     swapped = {first: replace(first, kind="auto"), better: replace(better, kind="color")}
@@ -100,7 +107,7 @@ def _with_colorful_letter(
 
 
 def _with_picked_color(
-    files: list[MapFile], look: Callable[[Path], Look | None], notes: list[str]
+    files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None], notes: list[str]
 ) -> list[MapFile]:
     """The picked file is the colour unless its pixels say otherwise, even if it is shed_metal.jpg."""
     picked = next((file for file in files if file.picked and file.parts), None)
@@ -108,7 +115,7 @@ def _with_picked_color(
     colors = [file for file in others if "color" in file.roles]
     if picked is None or "color" in picked.roles or any(file.word is None for file in colors):
         return files
-    found = look(picked.path)
+    found = pixel_kind_at(picked.path)
     if found is None or found.picture != "color":
         return files
     if any(file.parts and file.word not in ("", *EVERYDAY) for file in others):
@@ -130,22 +137,28 @@ def _with_picked_color(
     ]
 
 
-def _without_misfits(files: list[MapFile], look: Callable[[Path], Look | None]) -> list[MapFile]:
+def _without_misfits(
+    files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None]
+) -> list[MapFile]:
     """A file that is in the set on slight grounds must look like what it is taken for."""
     sure = next((file for file in files if file.parts and not file.loose), None)
 
     def fits(file: MapFile) -> bool:
         if file.kind == "listed" and file.word:  # wall_metal_height may be a metal wall's height
-            return (found := look(file.path)) is None or found.picture != "grey" or found.has_alpha
+            return (
+                (found := pixel_kind_at(file.path)) is None
+                or found.picture != "grey"
+                or found.has_alpha
+            )
         is_everyday = file.word in EVERYDAY and file.parts and "color" not in file.roles
-        if is_everyday and (found := look(file.path)) and found.photograph:
+        if is_everyday and (found := pixel_kind_at(file.path)) and found.photograph:
             return False
         if not (file.parts and (file.loose or file.word in DOUBTS)) or file.word is None:
             return True
-        found = look(file.path)
+        found = pixel_kind_at(file.path)
         if found is None:
             return not file.loose
-        beside = look(sure.path) if sure and file.loose else None
+        beside = pixel_kind_at(sure.path) if sure and file.loose else None
         if beside and min(found.shape) > 16 and not same_shape(found.shape, beside.shape):
             return False
         tinted = {"color", "emission", "normal", "specular"}
@@ -161,14 +174,14 @@ def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: lis
     """The kind of a file that has been read, if it came from its name. `others` are the others' roles."""
     if file.word is None or file.wiring:
         return file
-    look, name = look_of(pixels), file.path.name
-    if file.roles == {"normal"} and pixels.shape[2] != 2 and look.picture == "grey":
+    pixel_kind, name = pixel_kind_of(pixels), file.path.name
+    if file.roles == {"normal"} and pixels.shape[2] != 2 and pixel_kind.picture == "grey":
         file = replace(file, kind="ignore" if "height" in others else "height")
         notes.append(f"{name} is grey, so it is no normal map" + _taken(file))
-    elif file.kind == "height" and look.picture == "normal":
+    elif file.kind == "height" and pixel_kind.picture == "normal":
         file = replace(file, kind="ignore" if "normal" in others else "normal")
         notes.append(f"{name} looks like a normal map, not a height" + _taken(file))
-    elif file.kind in GLOSS_IN_ALPHA and look.has_alpha and "roughness" not in others:
+    elif file.kind in GLOSS_IN_ALPHA and pixel_kind.has_alpha and "roughness" not in others:
         file = replace(file, kind=GLOSS_IN_ALPHA[file.kind])
         notes.append(f"The alpha of {name} was taken as smoothness, as Unity packs it")
     elif file.kind == "mask_map" and "height" not in others and pixels.shape[2] > 2:
@@ -179,13 +192,13 @@ def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: lis
                 "If it is a detail mask, change the file's role"
             )
     elif file.kind == "listed":
-        if look.has_alpha and file.parts[-1].inverted:  # Unity keeps smoothness there
+        if pixel_kind.has_alpha and file.parts[-1].inverted:  # Unity keeps smoothness there
             file = replace(file, kind="listed_alpha")
         notes.append(
             f"{name} was read as its name lists: {', '.join(map(_place, file.parts))}; "
             "change its role if it is packed otherwise"
         )
-    elif file.kind == "color" and not file.word and look.picture == "normal":
+    elif file.kind == "color" and not file.word and pixel_kind.picture == "normal":
         notes.append(f"{name} was taken as the colour, but looks like a normal map")
     if file.parts and file.word in DOUBTS and file.kind != "color":
         notes.append(
@@ -202,8 +215,8 @@ def _place(part: Part) -> str:
     return f"{label.lower()} in {_CHANNELS[part.channel]}"
 
 
-def _picture(look: Look | None) -> str | None:
-    return look.picture if look else None
+def _picture(pixel_kind: PixelKind | None) -> str | None:
+    return pixel_kind.picture if pixel_kind else None
 
 
 def _unused(file: MapFile) -> MapFile:

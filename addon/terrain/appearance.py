@@ -26,12 +26,12 @@ _CLOSE = 0.02
 
 
 @dataclass
-class Look:
+class Appearance:
     settings: dict[str, float | tuple[float, ...]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)  # what could not be kept
     measured: list[str] = field(default_factory=list)  # the images whose changes it has
 
-    def settles(self, note: str) -> bool:
+    def supersedes(self, note: str) -> bool:
         """Whether this note of the sample's only says that it lacks what the layer now keeps."""
         return any(note.startswith(f"The nodes change {name} ") for name in self.measured) or any(
             f" does to {name};" in note for name in self.measured
@@ -42,16 +42,16 @@ class Look:
             setattr(layer, name, value)
 
 
-def look_of(material: Material, target: Object, made: LayerResult) -> Look:
+def appearance_of(material: Material, target: Object, made: LayerResult) -> Appearance:
     """Its size is that on an object that has it, or else on `target`."""
     neutral = {"roughness": 1.0, "normal_strength": 1.0, "rotation": 0.0}
-    look, tracer = Look({"tint": (1.0, 1.0, 1.0), **neutral}), Tracer()
+    appearance, tracer = Appearance({"tint": (1.0, 1.0, 1.0), **neutral}), Tracer()
     inputs = _shader_inputs(material, tracer)
     images = {part.role: (part, image) for part, image in material_images(material).items()}
     color = inputs.get("Base Color") or inputs.get("Color")
     if color:
         image = images["color"][1] if "color" in images else None
-        _take_tint(look, tracer, color, image, np.array(made["mean"]))
+        _take_tint(appearance, tracer, color, image, np.array(made["mean"]))
     plug = inputs.get("Roughness")
     # A Diffuse BSDF is matte whatever its Roughness, which is usually 0.
     if plug and (plug.node.type != "BSDF_DIFFUSE" or "roughness" in images):
@@ -59,21 +59,25 @@ def look_of(material: Material, target: Object, made: LayerResult) -> Look:
         mean = made["roughness"]
         sent = np.full((1, 4), 1 - mean if part and part.inverted else mean)
         probe = Probe(tracer, image, sent, (0.5,) * 4)
-        look.settings["roughness"] = _rounded(probe.value(plug)[0, 0].clip(0, 1) / max(mean, 1e-3))
+        appearance.settings["roughness"] = _rounded(
+            probe.value(plug)[0, 0].clip(0, 1) / max(mean, 1e-3)
+        )
     if plug := inputs.get("Normal"):
-        look.settings["normal_strength"] = _normal_strength(tracer, plug)
+        appearance.settings["normal_strength"] = _normal_strength(tracer, plug)
     if unused := [role for role in ("metallic", "specular", "emission", "alpha") if role in images]:
-        look.notes.append(f"A layer has no use for its map of {' or '.join(unused)}")
+        appearance.notes.append(f"A layer has no use for its map of {' or '.join(unused)}")
     if "height" in images and "normal" not in images:
-        look.notes.append("It has no normal map. For bump, link the terrain node's Height")
-    look.measured = [images[role][1].name for role in ("color", "roughness") if role in images]
+        appearance.notes.append("It has no normal map. For bump, link the terrain node's Height")
+    appearance.measured = [
+        images[role][1].name for role in ("color", "roughness") if role in images
+    ]
     plugs = (p for start in (color, *inputs.values()) if start for p in tracer.upstream(start))
     used = [image for _, image in images.values()]
     if texture := next((p for p in plugs if is_texture(p.node) and image_at(p) in used), None):
-        _take_size(look, tracer, texture, objects_with(material), target)
+        _take_size(appearance, tracer, texture, objects_with(material), target)
     else:
-        look.notes.append("Its images are not linked to its shader, so its size is not known")
-    return look
+        appearance.notes.append("Its images are not linked to its shader, so its size is not known")
+    return appearance
 
 
 def _shader_inputs(material: Material, tracer: Tracer) -> dict[str, Plug]:
@@ -88,17 +92,19 @@ def _shader_inputs(material: Material, tracer: Tracer) -> dict[str, Plug]:
 
 
 def _take_tint(
-    look: Look, tracer: Tracer, end: Plug, image: Image | None, mean: np.ndarray
+    appearance: Appearance, tracer: Tracer, end: Plug, image: Image | None, mean: np.ndarray
 ) -> None:
     """It is right at the mean colour, and everywhere if the nodes only multiply."""
     sent = np.outer((1, 0.5), mean.clip(1e-3))
     probe = _Colors(tracer, image, np.pad(sent, ((0, 0), (0, 1)), constant_values=1), _WHITE)
     tint, darker = (probe.value(end) / sent).clip(0)
     if probe.unknown:
-        look.notes.append(f"What the node {probe.unknown} does to its colour is left out")
+        appearance.notes.append(f"What the node {probe.unknown} does to its colour is left out")
     elif image and not np.allclose(tint, darker, rtol=_CLOSE, atol=_CLOSE):
-        look.notes.append("Its nodes do more than tint the colour, so only the average is kept")
-    look.settings["tint"] = tuple(map(_rounded, tint))
+        appearance.notes.append(
+            "Its nodes do more than tint the colour, so only the average is kept"
+        )
+    appearance.settings["tint"] = tuple(map(_rounded, tint))
 
 
 def _normal_strength(tracer: Tracer, end: Plug) -> float:
@@ -110,7 +116,7 @@ def _normal_strength(tracer: Tracer, end: Plug) -> float:
 
 
 def _take_size(
-    look: Look, tracer: Tracer, image: Plug, users: list[Object], target: Object
+    appearance: Appearance, tracer: Tracer, image: Plug, users: list[Object], target: Object
 ) -> None:
     holder = target if target in users or not users else users[0]
     steps = _Steps(tracer, holder)
@@ -120,16 +126,18 @@ def _take_size(
     across, up = float(np.linalg.norm(along_u)), float(np.linalg.norm(along_v))
     # An image that covers the UVs just once has no size but that of some object.
     if steps.unknown or not across or (not users and steps.spans_the_uvs(across)):
-        look.notes.append("Its size could not be worked out; set the layer's Size")
+        appearance.notes.append("Its size could not be worked out; set the layer's Size")
         return
-    look.settings["scale"] = float(f"{across:.6g}")
+    appearance.settings["scale"] = float(f"{across:.6g}")
     if abs(along_u[2]) < 1e-6 * across:
-        look.settings["rotation"] = round(math.atan2(along_u[1], along_u[0]), 6)
+        appearance.settings["rotation"] = round(math.atan2(along_u[1], along_u[0]), 6)
     if not is_recipe(image.node):  # whose coordinates are in sample widths both ways
         width, height = image.node.image.size
         up *= width / max(height, 1)
     if not math.isclose(up, across, rel_tol=5 * _CLOSE):
-        look.notes.append("It was stretched. The layer keeps its width, and the images' own shape")
+        appearance.notes.append(
+            "It was stretched. The layer keeps its width, and the images' own shape"
+        )
 
 
 def _rounded(factor: float) -> float:

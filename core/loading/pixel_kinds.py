@@ -11,7 +11,7 @@ _FAR = 1e6
 _FLAT = 0.02  # of the full range: what JPEG may add to one value
 
 
-class Look(NamedTuple):
+class PixelKind(NamedTuple):
     # "packed" has grey maps side by side in its channels.
     picture: Literal["normal", "grey", "packed", "color"]
     has_alpha: bool  # and it is not opaque all over
@@ -19,7 +19,7 @@ class Look(NamedTuple):
     photograph: bool  # it is clearly coloured, and its channels rise and fall together
 
 
-def look_of(pixels: np.ndarray) -> Look:
+def pixel_kind_of(pixels: np.ndarray) -> PixelKind:
     values = thinned(pixels)
     has_alpha = values.shape[1] in (2, 4) and bool(values[:, -1].min() < 1 - _FLAT)
     picture: Literal["normal", "grey", "packed", "color"] = "color"
@@ -31,7 +31,7 @@ def look_of(pixels: np.ndarray) -> Look:
     elif _is_packed(rgb):
         picture = "packed"
     photograph = picture == "color" and _is_photograph(rgb)
-    return Look(picture, has_alpha, pixels.shape[:2], photograph)
+    return PixelKind(picture, has_alpha, pixels.shape[:2], photograph)
 
 
 def has_relief(plane: np.ndarray) -> bool:
