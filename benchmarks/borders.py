@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from patchfield.core.synthesis.quilt.tree_search import TreeSearch
+from patchfield.core.synthesis.study.allowed_area import allowed_area_for
 from patchfield.core.synthesis.study.paving import Paving
-from patchfield.core.synthesis.study.room import room_for
 from patchfield.core.synthesis.study.study import study_sample
 
 
@@ -40,7 +40,7 @@ def against_a_full_scan(recipe: Any, count: int = 400) -> tuple[float, float]:
         np.random.default_rng(0),
     )
     paving = Paving(recipe.tables.axes, 1, 1)
-    search = TreeSearch(features, paving, room_for(features, paving.axes), rng)
+    search = TreeSearch(features, paving, allowed_area_for(features, paving.axes), rng)
     neighbours = rng.integers(len(search.sources), size=(count, 4))
     neighbours[:, [1, 3]] = -1
     search.shortlists(neighbours[:1])  # builds the tree

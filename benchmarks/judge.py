@@ -53,12 +53,12 @@ def unit(rows: np.ndarray) -> np.ndarray:
 
 def best_matches(queries: np.ndarray, bank: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each query, the row of the bank that is most like it, and how like."""
-    rows, likeness = [], []
+    rows, best_similarity = [], []
     for start in range(0, len(queries), BATCH):
         similarity = queries[start : start + BATCH] @ bank.T
         rows.append(similarity.argmax(axis=1))
-        likeness.append(similarity[np.arange(len(similarity)), rows[-1]])
-    return np.concatenate(rows), np.concatenate(likeness)
+        best_similarity.append(similarity[np.arange(len(similarity)), rows[-1]])
+    return np.concatenate(rows), np.concatenate(best_similarity)
 
 
 def misfit_and_coverage(sample: np.ndarray, output: np.ndarray) -> tuple[float, float]:

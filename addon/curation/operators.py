@@ -14,7 +14,7 @@ from ...core.protocol.tasks import CURATE, Call
 from ..data import active, held_tools, stored_recipe
 from ..data.blender_types import Options, Outcome, present
 from ..data.datablocks import all_or_nothing
-from ..data.spots import first_spot, ray_through
+from ..data.surface_points import first_surface_point, ray_through
 from ..jobs import inputs, viewport
 from ..jobs.client import Job
 from ..jobs.edit_queue import QueuedEdit, is_busy
@@ -125,16 +125,22 @@ class PATCHFIELD_OT_reject_at(_Curates, bpy.types.Operator):
         if not is_busy():
             tool.answers.clear()
         group, wanted = active.node(context).node_tree, present(active.material(context)).name
-        spot = first_spot(context, (Vector(self.origin), Vector(self.direction)))
-        if spot is None:
+        surface_point = first_surface_point(context, (Vector(self.origin), Vector(self.direction)))
+        if surface_point is None:
             raise PatchfieldError(
                 f"There is no surface there. Click one with the material {wanted}"
             )
-        node = stored_recipe.group_node(spot.material)
+        node = stored_recipe.group_node(surface_point.material)
         if node is None or node.node_tree != group:
-            shown = f"another material, {spot.material.name}" if spot.material else "no material"
-            raise PatchfieldError(f"{spot.name} has {shown}. Click a surface with {wanted}")
-        self._reading, self._seen = reading_at(spot, node), stored_recipe.tables(group)
+            shown = (
+                f"another material, {surface_point.material.name}"
+                if surface_point.material
+                else "no material"
+            )
+            raise PatchfieldError(
+                f"{surface_point.name} has {shown}. Click a surface with {wanted}"
+            )
+        self._reading, self._seen = reading_at(surface_point, node), stored_recipe.tables(group)
 
     def change(self, job: Job) -> Curation:
         (job.folder / "seen").write_bytes(self._seen)

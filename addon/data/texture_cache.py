@@ -15,7 +15,7 @@ from .endless_nodes import TIED, is_endless_node, originals
 from .fingerprints import is_stamped
 from .images import file_of
 
-_ROOM = 4  # lookups of tied Endless nodes. Any other's counts twice
+_LOOKUP_CAPACITY = 4  # lookups of tied Endless nodes. Any other's counts twice
 
 
 def is_crowded(material: Material) -> bool:
@@ -24,7 +24,7 @@ def is_crowded(material: Material) -> bool:
         sum(node.name.startswith("Lookup") for node in group.nodes) * (1 if group.get(TIED) else 2)
         for group in _endless_groups(material.node_tree)
     )
-    return load > _ROOM
+    return load > _LOOKUP_CAPACITY
 
 
 def endangered(context: Context) -> list[Material]:

@@ -14,7 +14,7 @@ from ..data.texture_cache import is_crowded
 from ..jobs.inputs import from_images
 from .converting import Lookups, convert, node_at, switch
 from .layout import Layout
-from .limits import NO_ROOM, ROOMY, fit
+from .limits import HAS_LARGE_STACK, STACK_FULL, fit
 from .settings import endless_of, is_local
 from .surfaces import Surface
 from .survey import TextureSet, survey
@@ -122,7 +122,7 @@ class Decision:
             self._notes += [self._reasons[images] for images in kept if images in self._reasons]
             self._notes += [note for _, result in self._made for note in result["notes"]]
             self._notes += [f"Others use the group {n}, so it has its own copy" for n in copied]
-            if ROOMY and is_crowded(material):
+            if HAS_LARGE_STACK and is_crowded(material):
                 self._notes.append(
                     "It has too many textures for the Texture Cache of Cycles, and may render "
                     "black if you generate one"
@@ -194,9 +194,9 @@ class Decision:
         kept = fit(made)
         for images in made:
             if images not in kept:
-                self._left |= dict.fromkeys(images.uses, NO_ROOM)
+                self._left |= dict.fromkeys(images.uses, STACK_FULL)
             elif images in blending and not images.blends:
-                self._notes.append(f"The sides of its Box projection no longer blend: {NO_ROOM}")
+                self._notes.append(f"The sides of its Box projection no longer blend: {STACK_FULL}")
         return [images for images in made if images in kept]
 
     def _varied(self) -> str:

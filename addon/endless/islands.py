@@ -41,7 +41,7 @@ class _Edges(NamedTuple):
 def measure_islands(surfaces: Sequence[tuple[Surface, np.ndarray]]) -> Islands:
     """Each surface comes with the place in the image of each of its corners."""
     spans, areas, seams, rims, images = [], [], [], [], 0.0
-    room = _MOST_RIMS // len(surfaces)
+    rims_each = _MOST_RIMS // len(surfaces)
     for surface, places in surfaces:
         following, faces, matrices = surface.following, surface.faces, np.array(surface.matrices)
         normals = _face_sums(np.cross(surface.points, surface.points[following]), faces) / 2
@@ -60,7 +60,7 @@ def measure_islands(surfaces: Sequence[tuple[Surface, np.ndarray]]) -> Islands:
         rim = np.ones(len(faces), bool)
         rim[one] = rim[other] = False
         own = _Edges(*(values[rim] for values in edges))
-        rims.append(_copies(own, matrices[: max(1, room // max(1, len(own.ends)))]))
+        rims.append(_copies(own, matrices[: max(1, rims_each // max(1, len(own.ends)))]))
     edges = _Edges(*map(np.concatenate, zip(*rims, strict=True)))
     one, _, jumps = _meetings(edges)
     apart = (np.abs(jumps) >= WHOLE).any(axis=(1, 2))

@@ -1,4 +1,4 @@
-"""What the meshes say of a set of images: along which axes it repeats, and where it must close."""
+"""What the meshes say of a set of images: along which axes it repeats, and where it must be periodic."""
 
 import math
 from dataclasses import dataclass, field
@@ -74,7 +74,7 @@ def _hidden(islands: Islands) -> np.ndarray:
 
 
 def _period(islands: Islands, axis: int) -> int:
-    """The longest that closes the seams which plain tiling hides, but for a few. 0 is no period."""
+    """The longest that hides the seams which plain tiling hides, but for a few. 0 is no period."""
     whole, hidden = np.rint(islands.jumps[:, :1]), _hidden(islands)
     jumps, numbers = np.unique(np.abs(whole[hidden, 0, axis]).astype(np.int64), return_inverse=True)
     lengths = np.bincount(numbers, islands.lengths[hidden], len(jumps)) * (jumps > 0)

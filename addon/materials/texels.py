@@ -1,4 +1,4 @@
-"""Which texel a material shows at a spot. It mirrors `nodes/controls.py` and the projections."""
+"""Which texel a material shows at a surface point. It mirrors `nodes/controls.py` and the projections."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from ...core.base.errors import PatchfieldError
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, has_key, is_group
 from ..data.poses import REST_NORMALS
-from ..data.spots import Spot
+from ..data.surface_points import SurfacePoint
 from ..nodes.controls import COPIES, COPIES_APART, COPY_SEEDS, OFFSET, ROTATION
 from ..nodes.finishing import FACING
 from ..nodes.flat_faces import face_coordinates
@@ -36,8 +36,8 @@ class Reading(NamedTuple):
     seed: int
 
 
-def reading_at(spot: Spot, node: GroupNode) -> Reading:
-    shading = _Shading(spot)
+def reading_at(point: SurfacePoint, node: GroupNode) -> Reading:
+    shading = _Shading(point)
 
     def given(name: str) -> np.ndarray:
         """A group of the first release has no controls."""
@@ -49,7 +49,7 @@ def reading_at(spot: Spot, node: GroupNode) -> Reading:
         facing = given(FACING)
         across = [(x, y), (y * np.sign(facing[0]), z), (-x * np.sign(facing[1]), z)]
         places = list(zip(across, np.abs(facing[[2, 0, 1]]).tolist(), strict=True))
-    draw = spot.random * given(COPIES)[0]
+    draw = point.random * given(COPIES)[0]
     apart = (
         Vector((draw, draw * 256 % 1)) * COPIES_APART * stored_recipe.copies_shift(node.node_tree)
     )
@@ -66,11 +66,11 @@ def reading_at(spot: Spot, node: GroupNode) -> Reading:
 
 
 class _Shading(Probe):
-    """The value of each socket at a spot. It refuses a node that it cannot compute."""
+    """The value of each socket at a surface point. It refuses a node that it cannot compute."""
 
-    def __init__(self, spot: Spot) -> None:
+    def __init__(self, point: SurfacePoint) -> None:
         super().__init__(Tracer(), None, np.zeros((1, 4)), (0.0,) * 4)
-        self._spot = spot
+        self._point = point
 
     def _found(self, plug: Plug, depth: int) -> np.ndarray:
         node = plug.node
@@ -88,75 +88,75 @@ class _Shading(Probe):
         return result
 
     def _known(self, plug: Plug, depth: int) -> Vector | float | None:
-        spot, node = self._spot, plug.node
+        point, node = self._point, plug.node
         if is_group(node) and has_key(node.node_tree, PROJECTION):
             given = {one.socket.name: self.value(one, depth)[0, 0] for one in plug.inputs()}
             return self._real_size(node.node_tree, given).get(plug.socket.name)
         if (node.name, plug.socket.name) == (stored_recipe.BOX_NODE, "Vector"):
-            facing = (spot.matrix.to_3x3().transposed() @ spot.true_normal).normalized()
-            return Vector(box_coordinates(spot.place[:], facing[:])).to_3d()
+            facing = (point.matrix.to_3x3().transposed() @ point.true_normal).normalized()
+            return Vector(box_coordinates(point.place[:], facing[:])).to_3d()
         match plug.node.type, plug.socket.identifier:
             case ("TEX_COORD" | "UVMAP", "UV"):
-                return Vector(spot.weights @ self._uvs(getattr(node, "uv_map", ""))).to_3d()
+                return Vector(point.weights @ self._uvs(getattr(node, "uv_map", ""))).to_3d()
             case ("TEX_COORD", "Object") if anchor := plug.node.object:
-                return anchor.matrix_world.inverted_safe() @ spot.matrix @ spot.place
+                return anchor.matrix_world.inverted_safe() @ point.matrix @ point.place
             case ("TEX_COORD", "Object"):
-                return spot.place
+                return point.place
             case ("NEW_GEOMETRY", "Position"):
-                return spot.matrix @ spot.place
+                return point.matrix @ point.place
             case ("OBJECT_INFO", "Location"):
-                return spot.matrix.translation
+                return point.matrix.translation
             case ("OBJECT_INFO", "Random"):
-                return spot.random
+                return point.random
         return None
 
     def _uvs(self, name: str) -> np.ndarray:
-        if name not in self._spot.uvs:
+        if name not in self._point.uvs:
             lack = f'no UV map "{name}"' if name else "no UVs"
-            raise PatchfieldError(f"{self._spot.name} has {lack}, which its material needs")
-        return self._spot.uvs[name]
+            raise PatchfieldError(f"{self._point.name} has {lack}, which its material needs")
+        return self._point.uvs[name]
 
     def _real_size(self, group: NodeTree, given: dict[str, float]) -> dict[str, Vector]:
-        spot, (projection, space) = self._spot, group[PROJECTION].split()
+        point, (projection, space) = self._point, group[PROJECTION].split()
         if projection == "UV":
-            u, v = spot.weights @ self._uvs("") * _uv_stretch(spot)
+            u, v = point.weights @ self._uvs("") * _uv_stretch(point)
             return {"Vector": Vector((u * given[UV_WIDTH], v * given[UV_HEIGHT], 0))}
-        poses, own, axes = stored_poses(group), spot.place, spot.matrix.to_3x3()
-        place = spot.matrix @ own
-        facing = spot.normal if projection == "TRIPLANAR" else spot.true_normal
-        if poses and poses.bent and REST_NORMALS[projection] in spot.mesh.attributes:
-            own, normal = _at_rest(spot, REST_NORMALS[projection])
+        poses, own, axes = stored_poses(group), point.place, point.matrix.to_3x3()
+        place = point.matrix @ own
+        facing = point.normal if projection == "TRIPLANAR" else point.true_normal
+        if poses and poses.bent and REST_NORMALS[projection] in point.mesh.attributes:
+            own, normal = _at_rest(point, REST_NORMALS[projection])
             facing = (axes.inverted_safe().transposed() @ normal).normalized()
         if space == "OBJECT":
             scale = Vector([axis.length for axis in axes.col])
             place, facing = own * scale, axes.inverted_safe() @ facing * scale
         if poses and poses.tilted:
-            place, facing = (spot.tilt.to_matrix() @ vector for vector in (place, facing))
+            place, facing = (point.tilt.to_matrix() @ vector for vector in (place, facing))
         rotation = Matrix.Rotation(-given[HEADING], 3, "Z")
         place, facing = rotation @ place, rotation @ facing
         if projection == "TRIPLANAR":
             return {"Vector": place, FACING: facing}
         if poses:
-            across_and_up = face_coordinates(place[:], facing[:], curved=spot.curved)
+            across_and_up = face_coordinates(place[:], facing[:], curved=point.curved)
             return {"Vector": Vector(across_and_up).to_3d()}
         x, y, z = facing[:]
         return {"Vector": Vector(box_coordinates(place[:], (x, y * _WALL_BIAS, z))).to_3d()}
 
 
-def _at_rest(spot: Spot, attribute: str) -> tuple[Vector, Vector]:
-    """The spot's place and normal before its mesh was bent, in the object's space."""
-    stored: Any = spot.mesh.attributes[attribute]
-    items = [spot.face] * 3 if stored.domain == "FACE" else spot.loops
-    normal = spot.weights @ [stored.data[item].vector[:] for item in items]
-    return Vector((spot.weights @ spot.rest_corners).tolist()), Vector(normal.tolist())
+def _at_rest(point: SurfacePoint, attribute: str) -> tuple[Vector, Vector]:
+    """The surface point's place and normal before its mesh was bent, in the object's space."""
+    stored: Any = point.mesh.attributes[attribute]
+    items = [point.face] * 3 if stored.domain == "FACE" else point.loops
+    normal = point.weights @ [stored.data[item].vector[:] for item in items]
+    return Vector((point.weights @ point.rest_corners).tolist()), Vector(normal.tolist())
 
 
-def _uv_stretch(spot: Spot) -> list[float]:
+def _uv_stretch(point: SurfacePoint) -> list[float]:
     """What the object's scale does to u and to v, measured as the nodes do: through Normal Map nodes."""
-    axes = spot.matrix.to_3x3()
+    axes = point.matrix.to_3x3()
     if np.ptp(scale := [axis.length for axis in axes.col]) < 1e-6 * scale[0]:
         return scale[:2]  # without the tangents, which take long on a large mesh
-    inward, tangent = axes.inverted_safe(), spot.tangent()
-    bitangent = Vector(np.cross((axes.transposed() @ spot.normal)[:], tangent[:]).tolist())
+    inward, tangent = axes.inverted_safe(), point.tangent()
+    bitangent = Vector(np.cross((axes.transposed() @ point.normal)[:], tangent[:]).tolist())
     world_axes = [(inward.transposed() @ axis).normalized() for axis in (tangent, bitangent)]
     return [1 / max((inward @ axis).length, 1e-12) for axis in world_axes]

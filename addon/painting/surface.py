@@ -7,7 +7,7 @@ from ...core.base.errors import PatchfieldError
 from ...core.model.hashing import periodic_shift
 from ..data import stored_recipe
 from ..data.blender_types import GroupNode, present
-from ..data.spots import Ray, ray_through, spot_on
+from ..data.surface_points import Ray, ray_through, surface_point_on
 from ..materials.texels import reading_at
 
 _ELSEWHERE = "Paint on the tile instead"
@@ -27,12 +27,12 @@ class Surface:
     def texel_along(self, ray: Ray) -> Vector | None:
         """Or None, off the faces that show the material."""
         target = present(self._context.active_object)
-        spot = spot_on(target, self._context.evaluated_depsgraph_get(), ray)
-        node = stored_recipe.group_node(spot.material) if spot else None
-        if spot is None or node is None or node.node_tree != self._group:
+        surface_point = surface_point_on(target, self._context.evaluated_depsgraph_get(), ray)
+        node = stored_recipe.group_node(surface_point.material) if surface_point else None
+        if surface_point is None or node is None or node.node_tree != self._group:
             return None
         try:
-            sides, seed = reading_at(spot, node)
+            sides, seed = reading_at(surface_point, node)
         except PatchfieldError as error:
             raise PatchfieldError(f"{error}. {_ELSEWHERE}") from error
         period = stored_recipe.manifest(self._group)["field"]["period"]

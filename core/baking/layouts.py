@@ -43,7 +43,7 @@ class _Patches(NamedTuple):
 
 
 class _Tried(NamedTuple):
-    """Room for the patches of one rank that a layout tries."""
+    """Scratch space for the patches of one rank that a layout tries."""
 
     patches: np.ndarray
     draws: np.ndarray

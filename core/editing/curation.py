@@ -23,7 +23,7 @@ from .made_from import interchange_of, study_of
 
 
 def with_rejected(recipe: Recipe, index: int, rejected: bool) -> Recipe:
-    """A rejected patch keeps its number and never appears; others take its room."""
+    """A rejected patch keeps its number and never appears; others take its place."""
     tables = interchange_of(recipe)
     flags = tables.rejected.copy()
     flags[whole_number("the patch's number", index, 0, len(flags) - 1)] = rejected
@@ -40,10 +40,10 @@ def with_layouts(recipe: Recipe, layouts: int) -> Recipe:
 
 def with_more_patches(recipe: Recipe, count: int, progress: Progress = silent) -> Recipe:
     tables = interchange_of(recipe)
-    room = MAX_PATCHES - len(tables.patches)
-    if not room:
+    free_slots = MAX_PATCHES - len(tables.patches)
+    if not free_slots:
         raise PatchfieldError(f"a recipe holds at most {MAX_PATCHES} patches")
-    count = min(whole_number("the number of patches", count, 1, MAX_PATCHES), room)
+    count = min(whole_number("the number of patches", count, 1, MAX_PATCHES), free_slots)
     study, seed, _ = study_of(recipe)
     return replace(recipe, tables=with_more(tables, study, count, seed, progress))
 

@@ -90,7 +90,7 @@ def make_seamless(
         spacing = choose_spacing(sample.size, sampler, band / 2)
         if band < 3 * spacing:
             raise PatchfieldError(f"the band must be at least {3 * spacing} for it")
-        # A lattice closes only on whole periods. So make a tile of those, and then ease it to size.
+        # A lattice tiles only over whole periods. So make a tile of those, and then ease it to size.
         field = Field.identity(tuple((sample.size + 2 * gains).tolist()), spacing)
         field.shifts[:] = -gains
         loose, holes = np.zeros((2, *field.owners.shape), bool)

@@ -66,7 +66,7 @@ def _requilted(window: Window, size: Pair, progress: Progress) -> Window:
     with about(recipe.sample.name):
         study = study_sample(recipe.sample, patch if style.along is None else None, None, lab=False)
         span = _whole_periods(study, size)
-        if style.along is not None:  # the bands close only after whole samples
+        if style.along is not None:  # the bands are periodic only over whole samples
             study = Trials(recipe.sample, study).study
             whole = _nearest_multiple(size, recipe.sample.size)
             span = (whole[0], span[1]) if style.along else (span[0], whole[1])
@@ -76,7 +76,7 @@ def _requilted(window: Window, size: Pair, progress: Progress) -> Window:
 
 
 def _whole_periods(study: Study, size: Pair) -> Pair:
-    """The size, or the nearest in which the sample's lattice closes, if it would show a jog."""
+    """The size, or the nearest in which the sample's lattice is periodic, if it would show a jog."""
     span = list(size)
     for axis, side in enumerate(size):
         seams = math.ceil(side / (study.patch - study.overlaps[axis]))

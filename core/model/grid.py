@@ -121,8 +121,8 @@ class Grid:
 
     def cut_scale(self, axis: int) -> tuple[int, float]:
         """Where in a junction the blend of a cut in lane 0 starts, and a lane's width."""
-        room = self.axes[axis].overlap - self.softness[axis]
-        return self.axes[axis].margin, room / self.lanes
+        cut_width = self.axes[axis].overlap - self.softness[axis]
+        return self.axes[axis].margin, cut_width / self.lanes
 
 
 def junction_shape(axes: tuple[Axis, Axis], classes: int, colors: int) -> tuple[int, int, int]:

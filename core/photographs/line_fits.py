@@ -124,12 +124,12 @@ def fit_spacing(lines: Levelled, slope: Fit) -> tuple[float, float] | None:
     evened = np.interp(heights / (1 - drifts * heights), heights, profile, left=0, right=0)
     size = 1 << (len(rows) * 3 // 2).bit_length()
     spectra = np.fft.rfft(evened, size)
-    likeness = np.fft.irfft(spectra.real**2 + spectra.imag**2)[:, : len(rows)]
-    likeness /= (likeness[:, :1] + 1e-12) * (1 - np.arange(len(rows)) / len(rows))
+    autocorrelation = np.fft.irfft(spectra.real**2 + spectra.imag**2)[:, : len(rows)]
+    autocorrelation /= (autocorrelation[:, :1] + 1e-12) * (1 - np.arange(len(rows)) / len(rows))
     # A short shift would match whatever the drift, and a few uneven boards match once by chance.
     shifts = np.arange(len(rows) // 10, len(rows) // 3)
-    twice = np.max([likeness[:, 2 * shifts + step] for step in (-1, 0, 1)], axis=0)
-    both = np.minimum(likeness[:, shifts], twice)
+    twice = np.max([autocorrelation[:, 2 * shifts + step] for step in (-1, 0, 1)], axis=0)
+    both = np.minimum(autocorrelation[:, shifts], twice)
     # Of shifts that match about as well, the longest measures best.
     best, index = np.unravel_index((both * shifts**0.25).argmax(), both.shape)
     shift = int(shifts[index])

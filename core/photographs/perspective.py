@@ -106,8 +106,8 @@ def framed(
 def _largest_rectangle(limits: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Its bottom left and top right. The shape is convex, so only the rectangle's corners matter."""
     slopes = limits[:, :1]
-    room = limits[:, 1:2] * heights + limits[:, 2:] + 1e-9
-    crossings = -room / np.where(slopes == 0, 1e-30, slopes)
+    slack = limits[:, 1:2] * heights + limits[:, 2:] + 1e-9
+    crossings = -slack / np.where(slopes == 0, 1e-30, slopes)
     left = np.where(slopes >= 0, crossings, -np.inf).max(axis=0)
     right = np.where(slopes < 0, crossings, np.inf).min(axis=0)
     lefts, rights = np.maximum.outer(left, left), np.minimum.outer(right, right)

@@ -109,11 +109,11 @@ def _taps(
 ) -> tuple[list[_Labelling], np.ndarray]:
     """What each tap carries, and where the second is to be used. `limits` are distances to other jumps."""
     rivals, borders = zip(*(labelling.rivals(regions, sign) for sign in (-1, 1)), strict=True)
-    room = [np.minimum(borders[tap], limits[tap]) for tap in (0, 1)]
+    clearances = [np.minimum(borders[tap], limits[tap]) for tap in (0, 1)]
     taps = []
     for tap, rival in enumerate(rivals):
         near = borders[tap] < _RUN_ON * labelling.labels.shape[1]
-        taken = near & (_CLEARANCE * borders[tap] + _SPARE < room[1 - tap])
+        taken = near & (_CLEARANCE * borders[tap] + _SPARE < clearances[1 - tap])
         labels = np.where(taken, rival.labels, labelling.labels)
         taps.append(
             _Labelling(
@@ -122,7 +122,7 @@ def _taps(
                 labelling.per_tile,
             )
         )
-    return taps, (room[1] > room[0]) | (np.asarray(limits[0]) == 0)
+    return taps, (clearances[1] > clearances[0]) | (np.asarray(limits[0]) == 0)
 
 
 @helper

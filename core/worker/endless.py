@@ -28,7 +28,7 @@ from .inputs import sample_of
 from .outputs import table_parts
 
 _SPARE_ROLES = ("height", "roughness", "metallic", "specular", "ao")
-_FREE_PERIOD = (8, 16)  # in images, along an axis that need not close: the least and the most
+_FREE_PERIOD = (8, 16)  # in images, along an axis that need not be periodic: the least and the most
 _LEAST_SIDE = 32
 _FAR = 1000  # images that coordinates are taken to reach, if they are not known
 
@@ -62,7 +62,7 @@ def _made(images: ImageSet, folder: Path, progress: Progress) -> EndlessSet:
     if not candidates:
         return {"notes": [], "left": why_not or "no patch fits in it"}
     make_one = partial(_recipe, sample, trials, candidates, images, part(progress, 0.2, 0.9))
-    recipe = _closed(make_one, sample.size, images)
+    recipe = _periodic(make_one, sample.size, images)
     if images["upright"] and isinstance(recipe.tables, Units):
         recipe = recipe.with_tables(_upright(recipe.tables, images["seed"]))
     notes = [note.partition(". ")[0] for note in recipe.notes]  # their advice is for other panels
@@ -125,8 +125,8 @@ def _joined(images: list[Sample]) -> Sample:
     return Sample(maps, lead.name)
 
 
-def _closed(made: Callable[[Pair | None], Recipe], size: Pair, images: ImageSet) -> Recipe:
-    """With a period that closes the seams which plain tiling hides, if there are any."""
+def _periodic(made: Callable[[Pair | None], Recipe], size: Pair, images: ImageSet) -> Recipe:
+    """With a period that hides the seams which plain tiling hides, if there are any."""
     if not any(images["jumps"]):
         return made(None)
     if images["method"] == "interchange":
@@ -147,11 +147,11 @@ def _tiles(size: Pair, jumps: Pair, extent: Pair) -> Iterator[Pair]:
     while last != size:
         counts = []
         for side, jump, reach in zip(size, jumps, extent, strict=True):
-            room = max(1, limit // side)
+            capacity = max(1, limit // side)
             if jump:
-                counts.append(max(n for n in range(1, min(jump, room) + 1) if jump % n == 0))
+                counts.append(max(n for n in range(1, min(jump, capacity) + 1) if jump % n == 0))
             else:
-                counts.append(min(max(reach, least), most, room))
+                counts.append(min(max(reach, least), most, capacity))
         if (tile := (counts[0] * size[0], counts[1] * size[1])) != last:
             yield (last := tile)
         limit //= 2

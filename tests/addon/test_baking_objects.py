@@ -15,7 +15,7 @@ from patchfield.core.base.progress import silent
 from patchfield.core.images.reading import read_image
 from support import noise, scenes, slow, with_maps
 from support.comparing import data_names
-from support.lighting import likeness, lit
+from support.lighting import correlation_and_ratio, lit
 from support.rendering import emit, render
 from support.terrains import add_layers, tinted
 
@@ -47,7 +47,7 @@ def bake_object(folder, side=256, **options):
 
 
 def assert_alike(before, least=0.97):
-    correlation, ratio = likeness(lit(48), before)
+    correlation, ratio = correlation_and_ratio(lit(48), before)
     assert correlation > least
     assert ratio == pytest.approx(1, abs=0.04)
 

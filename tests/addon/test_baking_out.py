@@ -11,7 +11,7 @@ from patchfield.core import bake
 from patchfield.core.images.reading import read_image
 from support.comparing import data_names
 from support.floors import units_recipe
-from support.lighting import likeness, lit
+from support.lighting import correlation_and_ratio, lit
 from support.terrains import add_layers, tinted
 
 ops = bpy.ops.patchfield
@@ -38,7 +38,7 @@ def test_the_plain_material_of_a_bake_looks_like_the_original(
         **options,
     )
     assert not [node for node in plane.active_material.node_tree.nodes if node.type == "GROUP"]
-    correlation, ratio = likeness(lit(), before)
+    correlation, ratio = correlation_and_ratio(lit(), before)
     assert correlation > 0.995
     assert ratio == pytest.approx(1, abs=0.01)
 
@@ -81,12 +81,12 @@ def test_a_baked_object_renders_alike_after_gltf(plane, imported, recipe, kind, 
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "ball.glb"))
     bpy.data.objects.remove(ball)
     bpy.ops.import_scene.gltf(filepath=str(tmp_path / "ball.glb"))
-    correlation, ratio = likeness(lit(), before)
+    correlation, ratio = correlation_and_ratio(lit(), before)
     assert correlation > 0.985
     assert ratio == pytest.approx(1, abs=0.03)
     tree = bpy.data.objects["Sphere"].active_material.node_tree  # and the normals matter to that
     tree.links.remove(tree.nodes["Principled BSDF"].inputs["Normal"].links[0])
-    assert 1 - likeness(lit(), before)[0] > 3 * (1 - correlation)
+    assert 1 - correlation_and_ratio(lit(), before)[0] > 3 * (1 - correlation)
 
 
 def test_an_object_bake_is_the_texture_and_overwrites_nothing_unasked(
@@ -103,7 +103,7 @@ def test_an_object_bake_is_the_texture_and_overwrites_nothing_unasked(
     )
     assert data_names() == names
     baked = read_image(tmp_path / "color.png", color=True)[..., :3].astype(float)
-    assert likeness(baked, bake(recipe, (128, 128))["color"])[0] > 0.95
+    assert correlation_and_ratio(baked, bake(recipe, (128, 128))["color"])[0] > 0.95
 
 
 def test_uvs_that_overlap_or_spill_cannot_hold_a_bake(plane):
@@ -125,13 +125,13 @@ def test_the_plain_material_uses_its_height_as_the_original_did(plane, imported,
     wiring.relief_socket(plane.active_material).default_value = 0.2
     before = lit()
     ops.bake(directory=str(tmp_path), width=256, height=256, make_material=True)
-    correlation = likeness(lit(), before)[0]
+    correlation = correlation_and_ratio(lit(), before)[0]
     assert correlation > 0.97
     ops.set_displacement(enable=True)
     assert plane.active_material.displacement_method == "BOTH"
     ops.set_displacement(enable=False)
     wiring.relief_socket(plane.active_material).default_value = 0
-    assert 1 - likeness(lit(), before)[0] > 3 * (1 - correlation)
+    assert 1 - correlation_and_ratio(lit(), before)[0] > 3 * (1 - correlation)
 
 
 def test_a_stretched_floor_says_so_and_keeps_its_size_on_the_object(

@@ -42,7 +42,7 @@ def beside(target, x, *, linked=False):
     return copy
 
 
-def likeness(a, b):
+def correlation(a, b):
     return np.corrcoef(a.ravel(), b.ravel())[0, 1]
 
 
@@ -75,15 +75,15 @@ def test_a_road_varies_along_its_length_only(tiled, up):
     material.patchfield_endless.seed, material.patchfield_endless.copies_differ = 3, True
     after = render(192)[..., 0]
     assert first_line(material) == "Varied along U only"
-    assert likeness(before.mean(axis=1), after.mean(axis=1)) > 0.99
-    assert likeness(before[before < 0.2], after[before < 0.2]) < 0.6
+    assert correlation(before.mean(axis=1), after.mean(axis=1)) > 0.99
+    assert correlation(before[before < 0.2], after[before < 0.2]) < 0.6
 
 
 def test_a_photograph_that_the_mesh_repeats_is_changed_though_it_does_not_tile(tiled):
     tiled(grey_sample(128 + 30 * clouds(256, 3)[:128, :128]), 8, 8)
     before = render(192)
     ops.make_endless()
-    assert likeness(before, render(192)) < 0.3
+    assert correlation(before, render(192)) < 0.3
 
 
 def test_modules_that_met_still_meet_and_are_not_called_endless(tiled, plane):
@@ -124,7 +124,7 @@ def test_the_list_turns_each_change_off_and_on_and_survives_saving(tiled, plane,
     plain = render(64)
     ops.make_endless()
     endless = render(64)
-    assert likeness(plain, endless) < 0.4
+    assert correlation(plain, endless) < 0.4
     assert sum(image.get("patchfield") == "table" for image in bpy.data.images) == 1
 
     bpy.data.materials["Floor"].patchfield_endless.on = False

@@ -50,12 +50,12 @@ def glow(material):
     )
 
 
-def likeness(a, b):
+def correlation(a, b):
     return np.corrcoef(a.mean(axis=2).ravel(), b.mean(axis=2).ravel())[0, 1]
 
 
 def repeats(pixels, count=3):
-    return likeness(pixels, np.roll(pixels, SIDE // count, axis=1))
+    return correlation(pixels, np.roll(pixels, SIDE // count, axis=1))
 
 
 def feature_size(pixels):
@@ -151,12 +151,12 @@ def test_both_walls_keep_their_appearance_and_stop_repeating(maps):
     assert (material.name, material.users, len(bpy.data.materials)) == ("Wall", 2, 1)
     assert material.node_tree.nodes["Principled BSDF"].inputs["Roughness"].default_value > 0.89
     glow(material)  # which ticks Exact, so that no sample draws its tap
-    assert likeness(picture(), picture(location=(3, 0, 5))) > 0.999
+    assert correlation(picture(), picture(location=(3, 0, 5))) > 0.999
     material.patchfield_endless.copies_differ = True
     first = picture()
-    assert likeness(first, picture(location=(3, 0, 5))) < 0.4
+    assert correlation(first, picture(location=(3, 0, 5))) < 0.4
     material.patchfield_endless.seed = 5
-    assert likeness(first, picture()) < 0.4
+    assert correlation(first, picture()) < 0.4
     assert bpy.ops.patchfield.make_endless() == {"CANCELLED"}
 
 
@@ -205,7 +205,7 @@ def test_it_is_taken_back_after_edits_and_reopening(maps, tmp_path):
 
 
 @pytest.mark.parametrize("rotation", [0, *slow(np.pi / 2)])
-def test_a_column_closes(maps, rotation):
+def test_a_column_is_periodic(maps, rotation):
     material = scenes.column(image=maps["color"], rotation=rotation).active_material
     glow(material)
     view = {"width": 1.6, "location": (0, 5, 0), "rotation": (np.pi / 2, 0, np.pi)}
@@ -214,7 +214,7 @@ def test_a_column_closes(maps, rotation):
     after = picture(**view)
     steps = np.abs(np.diff(after, axis=1)).mean(axis=(0, 2))
     assert steps[SIDE // 2 - 3 : SIDE // 2 + 3].max() < 1.5 * np.median(steps[60:-60])
-    assert likeness(before, after) < 0.5
+    assert correlation(before, after) < 0.5
     assert ("8 x 3" if rotation else "3 x 8") in report()[-1]
 
 
@@ -267,7 +267,7 @@ def test_box_projection_and_alpha_stay(blend, stones, tmp_path):
     glow(material)
     before = picture()
     bpy.ops.patchfield.make_endless()
-    assert likeness(before, picture()) < 0.5
+    assert correlation(before, picture()) < 0.5
     # With every tap at the place that is looked up, only the projection and the alpha can differ.
     (endless_node,) = endless_nodes(material)
     group, endless_node.inputs["Exact"].default_value = endless_node.node_tree, True
@@ -358,9 +358,9 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
     bpy.ops.patchfield.make_endless()
     assert picture().mean() > 0.02
     assert "SVM" not in "".join(capfd.readouterr())
-    roomy = bpy.app.version >= (5, 2)
-    assert len(endless_nodes(material)) == 1 + roomy
-    assert any("no room" in line for line in report()) != roomy
+    has_large_stack = bpy.app.version >= (5, 2)
+    assert len(endless_nodes(material)) == 1 + has_large_stack
+    assert any("no room" in line for line in report()) != has_large_stack
 
 
 needs_cache = pytest.mark.skipif(bpy.app.version < (5, 2), reason="the texture cache came in 5.2")
@@ -454,7 +454,7 @@ def test_unlinked_vectors_and_a_copied_material(maps):
     bpy.ops.patchfield.restore_tiling()
     assert wiring(material.node_tree) == before
     bpy.context.object.active_material = copy
-    assert likeness(picture(), endless) > 0.99
+    assert correlation(picture(), endless) > 0.99
 
 
 def test_the_panel_shows_for_a_material_that_geometry_nodes_set(maps):

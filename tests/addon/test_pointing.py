@@ -12,7 +12,7 @@ from mathutils import Vector
 
 from patchfield.addon.curation.gallery import interchange_of
 from patchfield.addon.data import stored_recipe
-from patchfield.addon.data.spots import first_spot
+from patchfield.addon.data.surface_points import first_surface_point
 from patchfield.addon.jobs import client
 from patchfield.addon.materials.texels import reading_at
 from patchfield.addon.nodes.projection import SIDE_RELIEF
@@ -47,9 +47,9 @@ def assert_texels_are_those_rendered(node, recipe, eye=(4, -7, 5)):
     emit(material, node.outputs["Color"])
     shown, errors = linear_to_srgb(render(SIDE)).reshape(-1, 3), []
     for ray, color in zip(rays, shown, strict=True):
-        if (spot := first_spot(bpy.context, ray)) is None:
+        if (surface_point := first_surface_point(bpy.context, ray)) is None:
             continue
-        sides, seed = reading_at(spot, node)
+        sides, seed = reading_at(surface_point, node)
         texels = np.floor([side.texel for side in sides])
         scores = [side.facing for side in sides] + SIDE_RELIEF * heights_at(recipe, texels, seed)
         if len(sides) == 1 or np.diff(np.sort(scores))[-1] > 0.12:  # where one side shows alone
@@ -128,7 +128,10 @@ def test_instances_of_geometry_nodes_are_followed(imported, interchange):
     tree.nodes["Set Material"].inputs["Material"].default_value = material
     tree.links.new(made, tree.nodes["Group Output"].inputs[0])
     assert_texels_are_those_rendered(node, interchange)
-    assert first_spot(bpy.context, (Vector((0, 0, 9)), Vector((0, 0, -1)))).material == material
+    assert (
+        first_surface_point(bpy.context, (Vector((0, 0, 9)), Vector((0, 0, -1)))).material
+        == material
+    )
 
 
 @pytest.mark.parametrize("add", ["object.metaball_add", "curve.primitive_bezier_circle_add"])
@@ -138,8 +141,8 @@ def test_a_ray_stops_at_what_is_not_a_mesh(plane, add):
     target.active_material = bpy.data.materials.new("Above")
     if target.type == "CURVE":
         target.data.bevel_depth = 0.2
-    spot = first_spot(bpy.context, (Vector((0.5, 0.5, 9)), Vector((0, 0, -1))))
-    assert spot.material == target.active_material
+    surface_point = first_surface_point(bpy.context, (Vector((0.5, 0.5, 9)), Vector((0, 0, -1))))
+    assert surface_point.material == target.active_material
 
 
 def test_the_patch_at_a_texel_is_the_one_that_the_bake_took_it_from(interchange):

@@ -8,7 +8,7 @@ import pytest
 from mathutils import Euler, Matrix, Vector
 
 from patchfield.addon.data.poses import CURVED, TILT
-from patchfield.addon.data.spots import first_spot
+from patchfield.addon.data.surface_points import first_surface_point
 from patchfield.addon.materials.first_choice import first_choice
 from patchfield.addon.materials.projecting import poses_of
 from patchfield.addon.materials.texels import reading_at
@@ -181,8 +181,8 @@ def test_a_posed_mesh_bakes_as_it_renders_and_a_click_finds_its_texel(
     for point in key.data:
         point.co.x += 0.25
     assert_shows(shown := view(node.outputs["Color"], (0.75, 0.5, 0), 1), recipe, (0, 0))
-    spot = first_spot(bpy.context, (Vector((0.75, 0.25, 5)), Vector((0, 0, -1))))
-    assert reading_at(spot, node).sides[0].texel[:] == pytest.approx((64, 32), abs=0.01)
+    surface_point = first_surface_point(bpy.context, (Vector((0.75, 0.25, 5)), Vector((0, 0, -1))))
+    assert reading_at(surface_point, node).sides[0].texel[:] == pytest.approx((64, 32), abs=0.01)
     ops.bake_object(directory=str(tmp_path), width=128, height=128, make_material=False)
     baked = read_image(tmp_path / "emission.png", color=True)[..., :3]
     assert correlation(baked, linear_to_srgb(shown)) > 0.98
@@ -218,8 +218,8 @@ def test_offset_slides_the_texture_and_the_plain_material_follows(plane, give, r
     assert_shows(view(node.outputs["Color"], (0.5, 0.5, 0), 1), recipe, (-32, 64))
     node.inputs["Rotation"].default_value = 0.5
     shown, node = render(128), give(recipe, again=True)
-    spot = first_spot(bpy.context, (Vector((0.25, 0.5, 5)), Vector((0, 0, -1))))
-    assert reading_at(spot, node).sides[0].texel.length == pytest.approx(128, abs=0.01)
+    surface_point = first_surface_point(bpy.context, (Vector((0.25, 0.5, 5)), Vector((0, 0, -1))))
+    assert reading_at(surface_point, node).sides[0].texel.length == pytest.approx(128, abs=0.01)
     ops.bake(
         directory=str(tmp_path), width=512, height=512, origin=(-256, -256), make_material=True
     )

@@ -141,14 +141,14 @@ def test_tiny_thin_blank_and_extreme_pictures_are_left_alone(size):
 
 def test_every_map_and_the_mask_follow_at_their_own_depth():
     y, x = np.indices((160, 200))[..., None] + 0.5
-    spot = np.hypot(x - 90, y - 70) < 14
+    blob = np.hypot(x - 90, y - 70) < 14
     maps = {
-        "color": (spot * np.uint8(255)).repeat(3, 2),
+        "color": (blob * np.uint8(255)).repeat(3, 2),
         "roughness": (x * 300).astype(np.uint16),
         "height": (y - 80).astype(np.float32),
-        "alpha": (1 - spot).astype(np.float16),
+        "alpha": (1 - blob).astype(np.float16),
     }
-    result = prepared(maps, corners=CORNERS, exclude=spot[..., 0])
+    result = prepared(maps, corners=CORNERS, exclude=blob[..., 0])
     assert all(result.maps[role].dtype == pixels.dtype for role, pixels in maps.items())
     places = np.dstack([result.maps["roughness"] / 300, result.maps["height"] + 80])
     assert np.allclose(places[[0, 0, -1, -1], [0, -1, -1, 0]], CORNERS, atol=0.7)

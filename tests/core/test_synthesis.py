@@ -57,9 +57,9 @@ def test_an_endless_recipe_has_no_period_across_64_sample_widths(method):
         return np.fft.irfft2(np.abs(np.fft.rfft2(values, (4096, 4096))) ** 2)
 
     shared = correlate(np.ones_like(picture))
-    likeness = correlate(picture) / np.maximum(shared, 1) / picture.var()
-    likeness[0, 0] = 0
-    assert likeness[shared > 0.1 * picture.size].max() < 0.3
+    autocorrelation = correlate(picture) / np.maximum(shared, 1) / picture.var()
+    autocorrelation[0, 0] = 0
+    assert autocorrelation[shared > 0.1 * picture.size].max() < 0.3
 
 
 def test_blocks_that_meet_share_their_cells_and_cuts(recipe):

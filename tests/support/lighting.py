@@ -16,6 +16,6 @@ def lit(side=64):
     return render(side, samples=16, filtered=True)
 
 
-def likeness(one, other):
+def correlation_and_ratio(one, other):
     """Of two renders: their correlation, and the ratio of their brightness."""
     return np.corrcoef(one.ravel(), other.ravel())[0, 1], one.mean() / other.mean()

@@ -27,7 +27,7 @@ from patchfield.core.terrain.sharing import shared_layers  # noqa: E402
 SEED = 2**63 + 5
 
 
-def spot():
+def blob():
     mask = np.zeros((128, 128), bool)
     mask[10:20, 12:22] = True
     return mask
@@ -35,7 +35,7 @@ def spot():
 
 def photograph(folder, draw):
     write_maps(draw(128).maps, folder / "sample")
-    mask = write_maps({"alpha": spot()[..., None] * np.uint8(255)}, folder / "mask")["alpha"]
+    mask = write_maps({"alpha": blob()[..., None] * np.uint8(255)}, folder / "mask")["alpha"]
     return core.load_sample(folder / "sample", exclude=mask, flatten=True)
 
 
@@ -86,7 +86,7 @@ def editing(folder):
 def repairing(folder):
     sample = demo_samples.stones(128)
     cropped = Sample({role: pixels[:100, :110] for role, pixels in sample.maps.items()})
-    return core.fill(sample, spot()), core.make_seamless(cropped)
+    return core.fill(sample, blob()), core.make_seamless(cropped)
 
 
 def sharing(folder):

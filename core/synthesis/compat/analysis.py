@@ -14,10 +14,10 @@ from ..quilt.matching import match_pools
 from ..quilt.overlaps import Overlaps
 from ..quilt.pools import GROUP, make_pools
 from ..quilt.shortlists import Places, places_of, shortlist
+from ..study.allowed_area import allowed_area_for
 from ..study.defaults import choose_softness
 from ..study.paving import Paving
 from ..study.reuse import LEAST_ERROR
-from ..study.room import room_for
 from ..study.study import Study
 from .pair_cuts import PairCuts, cut_pairs
 
@@ -48,10 +48,10 @@ class Analysis:
 
 def analyse(study: Study, cell: tuple[Axis, Axis], count: int, progress: Progress) -> Analysis:
     features, rng = study.features, np.random.default_rng(0)
-    room = room_for(features, cell)  # whole numbers of cells reach no farther than these
+    allowed = allowed_area_for(features, cell)  # whole numbers of cells reach no farther than these
     across, up = (Axis(axis.size // axis.cells, 1, axis.overlap) for axis in cell)
     paving = Paving((across, up), 1, 1)
-    pool = make_pools(features, study.lattice, paving, room, rng, -(-count // GROUP) * GROUP)
+    pool = make_pools(features, study.lattice, paving, allowed, rng, -(-count // GROUP) * GROUP)
     errors = match_pools(features, paving, Overlaps(features, paving), pool, silent)
     errors = np.ascontiguousarray(errors[[LEFT, BELOW], 0, 0, :count, :count])
     errors += np.float32(LEAST_ERROR / 2)  # a cell adds two of them

@@ -24,7 +24,7 @@ _WORST = (
     20  # the worst part in so many of an outline stands for its worst: one node is mostly noise
 )
 
-# Depths run from 0 at a patch's centre to 1 at the limit of its room.
+# Depths run from 0 at a patch's centre to 1 at the limit of its domain.
 _CORE = 0.72  # up to here a node is always in the patch
 _BODY = 0.85  # and up to here it usually is
 _BELL = 0.58  # the Gaussian weight's deviation; it offsets a cut's urge to shrink
@@ -36,7 +36,7 @@ _UNCHANGED = 20  # a patch's error is raised by this share if it shows what the 
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """The room for a patch: a box of nodes, and each node's depth."""
+    """The domain of a patch: a box of nodes, and each node's depth."""
 
     group: int
     rank: int
@@ -53,11 +53,11 @@ def make_place(
     high = np.minimum(np.ceil(centre + radii).astype(int) + 1, len(free))
     y, x = np.ogrid[low[1] : high[1], low[0] : high[0]]
     # Squarer than an ellipse: such shapes pack closer, and reach the corners of the sample.
-    room = np.abs((x - centre[0]) / radii[0]) ** 3 + np.abs((y - centre[1]) / radii[1]) ** 3 < 1
-    room &= free[low[1] : high[1], low[0] : high[0]]
-    rows, columns = (np.flatnonzero(room.any(axis=axis)) for axis in (1, 0))
+    domain = np.abs((x - centre[0]) / radii[0]) ** 3 + np.abs((y - centre[1]) / radii[1]) ** 3 < 1
+    domain &= free[low[1] : high[1], low[0] : high[0]]
+    rows, columns = (np.flatnonzero(domain.any(axis=axis)) for axis in (1, 0))
     box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-    inward = distances_inside(np.pad(room[box], 1))
+    inward = distances_inside(np.pad(domain[box], 1))
     outward = np.pad(np.hypot(x - centre[0], y - centre[1])[box], 1, constant_values=1)
     nodes = len(free) // 3
     left, bottom = low[0] + columns[0] - 1 - nodes, low[1] + rows[0] - 1 - nodes

@@ -122,8 +122,11 @@ def _places(
     places = []
     for group in SETS:
         free = regions.free(group)
-        spots = np.flatnonzero(free)
-        depths, want = distances_inside(free).ravel()[spots], (1 + covered.ravel()[spots]) ** -2.0
+        free_nodes = np.flatnonzero(free)
+        depths, want = (
+            distances_inside(free).ravel()[free_nodes],
+            (1 + covered.ravel()[free_nodes]) ** -2.0,
+        )
         for rank in rng.choice(
             len(_RANK_SIZES), _BATCH // len(SETS), p=[r[0] for r in _RANK_SIZES]
         ):
@@ -136,8 +139,8 @@ def _places(
             chances = np.cumsum(
                 want * (depths >= min(_LEAST_DEPTH * radii.min(), depths.max())), dtype=float
             )
-            spot = spots[np.searchsorted(chances, rng.random() * chances[-1], "right")]
-            centre = np.array([spot % len(free), spot // len(free)])
+            chosen_node = free_nodes[np.searchsorted(chances, rng.random() * chances[-1], "right")]
+            centre = np.array([chosen_node % len(free), chosen_node // len(free)])
             places.append(make_place(group, int(rank), free, centre, radii))
     return places
 

@@ -88,11 +88,14 @@ def _repeat(plane: np.ndarray, soft: np.ndarray) -> float:
     tones, detail = (
         own.reshape(SAMPLES, rows, SAMPLES, columns).swapaxes(1, 2) for own in (soft, plane - soft)
     )
-    broad, fine = _likeness(reduced(tones, 2)), _likeness(np.sign(detail[..., ::2, ::2]))
+    broad, fine = (
+        _autocorrelation(reduced(tones, 2)),
+        _autocorrelation(np.sign(detail[..., ::2, ::2])),
+    )
     return max(0.0, min(broad, (broad + fine) / 2))
 
 
-def _likeness(copies: np.ndarray) -> float:
+def _autocorrelation(copies: np.ndarray) -> float:
     """Of copies (up, across, rows, columns), without the lines and bands that are meant to stay."""
     copies = copies - copies.mean((0, 2), keepdims=True) - copies.mean((1, 3), keepdims=True)
     found = [correlation(copies[j:, i:], copies[: SAMPLES - j, : SAMPLES - i]) for i, j in _SHIFTS]

@@ -77,9 +77,9 @@ def find_coursings(views: list[View]) -> list[Coursing]:
     for view in views:
         beds, (along, across) = find_beds(view.lines, view.wraps[1]), view.wraps
         if not across and _ends_on_joint(
-            closed := find_beds(view.lines, True), beds, view.edges.shape[0]
+            periodic := find_beds(view.lines, True), beds, view.edges.shape[0]
         ):
-            beds, across = closed, True
+            beds, across = periodic, True
         if len(beds) < (2 if across else 3):
             continue
         even = len(beds) >= _MANY_COURSES and np.ptp(np.diff(beds)) < 0.1 * np.diff(beds).mean()
@@ -118,14 +118,16 @@ def _are_boards(edges: Edges, courses: list[Course]) -> bool:
     return bool(length > BOARD and level > _GRAIN * upright)
 
 
-def _ends_on_joint(closed: np.ndarray, beds: np.ndarray, size: int) -> bool:
+def _ends_on_joint(periodic: np.ndarray, beds: np.ndarray, size: int) -> bool:
     """Whether the border is one more of the same joints, so that the sample tiles after all."""
-    if len(closed) < 3:
+    if len(periodic) < 3:
         return False
-    inner = closed[(closed > 3) & (closed < size - 3)]
-    heights = np.diff(closed, append=closed[0] + size)
+    inner = periodic[(periodic > 3) & (periodic < size - 3)]
+    heights = np.diff(periodic, append=periodic[0] + size)
     agree = len(beds) < len(inner) or np.abs(inner[:, None] - beds).min(axis=1).max(initial=0) < 2
-    return bool(agree and len(inner) < len(closed) and np.ptp(heights) < 0.03 * heights.mean() + 1)
+    return bool(
+        agree and len(inner) < len(periodic) and np.ptp(heights) < 0.03 * heights.mean() + 1
+    )
 
 
 def _have_own_tones(edges: Edges, courses: list[Course]) -> bool:

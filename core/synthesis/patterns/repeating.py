@@ -165,7 +165,7 @@ def _design(cell: Cell, probes: np.ndarray, copies: list[np.ndarray]) -> Design:
 
 
 def _designs(cell: Cell, most: int) -> Iterator[Design]:
-    """With fewer colours first. In a sample that periodic, they must close too."""
+    """With fewer colours first. In a periodic sample, they must be periodic too."""
     lattice = cell.lattice
     sides = np.rint(np.diag(cell.edges.size) @ np.linalg.inv(lattice.basis)).astype(int)
     for colours in range(2, min(most, 4 * _MOST_COLOURS) + 1):

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...base.errors import PatchfieldError
 from ...model.grid import LEVEL, Axis, Grid
+from ..study.allowed_area import AllowedArea
 from ..study.landmarks import landmarks_along, rhythm
 from ..study.paving import Paving, endless_paving, tile_paving
-from ..study.room import Room
 from ..study.study import Study
 
 _STEPS = 3  # of the grid to a sample's length
@@ -51,7 +51,7 @@ def along_paving(
 
 
 def along_pools(
-    study: Study, along: int, paving: Paving, room: Room, rng: np.random.Generator
+    study: Study, along: int, paving: Paving, allowed: AllowedArea, rng: np.random.Generator
 ) -> np.ndarray:
     """As `make_pools`. Each cell's patches come from its own row, and keep any rhythm."""
     lengthwise, crosswise = paving.axes[along], paving.axes[1 - along]
@@ -60,12 +60,12 @@ def along_pools(
     targets = lengthwise.starts[:-1]
     if period:  # a tile that holds no whole number of periods spreads the slip over its cells
         targets = targets * max(1, round(lengthwise.size / period)) * period / lengthwise.size
-    places = room.low[along] + np.arange(room.span[along])
+    places = allowed.low[along] + np.arange(allowed.span[along])
     shifts = places - targets[:, None]
     in_step = np.ones(shifts.shape, bool)
     if wraps and (lattice := study.lattice) and np.abs(lattice.basis[:, along]).max() * length > 1:
-        closed = replace(lattice, basis=lattice.fitted(study.features.size))
-        in_step = _least_nearby(closed.slip(along, shifts), _SLIP)
+        periodic = replace(lattice, basis=lattice.fitted(study.features.size))
+        in_step = _least_nearby(periodic.slip(along, shifts), _SLIP)
     elif period and not wraps:
         in_step = _least_nearby(np.abs((shifts / period + 0.5) % 1 - 0.5), _SLIP)
 
@@ -73,7 +73,7 @@ def along_pools(
     pools = np.empty((crosswise.cells, lengthwise.cells, _POOL, 2), np.int64)
     for row, start in enumerate(crosswise.starts[:-1] % height):
         sources = np.stack([places, np.full_like(places, start)], axis=1)[:, :: -1 if along else 1]
-        if not (clear := room.is_clear(sources)).any():
+        if not (clear := allowed.is_clear(sources)).any():
             raise PatchfieldError("too much of one band is excluded for a patch to fit in it")
         band = landmarks[_covered(crosswise, start, height, len(landmarks))] * wraps
         for column, target in enumerate(targets):

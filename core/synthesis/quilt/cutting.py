@@ -99,8 +99,8 @@ def find_cuts(
 
 
 def lane_count(paving: Paving, softness: tuple[int, int], knots: int) -> int:
-    room = max(axis.overlap - soft for axis, soft in zip(paving.axes, softness, strict=True))
-    return int(np.clip(round(room * (knots - 1) / paving.steps.max()), 1, MAX_LANES))
+    cut_width = max(axis.overlap - soft for axis, soft in zip(paving.axes, softness, strict=True))
+    return int(np.clip(round(cut_width * (knots - 1) / paving.steps.max()), 1, MAX_LANES))
 
 
 @dataclass(frozen=True)
@@ -118,8 +118,8 @@ class CutAxis:
 
     @property
     def across(self) -> np.ndarray:
-        room = self.axis.overlap - self.softness
-        return self.axis.margin + self.softness / 2 + np.linspace(0, room, self.lanes + 1)
+        cut_width = self.axis.overlap - self.softness
+        return self.axis.margin + self.softness / 2 + np.linspace(0, cut_width, self.lanes + 1)
 
     def along(self, first: int, last: int) -> np.ndarray:
         return np.arange(first, last + 1) * self.spacing

@@ -28,7 +28,7 @@ def step_cost(squares: float, visibility: float) -> np.int32:
 def advance(
     totals: np.ndarray, costs: np.ndarray, came_from: np.ndarray, spare: np.ndarray
 ) -> None:
-    """Lengthen the cheapest paths by one knot. `spare` is working room, with one more row than `totals`."""
+    """Lengthen the cheapest paths by one knot. `spare` is scratch space, with one more row than `totals`."""
     lanes, count = totals.shape
     for lane in range(lanes):
         for n in range(count):

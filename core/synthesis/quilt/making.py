@@ -12,11 +12,11 @@ import numpy as np
 from ...base.parallel import together
 from ...base.progress import Progress, part
 from ...model.grid import Grid
+from ..study.allowed_area import AllowedArea, allowed_area_for
 from ..study.defaults import against_ledges, choose_softness
 from ..study.features import Features
 from ..study.lattice import Lattice
 from ..study.paving import Paving
-from ..study.room import Room, room_for
 from .cutting import Tracer, find_cuts, knot_count
 from .exact_search import choose_patches
 from .matching import match_pools
@@ -25,7 +25,7 @@ from .pools import make_footprints, make_pools
 from .refining import refine_sources
 from .tree_search import POINTS, TreeSearch
 
-PoolMaker = Callable[[Paving, Room, np.random.Generator], np.ndarray]
+PoolMaker = Callable[[Paving, AllowedArea, np.random.Generator], np.ndarray]
 
 _IN_STEP = 8  # a lattice leaves each cell so many times fewer patches to choose from
 
@@ -46,7 +46,7 @@ def make_grid(
 ) -> Grid:
     """`pools` says where each cell's patches may come from. A smaller `pool_size` is quicker."""
     across, up = paving.axes
-    room = room_for(features, paving.axes)
+    allowed = allowed_area_for(features, paving.axes)
     if feather:
         softness = softness or (across.overlap, up.overlap)
     else:
@@ -54,7 +54,7 @@ def make_grid(
         if lattice is None:  # patches in step with a lattice are level already
             features = against_ledges(features, softness)
     # A lattice leaves each cell so few patches that a tree has nothing to save.
-    given = (features, paving, room, variety, rng, progress)
+    given = (features, paving, allowed, variety, rng, progress)
     if tree and lattice is None and pools is None:
         choose = partial(_choose_by_tree, *given)
     else:
@@ -74,18 +74,20 @@ def make_grid(
 def _choose_by_tree(
     features: Features,
     paving: Paving,
-    room: Room,
+    allowed: AllowedArea,
     variety: float,
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
-    sources = TreeSearch(features, paving, room, rng).choose(variety, rng, part(progress, 0, 0.55))
+    sources = TreeSearch(features, paving, allowed, rng).choose(
+        variety, rng, part(progress, 0, 0.55)
+    )
     refine_sources(
         sources,
         POINTS,
         features,
         paving,
-        room,
+        allowed,
         Overlaps(features, paving),
         part(progress, 0.55, 0.65),
     )
@@ -95,7 +97,7 @@ def _choose_by_tree(
 def _choose_sources(
     features: Features,
     paving: Paving,
-    room: Room,
+    allowed: AllowedArea,
     variety: float,
     rng: np.random.Generator,
     progress: Progress,
@@ -109,10 +111,10 @@ def _choose_sources(
         probes, pool_size = pool_size, pool_size // _IN_STEP if lattice else pool_size
     maker = own_pools or partial(make_pools, features, lattice, size=pool_size)
     pools, overlaps = together(
-        partial(maker, paving, room, rng), partial(Overlaps, features, paving, probes)
+        partial(maker, paving, allowed, rng), partial(Overlaps, features, paving, probes)
     )
     errors = match_pools(features, paving, overlaps, pools, part(progress, 0, 0.4))
-    footprints = make_footprints(pools, features, paving, room)
+    footprints = make_footprints(pools, features, paving, allowed)
     picks = choose_patches(
         paving, errors, footprints, pools / features.size, variety, rng, part(progress, 0.4, 0.55)
     )
@@ -120,7 +122,7 @@ def _choose_sources(
     sources = pools[rows % pools.shape[0], columns % pools.shape[1], picks]
     if lattice is None and own_pools is None:  # the others' patches must stay where they are
         step = part(progress, 0.55, 0.65)
-        refine_sources(sources, pools.shape[2], features, paving, room, overlaps, step)
+        refine_sources(sources, pools.shape[2], features, paving, allowed, overlaps, step)
     return sources
 
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
+from ..study.allowed_area import AllowedArea
 from ..study.features import Features
 from ..study.lattice import Lattice, Phases
 from ..study.paving import Paving
-from ..study.room import Room
 
 GROUP = 4  # a pool holds whole groups of so many patches, which `matching` compares at once
 _POOL = 2048  # the errors of all pairs then take 64 MB
@@ -27,17 +27,17 @@ def make_pools(
     features: Features,
     lattice: Lattice | None,
     paving: Paving,
-    room: Room,
+    allowed: AllowedArea,
     rng: np.random.Generator,
     size: int | None = None,
 ) -> np.ndarray:
     """Sources as int64 (rows, columns, pool, 2); rows and columns are 1 if all cells share a pool."""
-    low, span = room.low, room.span
+    low, span = allowed.low, allowed.span
     if lattice is None:
         count = min(size or _POOL, -(-int(span.prod()) // GROUP) * GROUP)
         if features.excluded is not None:
             fractions = (np.arange(count) + rng.random(count)) / count
-            return room.clear_sources(rng.permutation(fractions))[None, None]
+            return allowed.clear_sources(rng.permutation(fractions))[None, None]
         return (low + (_spread(count, rng) * span).astype(np.int64))[None, None]
 
     across, up = paving.axes
@@ -50,10 +50,10 @@ def make_pools(
         * GROUP
     )
     phases = Phases(lattice, features.size, across.before + across.after)
-    # Start beyond the room as well, so that places at its rim are found as often as the rest.
+    # Start beyond the allowed area as well, so that places at its rim are found as often as the rest.
     rim = np.minimum(np.abs(np.linalg.pinv(lattice.basis)).sum(axis=1) / 2, span)
     rim[list(features.wraps)] = 0
-    clear = min(span.prod(), room.clear.sum() * room.scale**2)
+    clear = min(span.prod(), allowed.clear.sum() * allowed.scale**2)
     tries = math.ceil(_SPARE_TRIES * count * min((span + 2 * rim).prod() / clear, _MOST_TRIES))
     pools = np.empty((len(points), count, 2), np.int64)
     for start in range(0, len(points), _BATCH):
@@ -65,18 +65,18 @@ def make_pools(
         sources += rng.normal(0, phases.bend, sources.shape)
         sources = np.rint(sources).astype(np.int64).reshape(len(batch), tries, 2)
         sources = np.where(features.wraps, sources % features.size, sources)
-        pools[start : start + _BATCH] = _inside(sources, room, count, rng)
+        pools[start : start + _BATCH] = _inside(sources, allowed, count, rng)
     return pools.reshape(up.cells, across.cells, count, 2)
 
 
 def make_footprints(
-    pools: np.ndarray, features: Features, paving: Paving, room: Room
+    pools: np.ndarray, features: Features, paving: Paving, allowed: AllowedArea
 ) -> np.ndarray:
     """For each axis, how much of each stripe of the sample a patch shows.
 
     Returns float32 (rows, columns, 2, stripes, pool). The product of the two is a patch's footprint.
     """
-    low, span = room.low, room.span
+    low, span = allowed.low, allowed.span
     shares = []
     for axis, step in enumerate(paving.steps):
         side = features.size[axis]
@@ -100,12 +100,14 @@ def _spread(count: int, rng: np.random.Generator) -> np.ndarray:
     return rng.permutation(points % 1)
 
 
-def _inside(sources: np.ndarray, room: Room, count: int, rng: np.random.Generator) -> np.ndarray:
-    """From each row, `count` sources that lie inside the room, or the nearest if none does."""
-    clipped = room.clipped(sources)
+def _inside(
+    sources: np.ndarray, allowed: AllowedArea, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """From each row, `count` sources that lie inside the allowed area, or the nearest if none does."""
+    clipped = allowed.clipped(sources)
     outside = np.abs(sources - clipped).sum(axis=2)
-    if (blocked := ~room.is_clear(clipped)).any():
-        clipped[blocked], outside[blocked] = room.clear_sources(rng.random(blocked.sum())), 2**31
+    if (blocked := ~allowed.is_clear(clipped)).any():
+        clipped[blocked], outside[blocked] = allowed.clear_sources(rng.random(blocked.sum())), 2**31
     order = np.argsort(outside, axis=1, kind="stable")
     usable = (outside == outside.min(axis=1, keepdims=True)).sum(axis=1, keepdims=True)
     chosen = np.take_along_axis(order, np.arange(count) % usable, axis=1)

@@ -9,9 +9,9 @@ import numpy as np
 from ...base.parallel import kernel, run_ranges
 from ...base.progress import Progress
 from ...base.steps import kernel_step
+from ..study.allowed_area import AllowedArea
 from ..study.features import Features
 from ..study.paving import Paving
-from ..study.room import Room
 from .cells import ABOVE, BELOW, LEFT, RIGHT, SIDES
 from .overlaps import Overlaps, mismatch
 
@@ -31,7 +31,7 @@ class _Bounds(NamedTuple):
     low: np.ndarray
     high: np.ndarray
     wrap: np.ndarray  # the sample's size along each axis that tiles, and otherwise 0
-    clear: np.ndarray  # as in `Room`
+    clear: np.ndarray  # as in `AllowedArea`
 
 
 class _Probes(NamedTuple):
@@ -50,20 +50,20 @@ def refine_sources(
     pool_size: int,
     features: Features,
     paving: Paving,
-    room: Room,
+    allowed: AllowedArea,
     overlaps: Overlaps,
     progress: Progress,
 ) -> None:
     """Move sources in place. Those that several blocks share stay where they are."""
-    spacing = math.sqrt(room.clear.sum() / pool_size)
+    spacing = math.sqrt(allowed.clear.sum() / pool_size)
     moves = [features.scale * round(spacing / part) for part in _MOVES if spacing > part / 2]
     own_neighbour = min(axis.cells for axis in paving.axes) == 1
     if not moves or own_neighbour:
         return
     periodic = paving.colors == 1
     grid = _Grid(sources, periodic, *(np.diff(axis.starts) for axis in paving.axes))
-    low, span = room.low.astype(np.int64), room.span
-    bounds = _Bounds(low, low + span - 1, features.wrap, room.clear)
+    low, span = allowed.low.astype(np.int64), allowed.span
+    bounds = _Bounds(low, low + span - 1, features.wrap, allowed.clear)
     across, up = (probes[::2].copy() for probes in overlaps.probes)  # half are enough to slide by
     probes = _Probes(overlaps.texels, across, up, overlaps.corner, overlaps.stride, overlaps.scale)
     task = partial(_refine, grid, bounds, probes, np.array(moves, np.int64))

@@ -11,10 +11,10 @@ import numpy as np
 
 from ...base.parallel import kernel, run_ranges
 from ...base.progress import Progress
+from ..study.allowed_area import AllowedArea
 from ..study.features import Features
 from ..study.paving import Paving
 from ..study.reuse import LEAST_ERROR
-from ..study.room import Room
 from .cells import SIDES, UNSET, Cell
 from .corner_tiles import fill_blocks
 from .kd_tree import Barred, Points, Tree, build_tree, nearest
@@ -47,9 +47,9 @@ class _Wave(NamedTuple):
 
 class TreeSearch:
     def __init__(
-        self, features: Features, paving: Paving, room: Room, rng: np.random.Generator
+        self, features: Features, paving: Paving, allowed: AllowedArea, rng: np.random.Generator
     ) -> None:
-        self.sources = make_pools(features, None, paving, room, rng, POINTS)[0, 0]
+        self.sources = make_pools(features, None, paving, allowed, rng, POINTS)[0, 0]
         self.coarse, self.fine = (
             _Borders(features, paving, self.sources, n) for n in (_TREE_PROBES, _FINE_PROBES)
         )

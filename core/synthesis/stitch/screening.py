@@ -35,7 +35,7 @@ def read_rim(window: Window, disc: Disc, features: MeshFeatures, owner: int) -> 
     nodes, places, spacing = window
     frames, side = features.frames, len(nodes)
     most = min(_PROBES, _PROBES_A_SIDE * side)
-    texels, spots = np.empty(most, np.uint64), np.empty((most, 2), np.int64)
+    texels, probe_places = np.empty(most, np.uint64), np.empty((most, 2), np.int64)
     known = np.empty((_NEIGHBOURS, 2), np.int64)
     count = patches = 0
     for node in disc.probes:
@@ -44,7 +44,7 @@ def read_rim(window: Window, disc: Disc, features: MeshFeatures, owner: int) -> 
             continue
         if nodes[j, i, STATE] == LOCKED and node % _LOCKED_PROBES:
             continue
-        spots[count, 0], spots[count, 1] = places[0, i], places[1, j]
+        probe_places[count, 0], probe_places[count, 1] = places[0, i], places[1, j]
         texels[count] = shown(nodes, frames, spacing, j, i, places[0, i], places[1, j])
         x, y = np.int64(nodes[j, i, SHIFT_X]), np.int64(nodes[j, i, SHIFT_Y])
         if patches < len(known) and not _any_within(known[:patches], x, y, 0):
@@ -52,7 +52,7 @@ def read_rim(window: Window, disc: Disc, features: MeshFeatures, owner: int) -> 
         count += 1
         if count == most:
             break
-    return Rim(owner, spots[:count], texels[:count], known[:patches])
+    return Rim(owner, probe_places[:count], texels[:count], known[:patches])
 
 
 @kernel_step

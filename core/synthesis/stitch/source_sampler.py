@@ -9,11 +9,11 @@ import numpy as np
 
 from ...model.field import Field
 from ...model.sample import Sample
+from ..study.allowed_area import AllowedArea
 from ..study.defaults import check_sizes
 from ..study.features import Features, make_features
 from ..study.lattice import Phases
 from ..study.reuse import reuse_penalty, use_at, use_counts
-from ..study.room import Room
 from ..study.study import study_features
 
 _FAIR_SHARE = 0.08  # of the texels that may be copied, as places where a patch fits
@@ -38,7 +38,7 @@ class SourceSampler:
         features = make_features(sample)
         self.tiles = features.wraps
         self.study = study_features(replace(features, wraps=(False, False)), patch, overlap)
-        self._rooms: dict[int, tuple[Room, np.ndarray]] = {}
+        self._allowed_areas: dict[int, tuple[AllowedArea, np.ndarray]] = {}
 
     @property
     def features(self) -> Features:
@@ -64,24 +64,29 @@ class SourceSampler:
         detail = fine - broad
         return 0.5 - 0.5 * np.tanh(detail / (detail.std() + 1e-6))
 
-    def room(self, reach: int) -> tuple[Room, np.ndarray]:
+    def allowed_area(self, reach: int) -> tuple[AllowedArea, np.ndarray]:
         """For patches that reach this far; and its clear feature texels, as flat indices."""
-        if reach not in self._rooms:
-            if len(self._rooms) > 8:
-                self._rooms.clear()
-            room = Room.of(self.features, (reach, reach), (reach + 1, reach + 1))
-            fits = (room.span > 0).all()
-            self._rooms[reach] = room, np.flatnonzero(room.clear) if fits else np.empty(0, int)
-        return self._rooms[reach]
+        if reach not in self._allowed_areas:
+            if len(self._allowed_areas) > 8:
+                self._allowed_areas.clear()
+            allowed = AllowedArea.of(self.features, (reach, reach), (reach + 1, reach + 1))
+            fits = (allowed.span > 0).all()
+            self._allowed_areas[reach] = (
+                allowed,
+                np.flatnonzero(allowed.clear) if fits else np.empty(0, int),
+            )
+        return self._allowed_areas[reach]
 
-    def has_room(self, reach: int, *, fair: bool) -> bool:
+    def can_fit(self, reach: int, *, fair: bool) -> bool:
         excluded = self.features.excluded
         usable = self.features.planes[0].size if excluded is None else np.count_nonzero(~excluded)
-        return bool(len(self.room(reach)[1]) > fair * _FAIR_SHARE * usable)
+        return bool(len(self.allowed_area(reach)[1]) > fair * _FAIR_SHARE * usable)
 
     def holds(self, source: np.ndarray, reach: int) -> bool:
-        room, clear = self.room(reach)
-        return bool(len(clear) and (room.clipped(source) == source).all() and room.is_clear(source))
+        allowed, clear = self.allowed_area(reach)
+        return bool(
+            len(clear) and (allowed.clipped(source) == source).all() and allowed.is_clear(source)
+        )
 
     def slide(self, radius: int, *, in_place: bool) -> int:
         """How far a source may be refined. A lattice has placed it nearly to the texel already."""
@@ -106,9 +111,9 @@ class SourceSampler:
 
         They are in step with a lattice fitted to `period`; or, without one, with the sample itself.
         """
-        room, clear = self.room(reach)
-        y, x = np.divmod(rng.choice(clear, (len(centres), count)), room.clear.shape[1])
-        sources = room.clipped(np.stack([x, y], axis=-1) * room.scale)
+        allowed, clear = self.allowed_area(reach)
+        y, x = np.divmod(rng.choice(clear, (len(centres), count)), allowed.clear.shape[1])
+        sources = allowed.clipped(np.stack([x, y], axis=-1) * allowed.scale)
         lattice = self.study.lattice
         if lattice is None or self.phases is None:
             return sources, np.ones(sources.shape[:2])
@@ -124,16 +129,16 @@ class SourceSampler:
                 -1, count
             )
         moved = np.rint(moved).astype(np.int64).reshape(sources.shape)
-        clipped = room.clipped(moved)
-        usable = (moved == clipped).all(axis=2) & room.is_clear(clipped)
+        clipped = allowed.clipped(moved)
+        usable = (moved == clipped).all(axis=2) & allowed.is_clear(clipped)
         return np.where(usable[..., None], moved, sources), np.where(usable, penalties, OUT_OF_STEP)
 
     def pairs(self) -> np.ndarray:
         """(count, 2, 2): pairs of places that patches might bring together."""
         rng = np.random.default_rng(0)
-        if not self.has_room(1, fair=False):
+        if not self.can_fit(1, fair=False):
             return np.zeros((1, 2, 2), np.int64)
-        first = self.room(1)[0].clear_sources(rng.random(_PAIRS))
+        first = self.allowed_area(1)[0].clear_sources(rng.random(_PAIRS))
         return np.stack([first, self.offer(first, 1, 1, None, rng)[0][:, 0]], axis=1)
 
     def overuse(self, used: np.ndarray, sources: np.ndarray, radius: int) -> np.ndarray:

@@ -32,7 +32,7 @@ _LEAST_RINGS = 5  # in a patch's radius, or a cut has no room
 _PERIOD_SAMPLES = 2.5
 _USUAL_PERIOD, _MOST_SAMPLES = 2048, 8  # a small sample gets more
 _LARGE_PERIOD, _LEAST_SAMPLES = 8192, 1.5  # and a large one fewer
-_LATTICE_ROOM = 1.2  # `whole_periods` only shortens
+_LATTICE_MARGIN = 1.2  # `whole_periods` only shortens
 
 _BLOB_FALLOFF = 2.4  # the power by which finer waves fade; less frays a blob's outline
 _START_GROWTH = (
@@ -51,7 +51,7 @@ def choose_period(sampler: SourceSampler) -> tuple[int, int]:
     )
     if sampler.study.lattice is None:
         return period, period
-    return whole_periods(round(_LATTICE_ROOM * period), sampler.study.lattice)
+    return whole_periods(round(_LATTICE_MARGIN * period), sampler.study.lattice)
 
 
 def choose_spacing(period: tuple[int, int], sampler: SourceSampler, radius: float) -> int:

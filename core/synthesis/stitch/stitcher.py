@@ -58,7 +58,7 @@ class Stitcher:
         """Each node's part of the energy: of seams, bends and holes, and of showing the wrong sample."""
         field = self.field
         rows, columns = field.owners.shape
-        costs = np.empty((rows + 1, columns + 1))  # one more, for the edges that close the period
+        costs = np.empty((rows + 1, columns + 1))  # one more, for the edges where the period wraps
         measure(costs, read_window(self.mesh, 0, 0, columns + 1, rows + 1), self.features)
         costs = np.roll(costs[:-1, :-1], (-((rows + 1) // 2), -((columns + 1) // 2)), (0, 1))
         return costs + self.owner_costs * (field.owners != self.wanted)
@@ -69,7 +69,7 @@ class Stitcher:
         for fair in (True, False):
             rings = largest
             while rings >= MIN_RADIUS:
-                if self.samplers[owner].has_room(self._reach(rings, owner, bend), fair=fair):
+                if self.samplers[owner].can_fit(self._reach(rings, owner, bend), fair=fair):
                     return rings
                 rings -= max(1, rings // 10)
         return 0

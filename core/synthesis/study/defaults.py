@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import PatchfieldError, whole_number
+from .allowed_area import AllowedArea
 from .features import Features
 from .lattice import Lattice
 from .paving import Paving
-from .room import Room
 
 MIN_SIDE = 16
 MIN_PATCH = 4
@@ -78,7 +78,10 @@ def _between_exclusions(features: Features, patch: int, least: int) -> int:
     """Shrink the patch until it has a fair choice of places that are clear."""
     while features.excluded is not None and patch > least:
         reach = (patch // 2, patch // 2)
-        if Room.of(features, reach, reach).clear.sum() >= _CLEAR_SHARE * (~features.excluded).sum():
+        if (
+            AllowedArea.of(features, reach, reach).clear.sum()
+            >= _CLEAR_SHARE * (~features.excluded).sum()
+        ):
             break
         patch = max(least, int(0.9 * patch))
     return patch
@@ -88,10 +91,10 @@ def _patch_share(features: Features, lattice: Lattice | None) -> float:
     broad = _energy(features.blurred(features.planes[:1], min(features.size) / _BROAD_BLUR))
     share = float(np.interp(broad, _BROAD_ENERGIES, (LARGEST_PATCH, BROAD_PATCH)))
     while lattice and len(lattice.basis) == 2 and share > _SMALLEST_PATCH:
-        room = np.where(
+        span = np.where(
             features.wraps, features.size, np.subtract(features.size, share * min(features.size))
         )
-        if room.prod() * abs(np.linalg.det(lattice.basis)) >= _LATTICE_PLACES:
+        if span.prod() * abs(np.linalg.det(lattice.basis)) >= _LATTICE_PLACES:
             break
         share -= 0.02
     return share

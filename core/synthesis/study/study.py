@@ -7,7 +7,7 @@ from .defaults import check_sizes, choose_sizes, has_detail
 from .features import Features, make_features
 from .lattice import Lattice, find_lattice
 
-_CLOSES = 0.06  # cycles that a lattice may be out of step across a sample that tiles
+_PERIODIC_SLIP = 0.06  # cycles that a lattice may be out of step across a sample that tiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,7 +16,9 @@ class Study:
     lattice: Lattice | None
     patch: int
     overlaps: tuple[int, int]
-    tiles: tuple[bool, bool]  # whether its borders match, even if its lattice does not close
+    tiles: tuple[
+        bool, bool
+    ]  # whether its borders match, even if its lattice is not periodic over it
     given_patch: int | None = None  # the user's own, if any
 
 
@@ -28,9 +30,10 @@ def study_sample(sample: Sample, patch: int | None, overlap: int | None, *, lab:
 def study_features(features: Features, patch: int | None, overlap: int | None) -> Study:
     tiles = features.wraps
     if lattice := find_lattice(features):
-        # A sample whose edges happen to match does not tile unless its lattice closes too.
+        # A sample whose edges happen to match does not tile unless its lattice is periodic over it too.
         across, up = (
-            features.wraps[a] and bool(lattice.slip(a, features.size[a]) < _CLOSES) for a in (0, 1)
+            features.wraps[a] and bool(lattice.slip(a, features.size[a]) < _PERIODIC_SLIP)
+            for a in (0, 1)
         )
         features = replace(features, wraps=(across, up))
     return Study(features, lattice, *choose_sizes(features, lattice, patch, overlap), tiles, patch)

@@ -11,7 +11,7 @@ from .features import Features
 
 
 @dataclass(frozen=True, eq=False)
-class Room:
+class AllowedArea:
     low: np.ndarray  # the first source whose patch is inside the sample, as x, y
     span: np.ndarray  # how many are
     clear: np.ndarray  # bool for each feature texel: a patch there is inside and clear
@@ -51,10 +51,10 @@ class Room:
         return self.clipped(np.stack([x, y], axis=-1) * self.scale)
 
 
-def room_for(features: Features, axes: tuple[Axis, Axis]) -> Room:
+def allowed_area_for(features: Features, axes: tuple[Axis, Axis]) -> AllowedArea:
     """For the patches of a grid."""
     across, up = axes
-    room = Room.of(features, (across.before, up.before), (across.after, up.after))
-    if (room.span < 1).any() or not room.clear.any():
+    allowed = AllowedArea.of(features, (across.before, up.before), (across.after, up.after))
+    if (allowed.span < 1).any() or not allowed.clear.any():
         raise PatchfieldError("too much is excluded for a patch of this size to fit")
-    return room
+    return allowed

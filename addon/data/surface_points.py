@@ -23,7 +23,7 @@ _NEAR = 1e-5  # of a distance: more than float32 loses over it
 
 
 @dataclass(frozen=True)
-class Spot:
+class SurfacePoint:
     """Good until the scene changes."""
 
     name: str  # the object's
@@ -67,25 +67,25 @@ def ray_through(context: Context, point: tuple[float, float]) -> Ray:
     return view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view)
 
 
-def spot_on(target: Object, graph: Depsgraph, ray: Ray) -> Spot | None:
+def surface_point_on(target: Object, graph: Depsgraph, ray: Ray) -> SurfacePoint | None:
     """On one mesh after its modifiers, whatever stands before it."""
     evaluated = target.evaluated_get(graph)
-    return _spot(evaluated, evaluated.matrix_world, _number_of(target.name), ray)
+    return _ray_cast(evaluated, evaluated.matrix_world, _number_of(target.name), ray)
 
 
-def first_spot(context: Context, ray: Ray) -> Spot | None:
+def first_surface_point(context: Context, ray: Ray) -> SurfacePoint | None:
     """On whatever is seen first. That may be an instance, and is never a wire or a hidden object."""
-    spots = filter(None, (_first_in_scene(context, ray), *_on_curves(context, ray)))
-    return min(spots, key=lambda spot: (spot.matrix @ spot.place - ray[0]).length, default=None)
+    points = filter(None, (_first_in_scene(context, ray), *_on_curves(context, ray)))
+    return min(points, key=lambda point: (point.matrix @ point.place - ray[0]).length, default=None)
 
 
-def _on_curves(context: Context, ray: Ray) -> Iterator[Spot | None]:
+def _on_curves(context: Context, ray: Ray) -> Iterator[SurfacePoint | None]:
     """In Blender 4.2, the scene's own ray passes through curves and text."""
     for instance in context.evaluated_depsgraph_get().object_instances:
         owner = instance.parent and instance.parent.original
         if owner and owner.type in ("CURVE", "FONT", "SURFACE") and _is_solid(context, owner):
             number = instance.random_id & _WORD
-            yield _spot(present(instance.object), instance.matrix_world, number, ray)
+            yield _ray_cast(present(instance.object), instance.matrix_world, number, ray)
 
 
 def _is_solid(context: Context, target: Object) -> bool:
@@ -93,44 +93,44 @@ def _is_solid(context: Context, target: Object) -> bool:
     return target.display_type not in ("WIRE", "BOUNDS") and target.visible_get(viewport=view)
 
 
-def _first_in_scene(context: Context, ray: Ray) -> Spot | None:
+def _first_in_scene(context: Context, ray: Ray) -> SurfacePoint | None:
     graph, origin, direction = context.evaluated_depsgraph_get(), ray[0], ray[1].normalized()
     while True:
         hit, place, _, _, target, matrix = present(context.scene).ray_cast(graph, origin, direction)
         if not hit:
             return None
         margin = _NEAR * (1 + place.length + (place - origin).length)
-        if spot := _seen(
+        if point := _seen(
             context, present(target.original), matrix, (origin, direction), place, margin
         ):
-            return spot
+            return point
         origin = place + direction * margin
 
 
 def _seen(
     context: Context, target: Object, matrix: Matrix, ray: Ray, place: Vector, margin: float
-) -> Spot | None:
+) -> SurfacePoint | None:
     """Blender does not say whether it hit the object or an instance, so each is tried."""
     graph = context.evaluated_depsgraph_get()
 
-    def shows(owner: Object, spot: Spot | None) -> bool:
+    def shows(owner: Object, point: SurfacePoint | None) -> bool:
         return (
-            spot is not None
-            and (spot.matrix @ spot.place - place).length <= margin
+            point is not None
+            and (point.matrix @ point.place - place).length <= margin
             and _is_solid(context, owner)
         )
 
-    if target.visible_get() and shows(target, spot := spot_on(target, graph, ray)):
-        return spot
+    if target.visible_get() and shows(target, point := surface_point_on(target, graph, ray)):
+        return point
     for instance in graph.object_instances:
         if instance.is_instance and instance.matrix_world == matrix:
             shown, owner = present(instance.object), present(present(instance.parent).original)
-            if shows(owner, spot := _spot(shown, matrix, instance.random_id & _WORD, ray)):
-                return spot
+            if shows(owner, point := _ray_cast(shown, matrix, instance.random_id & _WORD, ray)):
+                return point
     return None
 
 
-def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | None:
+def _ray_cast(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> SurfacePoint | None:
     if evaluated.type != "MESH" or not len((mesh := mesh_of(evaluated)).polygons):
         return None
     inward = matrix.inverted_safe()
@@ -152,7 +152,7 @@ def _spot(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Spot | No
         uvs[""] = uvs[rendered.name]
     slots = evaluated.material_slots
     material: Any = slots and slots[min(triangle.material_index, len(slots) - 1)].material
-    return Spot(
+    return SurfacePoint(
         name=evaluated.name,
         material=material.original if material else None,
         matrix=matrix.copy(),
