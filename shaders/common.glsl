@@ -14,7 +14,7 @@ struct PfTaps {
     vec4 weights;
     vec2 over;       // a patch above those four,
     float cover;     // and how much it shows
-    float rotation;      // of normals, in radians
+    float rotation;  // of normals, in radians
     mat2 axes;       // from a step on the surface to one in the maps, which a unit may rotate or mirror
     float gain;      // of the colour
 };

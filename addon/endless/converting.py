@@ -28,9 +28,7 @@ from .limits import lookup_count
 from .reading import COPIES_DIFFER, SEED, build_endless_group
 from .survey import Address, TextureSet
 
-_ADDED = (
-    "patchfield_added"  # on the node that gives UVs to an Endless node whose images had no link
-)
+_ADDED = "patchfield_added"  # on the node that gives UVs to an Endless node, if no link did
 _WIDTH, _GAP = 240, 40
 
 

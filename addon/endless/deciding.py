@@ -14,7 +14,7 @@ from ..data.texture_cache import is_crowded
 from ..jobs.inputs import from_images
 from .converting import Lookups, convert, node_at, switch
 from .layout import Layout
-from .limits import HAS_LARGE_STACK, STACK_FULL, fit
+from .limits import ALL_LOOKUPS_FIT, STACK_FULL, fit
 from .settings import endless_of, is_local
 from .surfaces import Surface
 from .survey import TextureSet, survey
@@ -122,7 +122,7 @@ class Decision:
             self._notes += [self._reasons[images] for images in kept if images in self._reasons]
             self._notes += [note for _, result in self._made for note in result["notes"]]
             self._notes += [f"Others use the group {n}, so it has its own copy" for n in copied]
-            if HAS_LARGE_STACK and is_crowded(material):
+            if ALL_LOOKUPS_FIT and is_crowded(material):
                 self._notes.append(
                     "It has too many textures for the Texture Cache of Cycles, and may render "
                     "black if you generate one"

@@ -74,7 +74,7 @@ def _hidden(islands: Islands) -> np.ndarray:
 
 
 def _period(islands: Islands, axis: int) -> int:
-    """The longest that hides the seams which plain tiling hides, but for a few. 0 is no period."""
+    """The longest that hides all but a few of the seams which plain tiling hides. 0 is no period."""
     whole, hidden = np.rint(islands.jumps[:, :1]), _hidden(islands)
     jumps, numbers = np.unique(np.abs(whole[hidden, 0, axis]).astype(np.int64), return_inverse=True)
     lengths = np.bincount(numbers, islands.lengths[hidden], len(jumps)) * (jumps > 0)

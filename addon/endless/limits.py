@@ -9,13 +9,13 @@ from .survey import TextureSet
 
 _MOST, _MOST_WITH_HEIGHT = 3, 1
 _SIDES = 3  # of a Box projection with a Blend
-HAS_LARGE_STACK = bpy.app.version >= (5, 2)
+ALL_LOOKUPS_FIT = bpy.app.version >= (5, 2)
 STACK_FULL = "before Blender 5.2, Cycles has no room for another endless texture in this material"
 
 
 def fit(sets: list[TextureSet]) -> list[TextureSet]:
     """Those that fit, the largest first. Where there is no room for a Blend, it turns `blends` off."""
-    if HAS_LARGE_STACK:
+    if ALL_LOOKUPS_FIT:
         return sets
     kept: list[TextureSet] = []
     blending = [images for images in sets if images.blends]

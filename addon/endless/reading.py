@@ -15,7 +15,7 @@ from ..nodes.graph import NOTHING, Graph, Operand, Value, clamp, dot, floor, mat
 from ..nodes.maps import read_maps
 from ..nodes.one_tap import EXACT, EXACT_TEXT, call_lookup, drawing
 from ..nodes.units_lookup import ORIENTATION_X, ORIENTATION_Y
-from .limits import HAS_LARGE_STACK
+from .limits import ALL_LOOKUPS_FIT
 from .survey import TextureSet, Use
 
 SEED, COPIES_DIFFER = "Seed", "Copies Differ"
@@ -60,7 +60,7 @@ def build_endless_group(
         for label in (original.color, original.alpha)
         if images.uses[node.image.name_full].is_height
     }
-    graph.tree[TIED] = tied = HAS_LARGE_STACK and not alone
+    graph.tree[TIED] = tied = ALL_LOOKUPS_FIT and not alone
     totals: dict[str, Value] = {}
     for place, weight in sides:
         position = place * (*size, 0)

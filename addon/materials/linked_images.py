@@ -104,9 +104,7 @@ def _precedence(use: _Use) -> tuple[bool, bool]:
 
 def _take(wiring: Wiring, use: _Use) -> None:
     image, found, part = use.image, use.effect, use.effect.part
-    if (
-        part.role in COLOR_ROLES and part.inverted
-    ):  # a negative is the artist's choice, not a convention
+    if part.role in COLOR_ROLES and part.inverted:  # a negative is meant, not a convention
         found, part = replace(found, exact=False), replace(part, inverted=False)
     if part.role == "normal":
         wiring.flips_red = found.flips_red

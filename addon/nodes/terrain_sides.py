@@ -5,7 +5,7 @@ from typing import NamedTuple
 from .graph import Operand, Value, dot, math, multiply_add
 from .one_tap import Drawing
 
-_DITHER = 0.12  # of a normal's component: sides that face alike are left out alternately
+_DITHER = 0.12  # of a normal's component: sides that face alike are each left out at times
 
 
 class Side(NamedTuple):

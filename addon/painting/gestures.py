@@ -111,9 +111,8 @@ class Drag:
         texel, zoom = view.texel_at(point), view.zoom_at(point)
         self.target = None if texel is None else [int(v) for v in texel]
         self._overlay.ring(point, self._radius * zoom)
-        free = (
-            self.collect_preview() and not edit_queue.is_busy()
-        )  # an earlier drop may still be at work
+        # An earlier drop may still be at work.
+        free = self.collect_preview() and not edit_queue.is_busy()
         if free and self.target is not None and self.target != self._asked:
             job, self._asked = Job(), self.target
             try:

@@ -358,9 +358,9 @@ def test_two_sets_with_heights_never_overflow_cycles(maps, capfd):
     bpy.ops.patchfield.make_endless()
     assert picture().mean() > 0.02
     assert "SVM" not in "".join(capfd.readouterr())
-    has_large_stack = bpy.app.version >= (5, 2)
-    assert len(endless_nodes(material)) == 1 + has_large_stack
-    assert any("no room" in line for line in report()) != has_large_stack
+    all_lookups_fit = bpy.app.version >= (5, 2)
+    assert len(endless_nodes(material)) == 1 + all_lookups_fit
+    assert any("no room" in line for line in report()) != all_lookups_fit
 
 
 needs_cache = pytest.mark.skipif(bpy.app.version < (5, 2), reason="the texture cache came in 5.2")

@@ -54,7 +54,7 @@ def hexagons(width=210, height=180, columns=4, rows=4):
 
 @cache
 def units_recipe(kind):
-    """`slabs` has all eight orientations, rims and tones; `planks` a large tile; `tile` a period and joints."""
+    """`slabs` has all orientations, rims and tones; `planks` a large tile; `tile` a period and joints."""
     if kind == "slabs":
         return synthesize(floor_sample(grid(160, 3, 3), joints=False), "units", tone=0.5)
     if kind == "tile":

@@ -138,7 +138,7 @@ def _spread(slides: Slides, still: float, disc: Disc, side: int) -> np.ndarray:
 
 @kernel_step
 def _write_bends(nodes: np.ndarray, inside: np.ndarray, moves: np.ndarray, limit: float) -> bool:
-    """Round the moves into `nodes`, with the rotation that each gives. False if none moves, or one too far."""
+    """Round the moves into `nodes`, with the rotation of each. False if none moves, or one too far."""
     bent = False
     for j in range(1, len(nodes) - 1):
         for i in range(1, len(nodes) - 1):

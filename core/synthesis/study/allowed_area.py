@@ -18,7 +18,9 @@ class AllowedArea:
     scale: int
 
     @classmethod
-    def of(cls, features: Features, before: tuple[int, int], after: tuple[int, int]) -> "Room":
+    def of(
+        cls, features: Features, before: tuple[int, int], after: tuple[int, int]
+    ) -> "AllowedArea":
         """For patches that reach this far back and on from their source."""
         before, after = ((x + features.spare, y + features.spare) for x, y in (before, after))
         low = np.where(features.wraps, 0, before)

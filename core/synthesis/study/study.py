@@ -16,9 +16,7 @@ class Study:
     lattice: Lattice | None
     patch: int
     overlaps: tuple[int, int]
-    tiles: tuple[
-        bool, bool
-    ]  # whether its borders match, even if its lattice is not periodic over it
+    tiles: tuple[bool, bool]  # whether its borders match, even if its lattice is not periodic
     given_patch: int | None = None  # the user's own, if any
 
 
