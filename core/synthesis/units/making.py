@@ -6,8 +6,6 @@ as its interchangeable patches.
 
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
-from math import ceil, floor
 
 import numpy as np
 
@@ -24,6 +22,7 @@ from .repeats import lay_repeats
 from .rims import with_rims
 
 ONLY_TONE = "Its units are copies of each other, so it repeats. Tone (--tone) would vary them"
+_PROBES = 256  # units from which the distances to neighbours are measured
 _FEW_CHOICES = 3  # for a place on average: with fewer, the repeat shows
 
 
@@ -41,13 +40,18 @@ class Floor:
     @property
     def counted(self) -> list[int] | None:
         """The rows and the columns of the sample, if its units lie in such."""
+        centres = self.pattern.centres
         sides = np.median(self.pattern.shapes.sides[self.pattern.shape_numbers], axis=0)
-        across, up = self._edges.size / sides
-        # Sides are in whole pixels, so of the two nearest counts, take those that give the number of units.
-        for rows, columns in product((floor(up), ceil(up)), (floor(across), ceil(across))):
-            if rows * columns == len(self.pattern.centres):
-                return [rows, columns]
-        rows, columns = max(1, round(up)), max(1, round(across))
+        # Outlines overlap a little, so the distances between neighbours give truer counts than their sides.
+        offsets = centres - centres[:_PROBES, None]
+        counts = []
+        for axis in (1, 0):
+            ahead, beside = offsets[..., axis], np.abs(offsets[..., 1 - axis])
+            follows = (ahead > sides[axis] / 2) & (beside < (0.3, 0.75)[axis] * sides[1 - axis])
+            gaps = np.where(follows, ahead, np.inf).min(axis=1)
+            gap = np.median(gaps[np.isfinite(gaps)]) if follows.any() else sides[axis]
+            counts.append(max(1, round(self._edges.size[axis] / gap)))
+        rows, columns = counts
         # A photograph's edges cut some, which are not among the units.
         return [rows, columns] if 0.85 <= rows * columns / len(self.pattern.centres) < 3 else None
 
