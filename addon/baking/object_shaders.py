@@ -3,7 +3,7 @@
 Each shader node gives way to an Emission node, so the material's own Mix Shaders blend the maps.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import bpy
@@ -11,8 +11,9 @@ from bpy.types import Material, NodeSocket
 
 from ...core.protocol.bakes import BakedSurface
 from ..data.blender_types import tree_of
+from ..materials.tracing import Plug, Tracer
 from ..materials.wiring import OCCLUSION, PRINCIPLED_INPUTS
-from ..nodes.rewiring import readers
+from ..nodes.rewiring import readers, source
 from ..nodes.shared_cells import coverage_names
 
 Source = NodeSocket | float | tuple[float, ...]
@@ -48,7 +49,7 @@ class Surface:
         self._emitters: list[Any] = []
         self._occludes = False  # whether its plain material must darken the colour itself
         self.has_normals = any(
-            _source(socket)
+            source(socket)
             for node in (*self._shaders, self.output)
             for socket in node.inputs
             if socket.name in ("Normal", "Displacement")
@@ -66,7 +67,7 @@ class Surface:
             for node, sources in zip(self._shaders, self._sources, strict=True)
             if role == "alpha" or node.type != "BSDF_TRANSPARENT" or len(self._shaders) == 1
         ]
-        if any(isinstance(source, NodeSocket) for source in found):
+        if any(isinstance(origin, NodeSocket) for origin in found):
             return None
         values = {value if isinstance(value, tuple) else (value,) * 3 for value in found}
         return values.pop() if len(values) == 1 else None  # type: ignore[return-value]
@@ -78,7 +79,7 @@ class Surface:
             values = {
                 s.name: list(s.default_value) if s.type in ("RGBA", "VECTOR") else s.default_value
                 for s in main.inputs
-                if s.enabled and not _source(s)
+                if s.enabled and not source(s)
             }
         roles = ["normal"] * self.has_normals + ["ao"] * self._occludes
         for role, name in PRINCIPLED_INPUTS.items():
@@ -94,10 +95,10 @@ class Surface:
         known, lost = {*PRINCIPLED_INPUTS.values(), "Normal", _STRENGTH}, []
         for node in self._shaders:
             if node.type == "BSDF_PRINCIPLED":
-                lost += [s.name for s in node.inputs if s.name not in known and _source(s)]
+                lost += [s.name for s in node.inputs if s.name not in known and source(s)]
             elif node.type not in _SHADERS:
                 lost.append(node.bl_label)
-        if _source(self.output.inputs["Volume"]):
+        if source(self.output.inputs["Volume"]):
             lost.append("Volume")
         return list(dict.fromkeys(lost))
 
@@ -121,13 +122,13 @@ class Surface:
         if "normal" not in roles:
             return [(self._extras | self._sources[0]).get(r, _FLAT.get(r, 0.0)) for r in roles]
         socket = self._shaders[0].inputs.get("Normal")
-        return [] if not socket or _source(self.output.inputs["Displacement"]) else [_value(socket)]
+        return [] if not socket or source(self.output.inputs["Displacement"]) else [_value(socket)]
 
     def _added_emitter(self) -> Any:
         """An Emission node whose light is added to the shaders'. It shows the maps that they do not read."""
         emitter, both = map(self.tree.nodes.new, ("ShaderNodeEmission", "ShaderNodeAddShader"))
         surface = self.output.inputs["Surface"]
-        self.tree.links.new(_source(surface), both.inputs[0])
+        self.tree.links.new(source(surface), both.inputs[0])
         self.tree.links.new(emitter.outputs[0], both.inputs[1])
         self.tree.links.new(both.outputs[0], surface)
         return emitter
@@ -171,13 +172,23 @@ class Surface:
 def shaders_of(material: Material | None) -> list[Any]:
     """The shader nodes that its surface is mixed from, at any depth."""
     output = _output_of(material) if material else None
-    return list(dict.fromkeys(_shaders(output.inputs["Surface"]))) if output else []
+    if output is None:
+        return []
+    start = Plug(output.inputs["Surface"])
+    found = Tracer().upstream(start, skip=lambda plug: plug.socket.type != "SHADER")
+    return list(dict.fromkeys(plug.node for plug in found if _is_own_shader(plug.node)))
+
+
+def _is_own_shader(node: Any) -> bool:
+    """Whether the node makes a shader, and does not only mix others or pass them on."""
+    takes_shaders = any(socket.type == "SHADER" for socket in node.inputs)
+    return not takes_shaders and node.type not in ("GROUP", "GROUP_INPUT")
 
 
 def light_bare_colors(material: Material) -> None:
     """Cycles shows a colour that is linked straight to the surface as light. Say so with a node."""
     tree, output = material.node_tree, _output_of(material)
-    if tree and output and (bare := _source(output.inputs["Surface"])) and bare.type != "SHADER":
+    if tree and output and (bare := source(output.inputs["Surface"])) and bare.type != "SHADER":
         emitter = tree.nodes.new("ShaderNodeEmission")
         tree.links.new(bare, emitter.inputs["Color"])
         tree.links.new(emitter.outputs[0], output.inputs["Surface"])
@@ -189,28 +200,9 @@ def _output_of(material: Material) -> Any:
     return material.node_tree.get_output_node("CYCLES")
 
 
-def _shaders(socket: Any) -> Iterator[Any]:
-    if (source := _source(socket)) is None or source.type != "SHADER":
-        return
-    node = source.node
-    before = [s for s in node.inputs if s.type == "SHADER"]
-    if node.type == "GROUP" and node.node_tree and not node.mute:
-        ends = [n for n in node.node_tree.nodes if n.type == "GROUP_OUTPUT" and n.is_active_output]
-        before += [s for end in ends for s in end.inputs if s.identifier == source.identifier]
-    elif not (before or node.mute or node.type in ("GROUP", "GROUP_INPUT")):
-        yield node
-    for earlier in before:
-        yield from _shaders(earlier)
-
-
-def _source(socket: Any) -> Any:
-    """What feeds an input, or None."""
-    return next((link.from_socket for link in socket.links if not link.is_muted), None)
-
-
 def _value(socket: Any) -> Source:
     own = socket.default_value
-    return _source(socket) or (own[:3] if socket.type == "RGBA" else own)
+    return source(socket) or (own[:3] if socket.type == "RGBA" else own)
 
 
 def _strength_socket(node: Any) -> Any:
@@ -219,7 +211,7 @@ def _strength_socket(node: Any) -> Any:
 
 def _own_strength(node: Any) -> float:
     socket = _strength_socket(node)
-    return 0.0 if socket is None else 1.0 if _source(socket) else socket.default_value
+    return 0.0 if socket is None else 1.0 if source(socket) else socket.default_value
 
 
 def _emitter_for(node: Any) -> Any:
@@ -243,27 +235,27 @@ def _bypass(emitter: Any) -> None:
 def feed(emitter: Any, sources: Sequence[Source]) -> None:
     if len(sources) > 1:
         joined = emitter.id_data.nodes.new("ShaderNodeCombineColor")
-        for source, channel in zip(sources, joined.inputs, strict=False):
-            _connect(source, channel)
+        for origin, channel in zip(sources, joined.inputs, strict=False):
+            _connect(origin, channel)
         sources = joined.outputs
     _connect(sources[0], emitter.inputs["Color"])
 
 
-def _connect(source: Source, socket: Any) -> None:
+def _connect(origin: Source, socket: Any) -> None:
     for link in socket.links:
         socket.id_data.links.remove(link)
-    if isinstance(source, NodeSocket):
-        socket.id_data.links.new(source, socket)
+    if isinstance(origin, NodeSocket):
+        socket.id_data.links.new(origin, socket)
     elif socket.type == "VALUE":
-        socket.default_value = source
+        socket.default_value = origin
     else:
-        socket.default_value[:3] = source if isinstance(source, tuple) else (source,) * 3
+        socket.default_value[:3] = origin if isinstance(origin, tuple) else (origin,) * 3
 
 
 def _extras(output: Any, path: Sequence[str]) -> dict[str, NodeSocket]:
     found = {}
-    if (relief := _source(output.inputs["Displacement"])) and relief.node.type == "DISPLACEMENT":
-        found = {"height": height} if (height := _source(relief.node.inputs["Height"])) else {}
+    if (relief := source(output.inputs["Displacement"])) and relief.node.type == "DISPLACEMENT":
+        found = {"height": height} if (height := source(relief.node.inputs["Height"])) else {}
     if path:
         outer, node = [], output.id_data.nodes[path[0]]
         for name in path[1:]:

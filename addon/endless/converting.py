@@ -21,6 +21,7 @@ from ..data.endless_nodes import (
 from ..materials.group import build_lookups
 from ..materials.principled import short_name
 from ..materials.tracing import Node, Socket
+from ..nodes import rewiring
 from ..nodes.one_tap import EXACT
 from ..nodes.sharing import Formulas
 from . import groups
@@ -236,7 +237,7 @@ def _holds_endless_nodes(tree: NodeTree) -> bool:
 
 
 def _source(node: Node) -> Socket | None:
-    return next((link.from_socket for link in node.inputs[0].links if not link.is_muted), None)
+    return rewiring.source(node.inputs[0])
 
 
 def _move_links(old: Socket, new: Socket) -> None:

@@ -11,7 +11,19 @@ from ..data.endless_nodes import originals as kept_originals
 from ..materials.principled import short_name
 from ..materials.tracing import Node
 from ..nodes.field_lookup import NORMAL_ROTATION
-from ..nodes.graph import NOTHING, Graph, Operand, Value, clamp, dot, floor, math, mix, multiply_add
+from ..nodes.graph import (
+    Graph,
+    Operand,
+    Value,
+    after,
+    clamp,
+    dot,
+    floor,
+    math,
+    mix,
+    multiply_add,
+    wait_for,
+)
 from ..nodes.maps import read_maps
 from ..nodes.one_tap import EXACT, EXACT_TEXT, call_lookup, drawing
 from ..nodes.units_lookup import ORIENTATION_X, ORIENTATION_Y
@@ -66,7 +78,7 @@ def build_endless_group(
         position = place * (*size, 0)
         if not tied:
             for earlier in totals.values():  # so that Cycles ends one side before the next
-                position = multiply_add(earlier, (NOTHING,) * 3, position)
+                position = after(earlier, position)
         taps: dict[str, Value] = {}
         for label, lookup in lookups.items():
             taps |= call_lookup(lookup, label, position, seed, drawn)
@@ -90,7 +102,7 @@ def _tied(read: dict[str, Value], heights: set[str]) -> dict[str, Value]:
 
     The heights wait for nothing, because a bump works them out three more times.
     """
-    first, *rest = (dot(value, (NOTHING,) * 3) for value in read.values())
+    first, *rest = map(wait_for, read.values())
     one = sum(rest, first + 1)
     return {label: value if label in heights else value * one for label, value in read.items()}
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...core.model.field import BEND_STEPS, ROTATION_STEP, Field
 from ...core.table_image.format import BEND_BIAS, PAGE, PAGE_SIZE, SOURCE_BIAS, image_size
-from .graph import NOTHING, Graph, Value, clamp, dot, floor, math, mix, multiply_add
+from .graph import Graph, Value, after, clamp, dot, floor, math, mix, multiply_add
 from .one_tap import declare_drawing, offer
 from .table import fetch, seed_shift, stored_position
 
@@ -58,7 +58,7 @@ def build_field_lookup(
         slots = (*color.split(), fourth)
         assert rotation is not None
         # The rotation comes first, or the corners' colours would stay on the stack of Cycles for it.
-        patch_list = corner + multiply_add(rotation, (NOTHING, 0, 0), (0, (PAGE + 1) / height, 0))
+        patch_list = corner + after(rotation, (0, (PAGE + 1) / height, 0))
         patch_list.named("patch list")
 
     def source(patch: Value) -> tuple[Value, Value]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from bpy.types import NodeTree
 
 from .controls import ROTATION, declare_controls, look_up, placed, rotated, varied
-from .graph import NOTHING, Graph, Operand, Value, dot, math, mix, multiply_add, switch
+from .graph import Graph, Operand, Value, dot, math, mix, multiply_add, switch, wait_for
 from .one_tap import EXACT, Drawing, drawing
 from .projection import SIDE_RELIEF, side_shares, surface_axes
 
@@ -60,8 +60,7 @@ def _three_sides(
             axes[1] = _drawn_axes(axes, side_shares([abs(z), abs(x), abs(y)]), drawn)
     for label, (across, up) in zip(("Along x", "Along y"), axes[1:], strict=True):
         with graph.frame(label):
-            # As in a terrain: Cycles must finish one lookup before the next, or its stack overflows.
-            wait = dot(sides[-1].get("Height", next(iter(sides[-1].values()))), (NOTHING, 0, 0))
+            wait = wait_for(sides[-1].get("Height", next(iter(sides[-1].values()))))
             if one_side:
                 wait *= 1 - one_side
             place = graph.vector(dot(point, across) + wait, dot(point, up))

@@ -17,8 +17,7 @@ from .arranging import arrange
 
 Operand = Union["Value", float, Sequence[float]]
 
-# A term with this factor changes no value, but makes Cycles work it out first. Its stack then holds less.
-NOTHING = 1e-30
+NOTHING = 1e-30  # a term with this factor changes no value, but Cycles cannot drop it
 FRAME_COLOR, FRAME_LABEL_SIZE = (0.16, 0.2, 0.26), 40
 MAPPINGS_SKIPPED = "patchfield_mappings_skipped"  # on a group; Blender does not show its own flag
 
@@ -228,3 +227,16 @@ def _mix(a: Operand, b: Operand, share: Value, kind: str) -> Value:
         clamp_factor=False,
     )
     return share.graph.result(node, f"Result_{kind}")
+
+
+def wait_for(earlier: Value) -> Value:
+    """A number too small to matter. What it is added to waits until Cycles has worked `earlier` out.
+
+    Lookups that Cycles works on side by side would overflow its stack.
+    """
+    return dot(earlier, (NOTHING, 0, 0))
+
+
+def after(earlier: Value, vector: Operand) -> Value:
+    """The vector, made to wait as `wait_for` does, in a single node."""
+    return multiply_add(earlier, (NOTHING, 0, 0), vector)

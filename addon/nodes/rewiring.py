@@ -15,8 +15,9 @@ def readers(socket: NodeSocket) -> list[NodeSocket]:
     return [present(link.to_socket) for link in socket.links or ()]
 
 
-def source(socket: Any) -> NodeSocket | None:
-    return socket.links[0].from_socket if socket.is_linked else None
+def source(socket: Any) -> Any:
+    """The output that feeds an input, or None. A muted link feeds nothing."""
+    return next((link.from_socket for link in socket.links if not link.is_muted), None)
 
 
 def swap_group(node: Any, group: NodeTree) -> None:

@@ -10,7 +10,7 @@ from ...core.terrain.rules import Rule
 from ..data.blender_types import present
 from ..data.terrain_types import Layer, Terrain
 from .controls import broad_noise
-from .graph import NOTHING, Graph, Operand, Value, dot, math, mix, multiply_add
+from .graph import Graph, Operand, Value, dot, math, mix, multiply_add, wait_for
 from .one_tap import EXACT, EXACT_TEXT, drawing
 from .projection import SIDE_RELIEF, side_shares, to_world
 from .shared_cells import coverage_in, coverage_name, plan_place
@@ -23,7 +23,6 @@ FADE = "Distance Fade"
 
 _PIXEL = 5e-4  # radians: about a pixel of an HD picture through a usual lens
 _FADE_FROM, _FADE_TO = 1 / 12, 1 / 3  # sample widths to a pixel
-_NOTHING = (NOTHING, 0, 0)
 _OUTPUTS = (
     ("Color", "Color", ""),
     ("Roughness", "Float", ""),
@@ -166,14 +165,10 @@ class TerrainNodes:
         return pair.under(surfaces[2], second * blends, exact_second, between)
 
     def _read(self, layer: Layer, place: Value, earlier: Surface | None) -> Surface:
-        # Too little to move the place, but Cycles must then finish one lookup before it starts the next.
-        # Side by side, they would overflow its stack.
         wait: Operand = 0.0
         if earlier:
             earlier = _with_exact_height(earlier) if self._crowded else earlier
-            wait = dot(
-                earlier.tilt + earlier.color + (earlier.roughness + earlier.height), _NOTHING
-            )
+            wait = wait_for(earlier.tilt + earlier.color + (earlier.roughness + earlier.height))
         if layer.rotation:
             place = _rotated(place, -layer.rotation)
         place = multiply_add(place, 1 / layer.scale, wait).named("place")

@@ -8,7 +8,7 @@ from bpy.types import Image, NodeTree
 
 from ...core.model.grid import Grid
 from ...core.terrain.rules import EVEN_TONE
-from ..data.blender_types import present
+from ..data.blender_types import group_nodes, present
 from .field_lookup import NORMAL_ROTATION
 from .graph import Graph, Operand, Value, math, switch
 from .grid_lookup import build_lookup
@@ -18,6 +18,8 @@ from .shared_cells import SharedCells, coverage_name, coverage_names
 from .units_lookup import ORIENTATION_X, ORIENTATION_Y, oriented, take_tone
 
 EXACT_HEIGHT = "Exact Height"
+# By the output that each kind of lookup adds: a field's, an interchange recipe's, and then any grid's.
+_STACK_SHARES = {NORMAL_ROTATION: 1 / 2, DRAWN_PATCH: 1 / 3, DRAWN: 1 / 4}
 
 
 def build_reader(
@@ -109,11 +111,10 @@ def socket_names(group: NodeTree) -> list[str]:
 
 def stack_share(reader: NodeTree) -> float:
     """How much of Cycles' stack its exact height takes, if that is not the drawn one. Measured in 4.5."""
-    if not any(node.type == "GROUP" and DRAWN in node.outputs for node in reader.nodes):
+    outputs = {name for lookup in group_nodes(reader) for name in socket_names(lookup.node_tree)}
+    if DRAWN not in outputs:
         return 0
-    if any(node.type == "VECTOR_ROTATE" for node in reader.nodes):  # a field
-        return 1 / 2
-    return 1 / 3 if "Patches" in reader.nodes else 1 / 4
+    return next(share for name, share in _STACK_SHARES.items() if name in outputs)
 
 
 def _weights(shares: Sequence[Value]) -> list[Value]:
