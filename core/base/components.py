@@ -4,7 +4,7 @@ import numpy as np
 
 
 def components(mask: np.ndarray) -> np.ndarray:
-    """A number from 1 for each part of the mask whose texels touch, also at corners; and 0 elsewhere."""
+    """Number a mask's connected parts from 1, with 0 elsewhere. Texels also connect at their corners."""
     starts = mask & ~np.pad(mask, ((0, 0), (1, 0)))[:, :-1]
     runs = np.where(mask, np.cumsum(starts, dtype=np.int64).reshape(mask.shape), 0)
     above, below = runs[1:], np.pad(runs[:-1], ((0, 0), (1, 1)))

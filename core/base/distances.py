@@ -8,19 +8,19 @@ FAR = np.float32(1e6)
 
 
 def distances_to(marked: np.ndarray) -> np.ndarray:
-    """To the nearest marked node of a periodic mesh."""
+    """Return each node's distance to the nearest marked node of a periodic mesh."""
     # The second two sweeps carry distances round the period's edges.
     return _chamfer(marked, float(np.float32(np.sqrt(2))), 4)
 
 
 def distances_inside(mask: np.ndarray) -> np.ndarray:
-    """From each node to the nearest one outside the mask, whose border must be outside."""
+    """Return each node's distance to the nearest one outside the mask, whose border must be outside."""
     return _chamfer(~mask, 1.414, 2)  # a closer root of 2 would change the recipe that a seed gives
 
 
 @kernel
 def _chamfer(marked: np.ndarray, diagonal: float, sweeps: int) -> np.ndarray:
-    """By straight and diagonal steps, so at most 8% too long. Sweeps run up and down in turn."""
+    """Measure distances in straight and diagonal steps, at most 8% too long, sweeping up and down in turn."""
     rows, columns = marked.shape
     found = np.empty((rows, columns), np.float32)
     for j in range(rows):

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class PatchfieldError(ValueError):
-    """Bad input. The message is one line that names the cause."""
+    """The error for bad input. The message is one line that names the cause."""
 
 
 def reason(error: BaseException) -> str:

@@ -98,7 +98,7 @@ def whole_files(targets: Sequence[Path]) -> Iterator[list[Path]]:
 
 
 def _replace_all(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
-    """Windows refuses to replace an open file, which must not leave a set half old and half new."""
+    """Move all drafts onto their targets, or none of them: Windows refuses to replace an open file."""
     if len(targets) == 1:
         _move(drafts[0], targets[0], targets[0])
         return
@@ -122,7 +122,7 @@ def _replace_all(drafts: Sequence[Path], targets: Sequence[Path]) -> None:
 
 
 def _move(source: Path, destination: Path, target: Path) -> None:
-    """`target` is the file as the user knows it."""
+    """Move a file, waiting a little if it is in use. `target` is the file as the user knows it."""
     for wait in (*_WAITS, 0):
         try:
             os.replace(source, destination)

@@ -80,11 +80,11 @@ class KernelCache(NullCache):
             _log.info("%s cannot be cached: %s", self._name, error)
 
     def _check(self, content: bytes) -> bytes:
-        """It differs if the sources have changed, or the file is damaged."""
+        """Return a checksum that differs if the sources have changed, or the file is damaged."""
         return hashlib.sha256(self._stamp + content).hexdigest().encode()
 
     def _path(self, signature: Any, codegen: Any) -> Path:
-        """The sources are no part of the name, so that a new kernel replaces the stale one."""
+        """Return a kernel's file. Sources are no part of its name, so a new kernel replaces the stale one."""
         versions = (sys.version_info[:2], numba.__version__, llvmlite.__version__, np.__version__)
         build = (self._options, numba.config.BOUNDSCHECK, codegen.magic_tuple())
         key = repr((self._name, _described(signature), versions, build))
@@ -92,7 +92,7 @@ class KernelCache(NullCache):
 
 
 def cache_folder() -> Path:
-    """Under `NUMBA_CACHE_DIR`, else beside the bytecode, else in the user's cache."""
+    """Return the cache's folder: under `NUMBA_CACHE_DIR`, else beside the bytecode, else the user's cache."""
     if numba.config.CACHE_DIR:
         return Path(numba.config.CACHE_DIR, "patchfield")
     here = Path(__file__).parent
@@ -138,7 +138,7 @@ def _imported(path: Path, text: str) -> Iterator[Path]:
 
 
 def _described(kinds: Any) -> list[object]:
-    """A named tuple's type does not print its fields, though a kernel depends on their order."""
+    """Describe numba types with a named tuple's fields, which are not printed though their order matters."""
     return [
         (str(kind), getattr(kind, "fields", ()), _described(getattr(kind, "types", ())))
         for kind in kinds
@@ -147,7 +147,7 @@ def _described(kinds: Any) -> list[object]:
 
 @cache
 def _trim_once(folder: Path) -> None:
-    """Renamed kernels and other versions of numba leave files that nothing replaces."""
+    """Trim the cache to `MAX_BYTES`. Renamed kernels and other numbas leave files that nothing replaces."""
     files = [(path.stat(), path) for path in folder.iterdir() if path.suffix == _SUFFIX]
     total = 0
     for status, path in sorted(files, key=lambda file: -file[0].st_mtime):

@@ -60,26 +60,26 @@ def use_wheels(wheels: Sequence[Path], shared: Path, copies: Path) -> None:
 
 
 def _installed_files(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
-    """Under the names that they are to have. A wheel's scripts go elsewhere, and are not needed.
+    """List a wheel's files under the names that they are to have once installed.
 
-    Nor is its list of files, `RECORD`, which Blender rewrites when it moves some of them.
+    Its scripts go elsewhere, and are not needed. Nor is its list of files, `RECORD`, which Blender rewrites
+    when it moves some of them.
     """
     skipped = ("/", ".dist-info/RECORD")
     files = [entry for entry in archive.infolist() if not entry.filename.endswith(skipped)]
-    for (
-        entry
-    ) in files:  # on Windows, pillow-heif keeps here the DLLs that must lie beside its module
+    # On Windows, pillow-heif keeps under `.data` the DLLs that must lie beside its module.
+    for entry in files:
         entry.filename = re.sub(r"^[^/]+\.data/(platlib|purelib)/", "", entry.filename)
     return [entry for entry in files if not entry.filename.split("/")[0].endswith(".data")]
 
 
 def copy_name(wheel: Path) -> str:
-    """A wheel's own name would take too much of the 259 characters that a Windows path has."""
+    """Name a wheel's copy briefly. Its own name would take too much of a Windows path's 259 characters."""
     return hashlib.sha256(wheel.name.encode()).hexdigest()[:8]
 
 
 def _holds(folder: Path, files: Sequence[zipfile.ZipInfo]) -> bool:
-    """The wheel's version and Python are in the names of some of its files."""
+    """Whether a folder has all these files at their sizes. Some names hold the wheel's version and Python."""
     try:
         return all(os.path.getsize(f"{folder}/{one.filename}") == one.file_size for one in files)
     except OSError:
@@ -105,7 +105,7 @@ def _unpack(archive: zipfile.ZipFile, files: Sequence[zipfile.ZipInfo], folder: 
 
 
 def _remove_others(copies: Path, wanted: set[str]) -> None:
-    """Those of earlier releases, and what a cancelled worker left."""
+    """Remove the copies of earlier releases' wheels, and what a cancelled worker left."""
     with suppress(OSError):
         for path in copies.iterdir():
             if path.name not in wanted and time.time() - path.stat().st_mtime > _ABANDONED:
@@ -115,10 +115,8 @@ def _remove_others(copies: Path, wanted: set[str]) -> None:
 def use_blenders_dlls(blender: Path) -> None:
     """On Windows, let libraries find what only `blender.exe`, in this folder, finds by itself."""
     if sys.platform == "win32":
-        folders = [
-            blender / "blender.shared",
-            blender,
-        ]  # OpenImageIO's, in Blender and in the wheel
+        # OpenImageIO's DLLs lie in the first in Blender, and in the second in the `bpy` wheel.
+        folders = [blender / "blender.shared", blender]
         try:
             ctypes.WinDLL("msvcp140.dll")
         except OSError:  # only then: Blender's copy may be older, and would be preferred
@@ -130,7 +128,7 @@ def use_blenders_dlls(blender: Path) -> None:
 
 
 def load_failure(error: BaseException) -> str:
-    """As `reason`, but with the name of a missing DLL, which Windows' own message leaves out."""
+    """Say why a library failed to load, naming any missing DLL, which Windows' own message leaves out."""
     cause: BaseException | None = error
     while cause is not None:
         # Python gives the path of a module that failed, and ctypes quotes that of a DLL.

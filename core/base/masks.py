@@ -6,7 +6,7 @@ from .depth import full_scale
 
 
 def marked(pixels: np.ndarray) -> np.ndarray:
-    """What is white or bright in a mask image; or, on a transparent layer, whatever was painted."""
+    """Return what is white or bright in a mask image; or, on a transparent layer, whatever was painted."""
     half = full_scale(pixels.dtype) / 2
     if pixels.shape[2] in (1, 3):
         return pixels.max(axis=2) > half

@@ -24,4 +24,4 @@ ALPHA_USES = ("auto", "hole", "cutout", "ignore")
 
 BASE_CHOICES = 4  # candidates for the repeating tile of an interchange recipe
 
-GUESSED_RELIEF = "Its relief is a guess"  # how that note starts
+GUESSED_RELIEF = "Its relief is a guess"  # how the note about a guessed relief starts

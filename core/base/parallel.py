@@ -73,7 +73,7 @@ def allow_in_kernels(*functions: Callable[..., Any]) -> None:
 
 
 def together(own: Callable[[], Any], other: Callable[[], Any]) -> tuple[Any, Any]:
-    """The results of two jobs that do not depend on each other. numpy lets them run side by side."""
+    """Run two independent jobs side by side, as numpy allows, and return both results."""
     if numba.config.NUMBA_NUM_THREADS == 1:
         return own(), other()
     with ThreadPoolExecutor(1) as pool:

@@ -17,21 +17,21 @@ def reduced(planes: np.ndarray, factor: int) -> np.ndarray:
 
 
 def resized(plane: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """The means over the boxes of a coarser grid."""
+    """Shrink a plane to `size`, by the means over the boxes of a coarser grid."""
     if plane.shape[::-1] == size:
         return plane
     return np.asarray(Image.fromarray(plane).resize(size, Image.Resampling.BOX))
 
 
 def smoothed(planes: np.ndarray, passes: int = 1, axes: tuple[int, ...] = (-1, -2)) -> np.ndarray:
-    """Blurred with weights of 1, 2, 1, wrapping round."""
+    """Blur with weights of 1, 2, 1, wrapping round."""
     for axis in axes * passes:
         planes = (np.roll(planes, -1, axis) + np.roll(planes, 1, axis) + 2 * planes) / 4
     return planes
 
 
 def blurred(plane: np.ndarray, deviation: float, *, wraps: bool = False) -> np.ndarray:
-    """With a Gaussian of this deviation in texels. Unless it `wraps`, its borders act as mirrors."""
+    """Blur with a Gaussian of this deviation in texels. Unless it `wraps`, the borders act as mirrors."""
     margin = 0 if wraps else min(int(3 * deviation) + 1, min(plane.shape) - 1)
     padded = np.pad(plane, margin, "reflect")
     y, x = np.fft.fftfreq(len(padded))[:, None], np.fft.rfftfreq(padded.shape[1])

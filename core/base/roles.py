@@ -12,12 +12,12 @@ ROLES = (
     "alpha",
 )
 
-# Mixed in linear light. Their integer maps are stored as sRGB, their float maps as linear.
+# Roles that are mixed in linear light. Their integer maps are stored as sRGB, their float maps as linear.
 COLOR_ROLES = ("color", "emission")
 
 
 def output_name(role: str) -> str:
-    """Of its socket, or its output in a shader."""
+    """Return the name of a role's socket, or of its output in a shader."""
     return "AO" if role == "ao" else role.title()
 
 

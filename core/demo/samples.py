@@ -106,7 +106,7 @@ def snow(side: int = 768) -> Sample:
 
 
 def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) -> np.ndarray:
-    """Tiling noise of deviation 1, whose waves from `lowest` cycles up weaken as cycles^-slope."""
+    """Return tiling noise of deviation 1, whose waves from `lowest` cycles up weaken as cycles^-slope."""
     cycles = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side)) * side
     strength = np.where(cycles >= min(lowest, side / 4), np.maximum(cycles, 1) ** -slope, 0)
     values = np.fft.irfft2(np.fft.rfft2(rng.normal(size=(side, side))) * strength, (side, side))
@@ -114,7 +114,7 @@ def noise(rng: np.random.Generator, side: int, slope: float, lowest: float = 2) 
 
 
 def material(name: str, color: np.ndarray, height: np.ndarray, roughness: np.ndarray) -> Sample:
-    """`height` is in texels."""
+    """Make an 8-bit sample of these maps, with normals from `height`, which is in texels."""
     slopes = [(np.roll(height, 1, axis) - np.roll(height, -1, axis)) / 2 for axis in (1, 0)]
     normal = np.stack([*slopes, np.ones_like(height)], axis=2)
     normal /= np.linalg.norm(normal, axis=2, keepdims=True)

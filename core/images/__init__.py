@@ -1,1 +1,1 @@
-"""Image files. `reading` and `writing` are the ways in; `decoding` says which library reads what."""
+"""Reading and writing image files. Start at `reading` and `writing`; `decoding` picks the library."""

@@ -14,7 +14,7 @@ REC709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, *_D65)
 _REC2020 = (0.708, 0.292, 0.170, 0.797, 0.131, 0.046, *_D65)
 _P3 = (0.680, 0.320, 0.265, 0.690, 0.150, 0.060)
 ACES_AP0 = (0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.0770, *_ACES_WHITE)
-# By the middle word of an EXR's colorInteropID, such as lin_ap1_scene.
+# Primaries by the middle word of an EXR's colorInteropID, such as lin_ap1_scene.
 NAMED_PRIMARIES = {
     "ap0": ACES_AP0,
     "ap1": (0.713, 0.293, 0.165, 0.830, 0.128, 0.044, *_ACES_WHITE),
@@ -33,7 +33,7 @@ class ColorSpace:
     curve: Curve | None = None  # to linear light; None for sRGB's in integers, and none in floats
 
     def matrix(self) -> np.ndarray:
-        """To sRGB's primaries. White stays white, but for XYZ's, which is no light's colour."""
+        """The matrix to sRGB's primaries. White stays white, but for XYZ's, which is no light's colour."""
         own, target = _to_xyz(self.primaries), _to_xyz(REC709)
         if not np.allclose(own, np.eye(3), atol=0.001):
             gains = (_BRADFORD @ target.sum(axis=1)) / (_BRADFORD @ own.sum(axis=1))
@@ -42,7 +42,7 @@ class ColorSpace:
 
 
 def stated(primaries: Sequence[float] | None, curve: Curve | None = None) -> ColorSpace:
-    """Primaries that span no colours, as some programs' zeros, count as not stated."""
+    """Return the space that a file states, ignoring primaries that span no colours (some write zeros)."""
     if primaries is None or len(primaries) != 8 or not np.isfinite(primaries).all():
         return ColorSpace(curve=curve)
     usable = primaries[7] > 0.01 and abs(np.linalg.det(_columns(primaries)[:, :3])) > 0.01
@@ -50,12 +50,12 @@ def stated(primaries: Sequence[float] | None, curve: Curve | None = None) -> Col
 
 
 def power(gamma: float) -> Curve | None:
-    """Programs write a gamma of 2.2 to mean sRGB."""
+    """Return the curve for a gamma, or None for 2.2, which programs write to mean sRGB."""
     return None if abs(gamma - 2.2) < 0.05 else lambda values: values**gamma
 
 
 def of_code_points(primaries: int, transfer: int) -> ColorSpace:
-    """The numbers of ITU-T H.273, as HEIC, AVIF and PNG give them. Video's curves are shown as sRGB."""
+    """Return the space for ITU-T H.273 numbers, as in HEIC, AVIF and PNG. Video's curves count as sRGB."""
     known = {9: _REC2020, 11: (*_P3, 0.314, 0.351), 12: NAMED_PRIMARIES["p3d65"]}
     curves = {5: power(2.8), 8: power(1.0), 16: _pq, 17: power(2.6), 18: _hlg}
     return ColorSpace(known.get(primaries, REC709), curves.get(transfer))
@@ -66,14 +66,14 @@ def usual_curve(dtype: np.dtype) -> Curve:
 
 
 def _pq(values: np.ndarray) -> np.ndarray:
-    """SMPTE ST 2084, with white paper at 203 of its 10000 nits."""
+    """Decode SMPTE ST 2084 to linear light, with white paper at 203 of its 10000 nits."""
     root = values ** (1 / 78.84375)
     light = (np.maximum(root - 0.8359375, 0) / (18.8515625 - 18.6875 * root)) ** (1 / 0.1593017578)
     return np.asarray(light * (10000 / 203))
 
 
 def _hlg(values: np.ndarray) -> np.ndarray:
-    """Hybrid log-gamma, with white paper at a signal of 0.75."""
+    """Decode hybrid log-gamma to linear light, with white paper at a signal of 0.75."""
     high = (np.exp((values - 0.55991073) / 0.17883277) + 0.28466892) / 12
     return np.where(values <= 0.5, values**2 / 3, high) / 0.26496256
 

@@ -1,4 +1,4 @@
-"""DDS textures. pillow has the compressed kinds under some of their names, and is slow on the others."""
+"""Reading DDS textures. pillow knows the compressed kinds by only some names, and is slow on the others."""
 
 import struct
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _CUBE_OR_VOLUME = 0x200200
 _HEADER, _LONG_HEADER = 128, 148  # bytes
 _ALPHAS: dict[int, Alpha] = {2: "premultiplied", 3: "spare"}
 
-# All by DXGI's numbers, and first the older codes that stand for them.
+# The tables below go by DXGI's format numbers. This one gives the number for each older code.
 _CODES = {
     **{b"DXT1": 71, b"DXT2": 74, b"DXT3": 74, b"DXT4": 77, b"DXT5": 77},
     **{b"ATI1": 80, b"BC4U": 80, b"ATI2": 83, b"BC5U": 83, b"BC5S": 84},
@@ -74,7 +74,7 @@ _MASKS = {
 
 
 def read_dds(path: Path) -> Picture:
-    """The largest mip level of the first picture."""
+    """Read the largest mip level of a DDS file's first picture."""
     data = path.read_bytes()
     try:
         return _picture(path, data)
@@ -124,7 +124,7 @@ def _picture(path: Path, data: bytes) -> Picture:
 def _unpacked(
     data: bytes, start: int, shape: tuple[int, int], bits: int, masks: Sequence[int]
 ) -> np.ndarray:
-    """Pixels of `bits` bits, in which each channel has those of its mask."""
+    """Unpack pixels of `bits` bits into one channel for each bit mask."""
     size = bits // 8
     stored = np.frombuffer(data, np.uint8, shape[0] * shape[1] * size, start).reshape(*shape, size)
     words = np.pad(stored, ((0, 0), (0, 0), (0, 4 - size))).view("<u4")[..., 0]

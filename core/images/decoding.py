@@ -18,7 +18,7 @@ from .stated_color import avif_space_and_bits, jpeg2000_description, png_space
 
 
 def decode(path: Path, *, color: bool) -> Picture:
-    """`color` matters only to inks, whose profile is applied as they become RGB."""
+    """Decode a file by its contents. `color` matters only to CMYK, whose profile is applied at once."""
     with path.open("rb") as stream:
         header = stream.read(HEADER_BYTES)
     if not header:

@@ -38,7 +38,7 @@ def read_deep_tiff(path: Path, page: int, tags: tiff.Tags, what: str = DEEP) -> 
             pixels = _read_planes(path, tags)
         picture = _picture(reader, _present(path, pixels))
     pixels, extra = picture.pixels, tags.get(tiff.EXTRA)
-    # OpenImageIO inverts only those of 8 bits.
+    # OpenImageIO inverts a TIFF whose zero is white only if it has 8 bits.
     negative = tags.get(tiff.PHOTOMETRIC) == tiff.MIN_IS_WHITE
     picture.zero_is_white = negative and pixels.dtype != np.uint8
     if extra == (tiff.ASSOCIATED,):

@@ -19,7 +19,7 @@ class Layer:
 
 
 def picture_layers(parts: Sequence[tuple[str, Sequence[str]]]) -> list[Layer]:
-    """From each part's name and channel names: the layers that can be a picture, the likeliest first."""
+    """List the layers that can be a picture, the likeliest first, from each part's name and channels."""
     layers = []
     for part, (part_name, names) in enumerate(parts):
         groups: dict[str, dict[str, int]] = {}

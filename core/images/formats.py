@@ -63,7 +63,7 @@ _PICTURES = (
     _Unread("a painting program's document", "clip procreate pdn", remedy=_EXPORT),
     _Unread("a drawing without pixels", "svg eps ai"),
 )
-# These lie beside many a set, and are worth a word only when they are picked.
+# Files that often lie beside a set, and get a message only when they are picked.
 _OTHERS = (
     _Unread("a Substance file", "sbs sbsar spp spsm", remedy=_EXPORT),
     _Unread("an Unreal asset", "uasset", remedy=_EXPORT),
@@ -83,14 +83,14 @@ UNREAD_SUFFIXES = tuple(f".{suffix}" for kind in _PICTURES for suffix in kind.su
 
 
 def format_of(header: bytes) -> str | None:
-    """From a file's first `HEADER_BYTES`, since suffixes are often wrong and a packed image has none."""
+    """Name the format from a file's first `HEADER_BYTES`, as suffixes are often wrong, or lost in packing."""
     return next((name for name, start in _READ.items() if re.match(start, header, re.S)), None)
 
 
 def unread_message(path: Path, header: bytes = b"") -> str | None:
-    """If the file's name or first bytes show a format that is not read: which, and what to do."""
+    """Say which unreadable format the file's name or first bytes show, if any, and what to do about it."""
     known = format_of(header)
-    # Most raw files are TIFFs. Any other format that is read is so under any name.
+    # Most raw files are TIFFs. Any other readable format is read whatever its suffix.
     kinds = (*_PICTURES, *_OTHERS) if known is None else (_RAW,) if known == "TIFF" else ()
     found = [kind for kind in kinds if re.match(kind.start, header, re.S)]
     found += [kind for kind in kinds if path.suffix[1:].lower() in kind.suffixes.split()]

@@ -1,4 +1,4 @@
-"""HEIC, as phones save it. Neither pillow nor Blender has its decoder."""
+"""Reading HEIC, as phones save it. Neither pillow nor Blender has its decoder."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from .picture import Picture, check_size, damaged, only_one, to_full_range
 
 
 def read_heic(path: Path) -> Picture:
-    """The decoder rotates and crops it as the file says, so its EXIF orientation must not be applied."""
+    """Read a HEIC's main image. The decoder rotates and crops it, so its EXIF orientation is ignored."""
     try:
         import pillow_heif
 

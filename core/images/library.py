@@ -1,4 +1,4 @@
-"""OpenImageIO. pip installs it and official Blenders bring it, but other Blenders may have none."""
+"""Importing OpenImageIO. pip installs it and official Blenders bring it, but other Blenders may have none."""
 
 from importlib import import_module
 from types import ModuleType
@@ -8,7 +8,7 @@ from ..base.libraries import load_failure
 
 
 def openimageio(need: str) -> ModuleType:
-    """The module. `need` starts the message if there is none, and says what cannot be done."""
+    """Import OpenImageIO, or raise a message that starts with `need`, which says what cannot be done."""
     try:
         return import_module("OpenImageIO")
     except (ImportError, OSError) as error:
@@ -29,7 +29,7 @@ def has_openimageio() -> bool:
 
 
 def openimageio_reads(format_name: str) -> bool:
-    """Blender's has decoders that pip's has not."""
+    """Whether OpenImageIO is there and reads this format. Blender's has decoders that pip's has not."""
     if not has_openimageio():
         return False
     return format_name in openimageio("").get_string_attribute("input_format_list").split(",")

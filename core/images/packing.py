@@ -39,7 +39,7 @@ _FLAT: dict[str, tuple[float, ...]] = {
 
 
 def packing_for(engine: str | None, *, orm: bool, normals: str) -> Packing:
-    """Its `normals` are those to write. It raises if the settings contradict each other."""
+    """Return an engine's packing, with the normals to write. Raise if the settings contradict each other."""
     if engine is None:
         return Packing(ORM.images if orm else {}, normals)
     if engine not in PACKINGS:
@@ -57,7 +57,7 @@ def packed(
     packing: Packing,
     flat: Mapping[str, tuple[float, ...]] | None = None,
 ) -> dict[str, np.ndarray]:
-    """The images to write. `flat` has the values of missing maps, in linear light, where they are known."""
+    """Pack maps into the images to write. `flat` has missing maps' values, where known, in linear light."""
     images, shape = dict(maps), next(iter(maps.values())).shape[:2]
     values = {**_FLAT, **(flat or {})}
     for name, channels in packing.images.items():
@@ -80,5 +80,5 @@ def roles_in(name: str) -> set[str]:
 
 
 def width(role: str) -> int:
-    """How many channels of a packed image it takes."""
+    """How many channels of a packed image a map of this role takes."""
     return 3 if role in ("color", "normal") else 1

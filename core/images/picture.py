@@ -42,10 +42,10 @@ def only_one(count: int, kind: str) -> list[str]:
 
 
 def to_full_range(pixels: np.ndarray, bits: int) -> np.ndarray:
-    """For 16-bit values of which only the top `bits` are filled, so that their white is white."""
+    """Stretch 16-bit values of which only the top `bits` are filled, so that their white is white."""
     return pixels | pixels >> bits if 8 < bits < 16 else pixels
 
 
 def with_empty_blue(pixels: np.ndarray) -> np.ndarray:
-    """Red and green alone, as of a normal map, must not pass for grey and alpha."""
+    """Add a black third channel, so that a normal map's red and green do not pass for grey and alpha."""
     return np.pad(pixels, ((0, 0), (0, 0), (0, 1)))

@@ -14,7 +14,7 @@ _SMALL_TABLE = 2**18  # texels, up to which a thorough compression takes no time
 
 
 class PngWriter:
-    """A `table` has exact repeats for the compressor to find. A texture has only small steps."""
+    """Writes a PNG in strips. A `table` has exact repeats to compress; a texture has only small steps."""
 
     def __init__(
         self, stream: IO[bytes], shape: tuple[int, ...], depth: int, *, table: bool
@@ -29,7 +29,7 @@ class PngWriter:
         self._chunk(b"IDAT", b"\x78\x01")
 
     def write(self, rows: np.ndarray) -> None:
-        """The next rows down."""
+        """Append the next rows, from the top down."""
         count = max(1, _PIECE // rows[0].nbytes)
         pieces = (rows[start : start + count] for start in range(0, len(rows), count))
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:

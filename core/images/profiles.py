@@ -11,7 +11,7 @@ from .color_spaces import ColorSpace, Curve, usual_curve
 
 
 def to_srgb(pixels: np.ndarray, profile: bytes | None) -> np.ndarray:
-    """A profile that is broken, is for other channels, or is sRGB already changes nothing."""
+    """Convert from an ICC profile to sRGB, unless it is broken, for other channels, or sRGB already."""
     if not profile:
         return pixels
     count = 3 if pixels.shape[2] >= 3 else 1
@@ -32,7 +32,7 @@ def to_srgb(pixels: np.ndarray, profile: bytes | None) -> np.ndarray:
 
 
 def space_to_srgb(pixels: np.ndarray, space: ColorSpace) -> np.ndarray:
-    """`pixels` itself, if the space is sRGB already."""
+    """Convert pixels from a stated space to sRGB. If it is sRGB already, return the same array."""
     curve = space.curve or usual_curve(pixels.dtype)
     if pixels.shape[2] < 3:
         return _recoded(pixels, [curve], np.eye(1))

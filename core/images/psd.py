@@ -91,7 +91,10 @@ def _resources(data: bytes) -> dict[int, bytes]:
 
 
 def _skip_layers(stream: IO[bytes], wide: int) -> bool:
-    """Whether the channel after the colours is transparency, as a negative count of layers says."""
+    """Skip the layers, and return whether the channel after the colours is transparency.
+
+    A negative count of layers says so.
+    """
     end = _number(stream, wide) + stream.tell()
     transparent = False
     if stream.tell() < end:
@@ -114,7 +117,7 @@ def _skip_layers(stream: IO[bytes], wide: int) -> bool:
 def _planes(
     stream: IO[bytes], shape: tuple[int, int, int], depth: np.dtype, channels: int, wide: int
 ) -> np.ndarray:
-    """The first of the file's `channels`."""
+    """Read the first `shape[0]` of the file's `channels`."""
     count, height, width = shape
     row, compression = width * depth.itemsize, _number(stream, 2)
     if compression == 1:
@@ -134,7 +137,10 @@ def _planes(
 
 
 def _lift_from_white(planes: np.ndarray) -> None:
-    """Other programs lay no white under theirs, which shows in values that are too dark for it."""
+    """Remove the white that Photoshop lays under sheer pixels, in place.
+
+    Other programs lay none, which shows in values that are too dark for it.
+    """
     alpha = to_float(planes[-1])
     sheer = (alpha > 0) & (alpha < 1)
     if (to_float(planes[:-1, sheer]) < 1 - alpha[sheer] - _ROUNDING).any():

@@ -13,7 +13,7 @@ from typing import cast
 
 
 class _ThreadPattern(threading.local):
-    """Stands for a filter's pattern. It matches nothing, except on a thread that sets its own `match`."""
+    """A warning filter's pattern that matches nothing, except on a thread that sets its own `match`."""
 
     match: Callable[[str], object] = re.compile("(?!)").match
 
@@ -26,7 +26,7 @@ def quiet_codecs() -> Iterator[None]:
 
 @contextmanager
 def _no_warnings() -> Iterator[None]:
-    """`catch_warnings` would put back a whole list, and so undo what other threads did meanwhile."""
+    """Ignore this thread's warnings. `catch_warnings` would undo other threads' changes to the filters."""
     pattern, filters = _ThreadPattern(), cast(list[object], warnings.filters)
     pattern.match = re.compile("").match
     entry = ("ignore", pattern, Warning, None, 0)
@@ -41,7 +41,7 @@ def _no_warnings() -> Iterator[None]:
 
 @contextmanager
 def _no_standard_error() -> Iterator[None]:
-    """libpng and libtiff print about a damaged file. Beside other threads, they are left to."""
+    """Hide what libpng and libtiff print about a damaged file, unless other threads are running."""
     with ExitStack() as undo:
         if threading.active_count() == 1:
             with suppress(OSError):  # the process has no standard error

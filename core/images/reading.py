@@ -25,7 +25,7 @@ def read_image(
     alpha_is_data: bool = False,
     as_blender: bool = False,
 ) -> np.ndarray:
-    """The upright picture as (height, width, channels), with row 0 at the bottom.
+    """Return the upright picture as (height, width, channels), with row 0 at the bottom.
 
     The channels are grey or RGB, then straight alpha if there is one. Floats come back finite. Only
     if `color` is set are the values brought to sRGB, from the file's profile or colour space.
@@ -91,7 +91,7 @@ def _to_usable_depth(picture: Picture, *, color: bool, as_blender: bool) -> None
 
 
 def _make_finite(pixels: np.ndarray) -> None:
-    """Infinities become a channel's extremes, and NaN its median."""
+    """Replace infinities with their channel's extremes, and NaN with its median, in place."""
     for channel in np.moveaxis(pixels, 2, 0):
         finite = np.isfinite(channel)
         if not finite.all():
@@ -125,7 +125,10 @@ def _straighten_alpha(picture: Picture) -> None:
 
 
 def _is_premultiplied(pixels: np.ndarray) -> bool:
-    """Programs also pack a map into alpha, and mark it so all the same. Only light can exceed its alpha."""
+    """Whether the values fit premultiplied alpha, which only emitted light can exceed.
+
+    Programs also pack a map into alpha, and mark it as premultiplied all the same.
+    """
     step = max(1, min(pixels.shape[:2]) // 512)
     values = to_float(pixels[::step, ::step])
     brightest, alpha = values[..., :-1].max(axis=2), values[..., -1]

@@ -21,7 +21,7 @@ _TGA_ALPHAS: dict[int, Alpha] = {3: "straight", 4: "premultiplied"}
 
 
 class NeedsOpenImageIO(Exception):
-    """Its text says what kind of file this is."""
+    """Raised for a file that pillow cannot read. Its text says what kind of file that is."""
 
 
 def read_shallow(path: Path, kind: str, *, color: bool, page: int = 0) -> Picture:
@@ -45,13 +45,13 @@ def read_shallow(path: Path, kind: str, *, color: bool, page: int = 0) -> Pictur
 
 
 def read_blocks(path: Path, dds: bytes) -> np.ndarray:
-    """The compressed blocks of a DDS file, given with a header that pillow knows."""
+    """Decode the compressed blocks of a DDS file, given with a header that pillow knows."""
     with _failures(path, "DDS"), _open(path, io.BytesIO(dds), "DDS") as image:
         return _pixels(image)
 
 
 def tga_alpha(path: Path, header: bytes) -> Alpha:
-    """Many programs pad a TGA's pixels to 32 bits. Its second version says what the padding is."""
+    """Tell what a TGA's fourth channel is. Many programs only pad to 32 bits, and version 2 says if so."""
     with path.open("rb") as stream:
         stream.seek(max(0, path.stat().st_size - 26))
         footer = stream.read()
@@ -84,7 +84,10 @@ def _failures(path: Path, kind: str) -> Iterator[None]:
 
 
 def _open(path: Path, stream: IO[bytes], kind: str) -> Image.Image:
-    """pillow's limit on size is below ours, and is the whole process's. OpenImageIO needs less memory."""
+    """Open an image with pillow, whose size limit is below ours and is the whole process's.
+
+    A larger image is left to OpenImageIO where possible, which needs less memory.
+    """
     codec = {"AVIF": "avif", "JPEG2000": "jpg_2000", "WEBP": "webp"}.get(kind)
     if codec and not features.check(codec):
         raise PatchfieldError(
@@ -106,7 +109,7 @@ def _hides_a_channel(image: Image.Image) -> bool:
 
 
 def _scale_transparent_grey(path: Path, image: Image.Image) -> None:
-    """pillow brings 2 and 4 bits to 8, but not those of the grey that is transparent."""
+    """Scale a 2- or 4-bit PNG's transparent grey to 8 bits, as pillow does only for the pixels."""
     with path.open("rb") as stream:
         depth = stream.read(25)[24]
     if depth in (2, 4) and image.info["transparency"] < 2**depth:
@@ -114,7 +117,7 @@ def _scale_transparent_grey(path: Path, image: Image.Image) -> None:
 
 
 def _pixels(image: Image.Image) -> np.ndarray:
-    """A strip at a time, or the largest picture would be in memory four times over."""
+    """Copy an image to an array in strips, or the largest picture would be in memory four times over."""
     if image.mode == "I;16":
         return np.atleast_3d(np.asarray(image))
     mode = "L" if image.mode in ("1", "L", "LA") else "RGB"

@@ -42,7 +42,7 @@ def avif_space_and_bits(path: Path) -> tuple[ColorSpace | None, int]:
 
 
 def jpeg2000_description(path: Path) -> tuple[bytes | None, int, int]:
-    """The profile, the bits of a channel, and the number of channels."""
+    """Return a JPEG 2000 file's profile, the bits of a channel, and the number of channels."""
     boxes, _, code = _start(path).partition(b"\xff\x4f\xff\x51")
     profile = None
     if found := re.search(rb"(....)colr[\2\3]..", boxes, re.S):

@@ -58,9 +58,9 @@ def _pages(path: Path) -> list[Tags]:
 
 
 def channel_files(path: Path, tags: Tags) -> Iterator[bytes]:
-    """OpenImageIO cannot read some TIFFs that store each channel apart, but can read a channel alone.
+    """Yield, for each channel, the TIFF with a new directory that describes it as a grey picture.
 
-    For each channel, this gives the file with a new directory that describes it as a grey picture.
+    OpenImageIO cannot read some TIFFs that store each channel apart, but can read a channel alone.
     """
     if tags.get(_PLANAR) != 2 or _OFFSETS not in tags:
         return

@@ -15,12 +15,12 @@ from ..base.roles import COLOR_ROLES
 from .library import openimageio
 from .png import PngWriter
 
-# Takes the next strip down, with its own row 0 at the bottom.
+# A function that writes the next strip down, with its own row 0 at the bottom.
 Write = Callable[[np.ndarray], None]
 
 
 def suffix_for(pixels: np.ndarray, file_format: str | None) -> str:
-    """By default floats go to EXR, and the rest to PNG."""
+    """Return the format's suffix. By default floats go to EXR, and the rest to PNG."""
     if file_format not in (None, *FORMATS):
         raise PatchfieldError(f"{file_format!r} is not a format; use {', '.join(FORMATS)}")
     return "." + (file_format or ("exr" if pixels.dtype.kind == "f" else "png"))
@@ -52,7 +52,7 @@ def write_image(pixels: np.ndarray, path: Path, *, color: bool, table: bool = Fa
 def image_strips(
     path: Path, shape: tuple[int, ...], dtype: np.dtype, *, color: bool, table: bool = False
 ) -> Iterator[Write]:
-    """Write at this depth, or the nearest that the suffix's format has."""
+    """Give a function that writes strips to a file, at this depth or the nearest that its format has."""
     depth = dtype
     if path.suffix == ".png" and dtype.kind == "f":
         depth = np.dtype(np.uint16)
@@ -69,7 +69,7 @@ def image_strips(
 
 
 def _at_depth(strip: np.ndarray, depth: np.dtype, *, color: bool) -> np.ndarray:
-    """A fourth channel is never colour."""
+    """Convert a strip to another depth, never treating a fourth channel as colour."""
     converted = convert(strip, depth, color=color)
     if color and strip.shape[2] == 4 and depth != strip.dtype:
         converted[..., 3] = convert(strip[..., 3], depth, color=False)

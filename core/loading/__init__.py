@@ -1,1 +1,1 @@
-"""From what the user picked to a `Sample`."""
+"""Turning the files that the user picked into a `Sample`."""

@@ -11,7 +11,7 @@ from .folders import contents, exists, is_folder
 
 
 def face_files(picked: Iterable[PathLike]) -> tuple[list[Path], str]:
-    """Each picked picture, and each in a picked folder or zip; and a name for the floor."""
+    """Return the picked pictures, with those in picked folders and zips, and a name for the floor."""
     places, paths = [Path(one) for one in picked], []
     for place in places:
         if not exists(place):
@@ -28,7 +28,7 @@ def face_files(picked: Iterable[PathLike]) -> tuple[list[Path], str]:
 
 
 def _pictures_in(folder: Path) -> list[Path]:
-    """A download often has them in one folder further down."""
+    """List a folder's pictures, or else those of its only subfolder, where downloads often have them."""
     files, folders = contents(folder)
     pictures = [path for path in files if path.suffix.lower() in IMAGE_SUFFIXES]
     return _pictures_in(folders[0]) if not pictures and len(folders) == 1 else pictures

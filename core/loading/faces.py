@@ -1,4 +1,4 @@
-"""From a maker's photographs, each of one whole tile or board, to a sheet of them with joints between."""
+"""Laying a maker's photographs, each of one whole tile or board, on a sheet with joints between."""
 
 import math
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ class Laying(NamedTuple):
 def load_faces(
     paths: Sequence[Path], name: str, how: Laying, progress: Progress = silent
 ) -> Sample:
-    """A face that lies the other way is rotated. One of another shape is left out, and named."""
+    """Load the faces as one sheet, rotating any that lie the other way and noting misfits as left out."""
     if how.bond not in BONDS:
         raise PatchfieldError(f"{how.bond!r} is not a bond; the bonds are {', '.join(BONDS)}")
     if np.shape(how.joint_color) != (3,):
@@ -89,7 +89,7 @@ def load_faces(
 
 
 def _of_one_shape(pictures: dict[Path, np.ndarray], notes: list[str]) -> list[np.ndarray]:
-    """Those of the commonest shape, all lying as most of them do."""
+    """Return the pictures of the commonest shape, all rotated to lie as most of them do."""
     slants = np.array([math.log(one.shape[1] / one.shape[0]) for one in pictures.values()])
     alike = np.abs(np.abs(slants) - np.abs(slants)[:, None]) <= math.log(_FITS)
     fits = alike[alike.sum(axis=1).argmax()]
@@ -104,7 +104,7 @@ def _of_one_shape(pictures: dict[Path, np.ndarray], notes: list[str]) -> list[np
 
 
 def _cell(size: np.ndarray, bond: str) -> tuple[int, int]:
-    """A herringbone repeats only if length and width are small multiples of one measure."""
+    """Return a cell's size. A herringbone repeats only if its sides are small multiples of one measure."""
     if bond == "herringbone":
         longest = max(1, min(_FINEST_RATIO, int(math.sqrt(256 * size.min() / size.max()))))
         ratio = Fraction(int(size.max()), int(size.min())).limit_denominator(longest)

@@ -50,7 +50,7 @@ class Name:
 
     @property
     def rest(self) -> Tokens:
-        """Numbers after the word are variants and depths (COL_VAR1, DISP16), not another material."""
+        """The tokens after the map's word, without workflows or variant and depth numbers (VAR1, DISP16)."""
         return tuple(t for t in self.after if not t.isdigit() and t not in WORKFLOWS)
 
     @property
@@ -59,7 +59,7 @@ class Name:
 
     @property
     def letter(self) -> bool:
-        """The kind rests on a letter or two, which may be chance."""
+        """Whether the kind rests on a weak word, such as a letter or two, which may be chance."""
         return bool(self.word) and meaning(self.word).weak
 
     @property
@@ -74,7 +74,7 @@ class Name:
 
 
 def key_of(tokens: Iterable[str]) -> str:
-    """The same for BrickWall and brick_wall, but not for wall_1_2 and wall_12."""
+    """Join tokens into a key that matches BrickWall with brick_wall, but not wall_1_2 with wall_12."""
     return "".join(f"{token}." if token.isdigit() else token for token in tokens)
 
 
@@ -84,7 +84,7 @@ def without_suffix(name: str) -> str:
 
 
 def parse_name(stem: str) -> Name:
-    """The likeliest reading of a name by itself. `grouping` does better, from the names beside it."""
+    """Return the likeliest reading of a lone name. `grouping` does better, from the names beside it."""
     return readings(stem)[0]
 
 
@@ -99,7 +99,7 @@ def resolution_of(text: str) -> int:
 
 
 def readings(stem: str) -> list[Name]:
-    """What the name may mean, the likeliest first.
+    """Return what the name may mean, the likeliest first.
 
     Materials are often called Metal or Rough, so the map's word is the last one. An earlier one
     counts if the last may be chance, as in wall_normal_a.
@@ -125,7 +125,7 @@ def readings(stem: str) -> list[Name]:
 
 
 def leading_reading(stem: str) -> Name | None:
-    """For names such as normal_metal_plate, which only the names beside them can vouch for."""
+    """Read a name whose map's word comes first (normal_metal_plate). Other names must vouch for it."""
     tokens = _tokens(stem)
     stops = [b for a, b in _spans(tokens) if a == 0 and not meaning(_word(tokens[:b])).weak]
     if not stops:

@@ -1,4 +1,4 @@
-"""From what the user picked to the files of one material, by their names alone."""
+"""Finding the files of one material from what the user picked, by their names alone."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -23,7 +23,7 @@ def find_maps(
     given: Mapping[str, PathLike] | None = None,
     skip: Iterable[Path] = (),
 ) -> list[MapFile]:
-    """The material's files, in the order in which they claim roles.
+    """Return the material's files, in the order in which they claim roles.
 
     `paths` are maps of the material, or its folder or zip. `given` names a file for some kinds
     outright. Files in `skip` are not maps. Spare files, and other images beside the set, are
@@ -58,7 +58,7 @@ def find_maps(
 
 
 def material_name(files: list[MapFile]) -> str:
-    """What the files' names have in common, or else their folder's name."""
+    """Name a material by what its files' names have in common, or else by their folder."""
     used = [file.path for file in files if file.parts]
     used = used or [file.path for file in files if file.kind != "ignore"]
     stem = used[0].stem
@@ -153,7 +153,7 @@ def _as_color(entry: Entry) -> Entry:
 
 
 def _beside(members: Set, entries: Set, sets: list[Set], files: list[Path]) -> list[Path]:
-    """The images to name as unused, the set's own first. Other photographs are nothing to a lone one."""
+    """List the images to report as unused, the set's own first. A lone photograph ignores other ones."""
     key = members[0].name.key
     unread = _pictures(files, UNREAD_SUFFIXES)
     if is_material(members):
@@ -201,7 +201,7 @@ def _levels(folder: Path) -> list[list[Path]]:
 
 
 def _entries_below(folder: Path, paths: list[Path]) -> Set:
-    """A folder's name supplies what a file's leaves out, as in brick/2K/color.png."""
+    """Read the files' names, filling gaps from their folders' names, as in brick/2K/color.png."""
     result = []
     for entry in entries_of(_pictures(paths)):
         role = parse_name(entry.path.parent.name)
@@ -224,7 +224,7 @@ def _holds_maps(folder_name: str) -> bool:
 
 
 def _in_folder(folder: Path, taken: set[Path]) -> tuple[Set, list[Path]]:
-    """As `_around`, for a folder or a zip."""
+    """Return the one set in a folder or zip, and the images that it leaves unused."""
     levels = _levels(folder)
     entries = [_entries_below(folder, paths) for paths in levels]
     sets = [sets_of(level) for level in entries]
@@ -265,7 +265,7 @@ def _may_show(picture: Entry, members: Set) -> bool:
 
 
 def _color_for(members: Set, entries: Set) -> Set:
-    """For a set without colour: the one picture of its folder that can be that."""
+    """Find the one picture in the folder that can be the colour, for a set that has none."""
     if "color" in offered(members) or any(entry.name.kind == "auto" for entry in members):
         return []
     placed = {entry.path for entry in members}
@@ -335,7 +335,7 @@ def _by_preference(members: Set, picked: list[Path]) -> Set:
 
 
 def _without_spares(files: list[MapFile]) -> list[MapFile]:
-    """A file whose roles are all taken is not used, unless its word may mean one that is missing."""
+    """Set a file to "ignore" if its roles are all taken, or "auto" if its word may mean a missing one."""
     claimed: set[str] = set()
     missing = {"normal", "height", "roughness"} - roles_of(files)
     lettered = any(file.word in COLOR_LETTERS and file.kind == "color" for file in files)

@@ -47,7 +47,7 @@ def exists(path: Path) -> bool:
 
 
 def contents(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Its files and its folders, sorted, without the hidden ones."""
+    """Return a folder's files and its subfolders, sorted, without the hidden ones."""
     if archive := zip_of(folder):
         inside = folder.relative_to(archive).parts
         below = [name[len(inside) :] for name in _members(archive) if name[: len(inside)] == inside]
@@ -143,7 +143,7 @@ def _listed(archive: Path, changed: int, size: int) -> _Members:
 
 
 def _label(member: zipfile.ZipInfo) -> tuple[str, ...]:
-    """Its name, without anything that could lead out of the zip."""
+    """Split a member's name into path parts, without anything that could lead out of the zip."""
     name = member.filename
     if not member.flag_bits & _UTF8:  # macOS writes UTF-8 without saying so
         with suppress(UnicodeError):

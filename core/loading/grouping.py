@@ -38,7 +38,7 @@ def offered(members: Iterable[Entry]) -> set[str]:
 
 
 def is_material(members: Set) -> bool:
-    """One file called "metal" or "rough" is not a set, whatever its name suggests."""
+    """Whether the files make a set of maps. One file called "metal" or "rough" does not."""
     kinds = {entry.name.kind for entry in members if entry.roles}
     roles = offered(members)
     if "auto" in {entry.name.kind for entry in members} and "color" not in roles:
@@ -47,7 +47,7 @@ def is_material(members: Set) -> bool:
 
 
 def is_layer(members: Set, sets: list[Set]) -> bool:
-    """Whether these are a coat or a detail of another set."""
+    """Whether these maps are a coat or a detail layer of another set."""
     tokens = members[0].name.before
     while tokens and tokens[-1] in LAYERS:
         tokens = tokens[:-1]
@@ -57,7 +57,7 @@ def is_layer(members: Set, sets: list[Set]) -> bool:
 
 
 def entries_of(paths: Sequence[Path]) -> list[Entry]:
-    """Each name as the others suggest that it is meant."""
+    """Read each file's name in the way that the names beside it support best."""
     options = [readings(path.stem) for path in paths]
     leading = [leading_reading(path.stem) for path in paths]
     wholes = [wordless(path.stem) for path in paths]
@@ -111,7 +111,10 @@ def _is_vouched_for(name: Name, others: set[str | None]) -> bool:
 
 
 def _letters_count(names: list[Name], has_bare: bool) -> bool:
-    """wall_a, wall_b and wall_c are three photographs, unless a wall_n or wall_r shows them to be maps."""
+    """Whether the names' last letters are maps' words.
+
+    wall_a, wall_b and wall_c are three photographs, unless a wall_n or wall_r shows them to be maps.
+    """
     words = {name.word for name in names}
     if names[0].unreal or any((name.kind or "").startswith("normal") for name in names):
         return True
@@ -123,7 +126,10 @@ def _letters_count(names: list[Name], has_bare: bool) -> bool:
 
 
 def _without_chance_words(names: list[Name], wholes: list[Name]) -> list[Name]:
-    """In "old metal door" and "old rough wall" no word is a map's. Nor is the n of fourteen photographs."""
+    """Read a name as wordless where its map's word is there by chance.
+
+    That is so in "old metal door" and "old rough wall", and for the n of photographs lettered a to n.
+    """
     normal = {n.key for n in names if (n.kind or "").startswith("normal")}
     words = defaultdict(set)
     for name in names:
@@ -140,7 +146,7 @@ def _without_chance_words(names: list[Name], wholes: list[Name]) -> list[Name]:
 
 
 def _within_longer_names(names: list[Name], wholes: list[Name]) -> list[Name]:
-    """A name that starts with a set's is of that set: rusty_metal.png, beside rusty_metal_diff.png."""
+    """Put a name that starts with a set's into that set: rusty_metal, beside rusty_metal_diff."""
     kinds = defaultdict(set)
     for name in names:
         if name.word:
@@ -160,7 +166,7 @@ def _within_longer_names(names: list[Name], wholes: list[Name]) -> list[Name]:
 
 
 def _unjoined(name: Name) -> Name:
-    """Blender's glTF export names a packed image after its parts: wall_metal-wall_rough."""
+    """Read wall_metal-wall_rough as a packed image, which Blender's glTF export names after its parts."""
     tokens = name.before
     if name.kind not in ("roughness", "metallic"):
         return name
@@ -175,7 +181,7 @@ def _unjoined(name: Name) -> Name:
 
 
 def sets_of(entries: Iterable[Entry], picked: Iterable[Path] = ()) -> list[Set]:
-    """Maps by material. A file may be in several sets, as a normal map that two colours share is."""
+    """Group maps by material. A file may be in several sets, as a normal map that two colours share is."""
     groups, others = defaultdict(list), defaultdict(list)
     for entry in entries:
         if not entry.name.kind:
@@ -188,7 +194,7 @@ def sets_of(entries: Iterable[Entry], picked: Iterable[Path] = ()) -> list[Set]:
 
 
 def _split(group: Set) -> list[Set]:
-    """What follows the word names a material only where roles come twice: tex_color_sand, tex_color_rock."""
+    """Split a group by what follows the word, but only if roles come twice: x_color_sand, x_color_rock."""
     parts: dict[Tokens, Set] = defaultdict(list)
     for entry in group:
         parts[entry.name.rest].append(entry)
@@ -212,7 +218,7 @@ def _split(group: Set) -> list[Set]:
 
 
 def _with_color(members: Set, others: Set, picked: set[Path]) -> Set:
-    """If no name says colour: `_A` is the albedo, and so is a bare brick.png beside brick_normal.png."""
+    """Give a set without colour its `_A` file as the albedo, or a bare brick.png beside brick_normal."""
     if "color" in offered(members) or not offered(members):
         return members
     if any(entry.name.word == "a" for entry in members):
@@ -231,13 +237,16 @@ def _with_color(members: Set, others: Set, picked: set[Path]) -> Set:
 
 
 def _is_open(entry: Entry) -> bool:
-    """Whether it has a set's name and then a word that is not known. A number makes another picture."""
+    """Whether a file has a set's name and then an unknown word. A number makes it another picture."""
     after = entry.name.after
     return bool(after) and not after[0].isdigit() and not entry.name.preview
 
 
 def _with_open_files(members: Set, others: Set) -> Set:
-    """Pixels can tell a colour map or a normal map. One grey map looks much like another."""
+    """Add files with unknown words as "auto", if the set lacks a colour or a normal map.
+
+    Pixels can tell those two, but one grey map looks much like another.
+    """
     if {"color", "normal"} <= offered(members):
         return members
     placed = {entry.path for entry in members}
@@ -246,7 +255,7 @@ def _with_open_files(members: Set, others: Set) -> Set:
 
 
 def _joined(sets: list[Set]) -> list[Set]:
-    """Maps without a colour go with a colour whose name has a word or two more, or fewer."""
+    """Join maps without a colour to each coloured set whose name has a word or two more, or fewer."""
     colored = [members for members in sets if "color" in offered(members)]
     result = [list(members) for members in colored]
     for members in sorted(sets, key=lambda members: -len(offered(members))):

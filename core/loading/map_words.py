@@ -45,7 +45,7 @@ _WORDS = {
     "scatteringcolor subsurfacecolor bentnormal bentnormals normalbump ssbump heightssbump "
     "refraction convexity concavity materialid colorid",
 }
-# These may be chance, so they count only last in a name, and the set must bear them out.
+# Weak words may be chance, so they count only last in a name, and the set must bear them out.
 _WEAK_WORDS = {
     "color": "d b c base clr co bca",
     "normal": "n nm nmap",
@@ -98,12 +98,11 @@ DOUBTS = {
     "ms": "packed in another order",
     "dr": "packed in another order",
 }
-COLOR_LETTERS = frozenset(
-    "abcd"
-)  # albedo, base, colour, diffuse; or alpha, bump, cavity, displacement
-# Materials are often called these.
+# Letters for albedo, base, colour and diffuse; or for alpha, bump, cavity and displacement.
+COLOR_LETTERS = frozenset("abcd")
+# Maps' words that are often part of a material's own name.
 EVERYDAY = _words("metal metallic rough gloss glossy sheen depth bump")
-# Long enough to be told from the end of a name that has no gaps, such as "bricknormal".
+# Words long enough to be told from the end of a name that has no gaps, such as "bricknormal".
 ENDINGS = _words(
     "basecolor albedo diffuse normal roughness metallic metalness specular displacement height "
     "color"
@@ -121,11 +120,11 @@ LAYERS = PREVIEWS | _words(
     "detail coat clear clearcoat sheen subsurface sss transmission specular macro micro world "
     "object bent"
 )
-# These say nothing wherever they stand.
+# Words that say nothing wherever they stand.
 FILLER = _words("jpg jpeg png tif tiff exr tga map var bit hires") | CONVENTIONS.keys()
-# Names that differ only in these, or in those below, may be of one set.
+# Names that differ only in these, or in `TRAILERS`, may be of one set.
 TAGS = _words("t tx m mi mat sm low high")
-# These say nothing after the map's word: colour spaces, for the most part.
+# Words that say nothing after the map's word: colour spaces, for the most part.
 TRAILERS = _words(
     "srgb raw linear lin utility texture tex tx aces acescg scene rec data noncolor generic input "
     "gamma udim"

@@ -17,7 +17,7 @@ Picture = PathLike | np.ndarray
 
 
 def as_mask(mask: Picture, sample: Sample) -> np.ndarray:
-    """Bool, at the sample's size."""
+    """Return the mask as a bool array at the sample's size."""
     if isinstance(mask, str | os.PathLike):
         name, found = str(mask), marked(read_image(Path(mask), color=False))
     else:
@@ -32,7 +32,7 @@ def as_mask(mask: Picture, sample: Sample) -> np.ndarray:
 
 
 def as_guide(guide: Picture, count: int) -> np.ndarray:
-    """The number of the sample at each texel. An array holds those already."""
+    """Return the guide as the number of the sample at each texel. An array holds those already."""
     if isinstance(guide, str | os.PathLike):
         return guide_of(read_image(Path(guide), color=False), count)
     plan = _plane(guide, "the guide")
@@ -42,9 +42,10 @@ def as_guide(guide: Picture, count: int) -> np.ndarray:
 
 
 def guide_of(pixels: np.ndarray, count: int) -> np.ndarray:
-    """In grey, black is the first sample, white the last, and the others lie evenly between.
+    """Turn a guide image into the number of the sample at each texel.
 
-    In colour, black is the first, and red, green and blue the next three.
+    In grey, black is the first sample, white the last, and the others lie evenly between. In colour, black
+    is the first, and red, green and blue the next three.
     """
     step = -(-max(pixels.shape[:2]) // 2048)
     values = np.clip(to_float(pixels[::step, ::step]), 0, 1)

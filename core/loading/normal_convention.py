@@ -17,7 +17,7 @@ _LEAST = 0.05  # a correlation below this is a fault of the compression, however
 
 
 def green_direction(normals: np.ndarray, height: np.ndarray | None = None) -> int:
-    """1 if green points up (OpenGL), -1 if down (DirectX), and 0 if the pixels do not say.
+    """Return 1 if green points up (OpenGL), -1 if down (DirectX), and 0 if the pixels do not say.
 
     Red and green follow the height's slopes, in the same sense if green points up. That holds for
     a height map that is upside down, too. Without one, the slopes of a real surface have no curl:
@@ -33,7 +33,7 @@ def green_direction(normals: np.ndarray, height: np.ndarray | None = None) -> in
 
 
 def height_direction(normals: np.ndarray, height: np.ndarray) -> int:
-    """1 if white is high by the normal map's red, -1 if it is deep, and 0 if they are unrelated."""
+    """Return 1 if the normals' red shows white to be high, -1 if deep, and 0 if the maps are unrelated."""
     return _follows(normals, height)[0]
 
 
@@ -46,7 +46,7 @@ def _follows(normals: np.ndarray, height: np.ndarray) -> tuple[int, int]:
 
 
 def _scales(pixels: np.ndarray) -> Iterator[np.ndarray]:
-    """The middle of the picture, ever wider and coarser. Fine grain is often painted on afterwards."""
+    """Yield the picture's middle, ever wider and coarser, as fine grain is often painted on afterwards."""
     for factor in (1, 2, 4, 8, 16):
         rows, columns = (min(side // factor, _WINDOW) for side in pixels.shape[:2])
         if min(rows, columns) < 2 * _BLOCK + 2:
@@ -63,7 +63,7 @@ def _slope(plane: np.ndarray, axis: int) -> np.ndarray:
 
 
 def _verdict(pairs: list[tuple[np.ndarray, np.ndarray]]) -> int:
-    """The sign of the correlation, unless it is too weak at every scale, or the scales disagree."""
+    """Return the sign of the correlation, or 0 if it is too weak at every scale or the scales disagree."""
     signs = set()
     for one, other in pairs:
         a, b = _blocks(one), _blocks(other)
@@ -80,7 +80,7 @@ def _verdict(pairs: list[tuple[np.ndarray, np.ndarray]]) -> int:
 
 
 def _blocks(plane: np.ndarray) -> np.ndarray:
-    """One row for each block, less its mean."""
+    """Cut a plane into blocks, and return each as one row, less its mean."""
     rows, columns = (side // _BLOCK for side in plane.shape)
     cut = plane[: rows * _BLOCK, : columns * _BLOCK].reshape(rows, _BLOCK, columns, _BLOCK)
     values = cut.swapaxes(1, 2).reshape(rows * columns, -1).astype(np.float64)

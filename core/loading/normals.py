@@ -1,4 +1,4 @@
-"""Making a file's normals whole, and OpenGL's way up."""
+"""Completing a file's normal map, and converting it to OpenGL's convention."""
 
 import numpy as np
 
@@ -12,7 +12,10 @@ _DIRECTX_WORDS = ("ddn", "ddna", "nohq")  # CryEngine's and Arma's
 
 
 def completed(pixels: np.ndarray, name: str, notes: list[str]) -> np.ndarray:
-    """Engines store only x and y, and float files may run from -1. Any alpha stays last."""
+    """Return normals with three channels from 0 to 1, and any alpha last.
+
+    Engines store only x and y, and float files may run from -1.
+    """
     channels = pixels.shape[2]
     if channels == 1:
         return pixels
@@ -41,7 +44,7 @@ def completed(pixels: np.ndarray, name: str, notes: list[str]) -> np.ndarray:
 def as_opengl(
     file: MapFile, normals: np.ndarray, height: np.ndarray | None, notes: list[str]
 ) -> np.ndarray:
-    """A stated convention holds. Otherwise the pixels decide, and failing them the name's origin."""
+    """Return the normals with green up, going by the stated convention, else the pixels, else the name."""
     name = file.path.name
     stated = {"normal_gl": 1, "normal_dx": -1}.get(file.kind)
     seen = 0 if stated and file.word is None else green_direction(normals, height)

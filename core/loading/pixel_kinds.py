@@ -35,7 +35,7 @@ def pixel_kind_of(pixels: np.ndarray) -> PixelKind:
 
 
 def has_relief(plane: np.ndarray) -> bool:
-    """Whether it could be a height: it is not flat, nor black and white as a mask is."""
+    """Whether a plane could be a height map: it is not flat, nor black and white as a mask is."""
     values = thinned(plane)
     return bool(values.std() > _FLAT / 2 and (np.abs(values - 0.5) < 0.45).mean() > 0.5)
 
@@ -48,14 +48,14 @@ def lone_channel(picture: np.ndarray) -> int | None:
 
 
 def thinned(pixels: np.ndarray) -> np.ndarray:
-    """One row for each of a few pixels. Floats are held to a range whose sums cannot overflow."""
+    """Return a sparse grid of pixels, one to a row, as floats held to a range whose sums cannot overflow."""
     # An odd step does not fall in with a weave or a checker.
     rows, columns = (side // _SIDE | 1 for side in pixels.shape[:2])
     return to_float(pixels[::rows, ::columns]).clip(-_FAR, _FAR).reshape(-1, pixels.shape[2])
 
 
 def _is_normal(rgb: np.ndarray) -> bool:
-    """Red and green lie evenly about the middle, or the length is 1. Blue is high, or was left out."""
+    """Whether pixels look like normals: red and green centred or the length 1, and blue high or left out."""
     red, green, blue = rgb.mean(axis=0)
     centred = bool(max(abs(red - 0.5), abs(green - 0.5)) < 0.07)
     if blue < _FLAT:
@@ -67,13 +67,13 @@ def _is_normal(rgb: np.ndarray) -> bool:
 
 
 def _is_packed(rgb: np.ndarray) -> bool:
-    """A colour's channels rise and fall together, and none is black or white all over."""
+    """Whether pixels look like packed maps: unrelated channels, one of them black or white all over."""
     empty = np.minimum(rgb.mean(axis=0), 1 - rgb.mean(axis=0)) < _FLAT / 2
     return bool(empty.any()) and max(_agreement(rgb, i, i - 1) for i in range(3)) < 0.8
 
 
 def _is_photograph(rgb: np.ndarray) -> bool:
-    """A grey map may have a slight tint, and a packed file's channels have little in common."""
+    """Whether pixels are more coloured than a tinted grey map, in channels more alike than packed maps."""
     coloured = bool(np.ptp(rgb, axis=1).mean() > 2 * _FLAT)
     return coloured and min(_agreement(rgb, i, i - 1) for i in range(3)) > 0.4
 

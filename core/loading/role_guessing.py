@@ -20,7 +20,7 @@ _CHANNELS = {None: "red, green and blue", "r": "red", "g": "green", "b": "blue",
 def with_guessed_roles(
     files: list[MapFile], read: Callable[[Path], np.ndarray], notes: list[str]
 ) -> list[MapFile]:
-    """The files with no "auto" among them. Only those in doubt are read."""
+    """Return the files with every "auto" kind resolved. Only those in doubt are read."""
 
     @cache
     def pixel_kind_at(path: Path) -> PixelKind | None:
@@ -47,7 +47,7 @@ def with_guessed_roles(
     if not is_set and first and first.picture == "normal" and len(colors) == 1:
         files = [replace(file, kind="auto") if file.parts else file for file in files]
         pixel_kinds[replace(named[0], kind="auto")] = first  # the picked file is the normal map
-    elif not is_set and named and colors:  # photographs, and a normal map may be any one's
+    elif not is_set and named and colors:  # a normal map may belong to any of the photographs
         quiet = [file for file in unknown if file not in pixel_kinds or file in colors]
         return [_unused(file) if file in unknown else file for file in files if file not in quiet]
     elif not named and (
@@ -92,7 +92,7 @@ def _kind_by_pixels(file: MapFile, pixel_kind: PixelKind | None, roles: set[str]
 def _with_colorful_letter(
     files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None]
 ) -> list[MapFile]:
-    """Of wall_A and wall_D, either may be the colour."""
+    """Give the colour role to whichever lettered file, such as wall_A or wall_D, is coloured."""
     lettered = [file for file in files if file.word in COLOR_LETTERS and file.kind != "ignore"]
     first = next((file for file in lettered if file.kind == "color"), None)
     if first is None or len(lettered) < 2 or _picture(pixel_kind_at(first.path)) in ("color", None):
@@ -109,7 +109,7 @@ def _with_colorful_letter(
 def _with_picked_color(
     files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None], notes: list[str]
 ) -> list[MapFile]:
-    """The picked file is the colour unless its pixels say otherwise, even if it is shed_metal.jpg."""
+    """Make the picked file the colour if its pixels look like one, even if it is called shed_metal.jpg."""
     picked = next((file for file in files if file.picked and file.parts), None)
     others = [file for file in files if file != picked]
     colors = [file for file in others if "color" in file.roles]
@@ -140,7 +140,7 @@ def _with_picked_color(
 def _without_misfits(
     files: list[MapFile], pixel_kind_at: Callable[[Path], PixelKind | None]
 ) -> list[MapFile]:
-    """A file that is in the set on slight grounds must look like what it is taken for."""
+    """Leave out files that are in the set on slight grounds and do not look like what they are taken for."""
     sure = next((file for file in files if file.parts and not file.loose), None)
 
     def fits(file: MapFile) -> bool:
@@ -171,7 +171,7 @@ def _without_misfits(
 
 
 def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: list[str]) -> MapFile:
-    """The kind of a file that has been read, if it came from its name. `others` are the others' roles."""
+    """Correct a file's guessed kind by its pixels. `others` are the roles of the other files."""
     if file.word is None or file.wiring:
         return file
     pixel_kind, name = pixel_kind_of(pixels), file.path.name
@@ -228,5 +228,5 @@ def _taken(file: MapFile) -> str:
 
 
 def _label(file: MapFile) -> str:
-    """As the sidebar has it."""
+    """Return the kind's label as the sidebar shows it, in quotes."""
     return f'"{KINDS[file.kind].label}"'

@@ -1,4 +1,4 @@
-"""From image files to a sample."""
+"""Reading a material's image files into a sample."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -37,7 +37,7 @@ def load_files(
     progress: Progress = silent,
     kinds: dict[Path, str] | None = None,
 ) -> Sample:
-    """The first file to offer a role has it. What each file was taken for is put into `kinds`."""
+    """Read files into a sample. The first to offer a role has it. `kinds` gets what each was taken for."""
     maps: dict[str, np.ndarray] = {}
     origins: dict[str, MapFile] = {}
     notes: list[str] = []
@@ -138,7 +138,7 @@ def _inverted(plane: np.ndarray) -> np.ndarray:
 
 
 def _orient(maps: dict[str, np.ndarray], origins: dict[str, MapFile], notes: list[str]) -> None:
-    """Have green point up, and white be high. Each of the two maps is evidence for the other."""
+    """Make the normals' green point up and the height's white be high. Each map is evidence for the other."""
     normals, height = maps.get("normal"), None
     if normals is not None:
         shape = normals.shape[:2]

@@ -27,7 +27,7 @@ _NEUTRAL = {
 
 
 def frames(sizes: Sequence[Sequence[int]]) -> np.ndarray:
-    """For each sample: its left edge in the atlas, its width and its height."""
+    """Return each sample's left edge in the atlas, its width and its height."""
     widths, heights = np.array(sizes, np.int64).T
     return np.stack([np.cumsum(widths) - widths, widths, heights], axis=1)
 
@@ -72,14 +72,14 @@ def made_alike(samples: Sequence[Sample]) -> tuple[Sample, ...]:
 
 
 def joined(samples: Sequence[Sample]) -> dict[str, np.ndarray]:
-    """The atlas."""
+    """Return the atlas: each role's maps of all the samples, side by side."""
     if len(samples) == 1:
         return samples[0].maps
     return {role: side_by_side([s.maps[role] for s in samples]) for role in samples[0].maps}
 
 
 def side_by_side(pictures: Sequence[np.ndarray]) -> np.ndarray:
-    """A lower one is mirrored upwards, since mip levels average over that part too."""
+    """Join pictures in a row. A lower one is mirrored upwards, as mip levels average over that part too."""
     height = max(map(len, pictures))
     padded = [np.pad(p, ((0, height - len(p)), (0, 0), (0, 0)), "symmetric") for p in pictures]
     return np.concatenate(padded, axis=1)

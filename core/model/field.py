@@ -29,7 +29,7 @@ class Field:
     bends: np.ndarray  # int8 (rows, columns, 3): x and y to add to that, and how normals rotate
 
     def __post_init__(self) -> None:
-        """Kernels check no bounds, so everything that they index with is checked here."""
+        """Check everything that kernels index with, since they check no bounds."""
         period = whole_pair("a side of the period", self.period, 1, MAX_FIELD_SIDE)
         object.__setattr__(self, "period", period)
         shape = mesh_shape(period, whole_number("the spacing", self.spacing, 1, MAX_SPACING))
@@ -41,7 +41,7 @@ class Field:
 
     @classmethod
     def identity(cls, period: tuple[int, int], spacing: int) -> "Field":
-        """Every texel comes from the same place in the first sample."""
+        """Make a field in which every texel comes from the same place in the first sample."""
         shape = mesh_shape(period, spacing)
         shifts, bends = np.zeros((*shape, 2), np.int16), np.zeros((*shape, 3), np.int8)
         return cls(period, spacing, np.zeros(shape, np.uint8), shifts, bends)
@@ -51,10 +51,10 @@ class Field:
         return replace(self, **tables)
 
     def positions(self, axis: int) -> np.ndarray:
-        """Of the nodes along x or y, in texels."""
+        """Return the positions of the nodes along x or y, in texels."""
         return np.arange(0, self.period[axis], self.spacing)
 
 
 def mesh_shape(period: tuple[int, int], spacing: int) -> tuple[int, int]:
-    """Rows and columns."""
+    """Return the rows and columns of the mesh over a period."""
     return -(-period[1] // spacing), -(-period[0] // spacing)

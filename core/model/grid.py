@@ -37,7 +37,7 @@ class Axis:
 
     @property
     def margin(self) -> int:
-        """From a grid point to the start of the next overlap."""
+        """The distance from a grid point to the start of the next overlap."""
         return (self.size // self.cells - self.overlap) // 2
 
     @property
@@ -53,7 +53,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A periodic grid has one block. An endless one picks among many by hashing their corners."""
+    """The tables of a grid recipe: one block if periodic, or many, picked by hashing their corners."""
 
     axes: tuple[Axis, Axis]
     classes: int  # blocks are drawn from separate sets, in a classes x classes pattern
@@ -66,7 +66,7 @@ class Grid:
     along: int | None = None  # the only axis along which its patches, and so a seed, may move
 
     def __post_init__(self) -> None:
-        """Kernels check no bounds, so everything that they index with is checked here."""
+        """Check everything that kernels index with, since they check no bounds."""
         softness = whole_pair("the softness", self.softness, 1, MAX_PERIOD)
         _, rows, columns = junction_shape(self.axes, self.classes, self.colors)
         for axis, soft in zip(self.axes, softness, strict=True):
@@ -94,7 +94,7 @@ class Grid:
         return self.axes[0].size * self.classes, self.axes[1].size * self.classes
 
     def main_sources(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Of the first block's texels at x, y: the source of the cell that shows most, unwrapped."""
+        """Return the unwrapped sources of the first block's texels at x, y, by the cell that shows most."""
         points = np.broadcast_arrays(x, y)
         i, j = (
             np.searchsorted(a.starts, p, "right") - 1

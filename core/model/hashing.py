@@ -42,7 +42,7 @@ def pick_at(x: Numbers, y: Numbers, z: float, count: int) -> Numbers:
 
 
 def pick(x: Numbers, y: Numbers, seed: int, count: int) -> np.ndarray:
-    """The same, for a reader's seed, and always as an array."""
+    """Return `pick_at` for a reader's seed, always as an array."""
     return np.atleast_1d(pick_at(x, y, float(node_seed(seed)), count))
 
 
@@ -57,14 +57,14 @@ def node_seed(seed: int) -> int:
 
 
 def seed_note(seed: int) -> str:
-    """What to tell the user of a reader's seed outside the range; nothing for one inside it."""
+    """Return a note for the user if a reader's seed is outside the range, or else ""."""
     if abs(seed) <= MAX_SEED:
         return ""
     return f"Seeds run {SEED_RANGE}. {seed} is outside that, so other seeds give the same picture"
 
 
 def shift_rule(tables: Grid | Field | Units, axis: int) -> tuple[int, int]:
-    """A seed moves the origin by one of so many steps of so many texels."""
+    """Return how many shifts of the origin a seed chooses among, and the texels between them."""
     if isinstance(tables, Grid) and tables.along == 1 - axis and tables.period:
         return 1, 1  # its bands must stay where they are
     if tables.period:
@@ -81,7 +81,7 @@ def seed_shift(tables: Grid | Field | Units, seed: int) -> tuple[int, int]:
 
 
 def periodic_shift(period: Sequence[int], seed: int) -> tuple[int, int]:
-    """The same, from a recipe's period alone."""
+    """Return what a reader's seed adds to every position, from a recipe's period alone."""
     return _shift([(side, 1) for side in period], seed)
 
 

@@ -45,7 +45,7 @@ class Interchange:
     rejected: np.ndarray  # uint8 (count,)
 
     def __post_init__(self) -> None:
-        """Kernels check no bounds, so everything that they index with is checked here."""
+        """Check everything that kernels index with, since they check no bounds."""
         if self.base.blocks != 1:
             raise PatchfieldError("the base tile must be a single block")
         whole_number("the tile's side", max(self.tile), 1, MAX_TILE)
@@ -83,7 +83,7 @@ class Interchange:
 
     @property
     def chances(self) -> np.ndarray:
-        """Of being tried, for each rank. A smaller patch has to find a gap, so it gets two draws more."""
+        """Each rank's chance of being tried. A smaller patch has to find a gap, so it gets two draws more."""
         miss = 1 - self.incidence
         return (1 - np.cumprod([miss, miss * miss, miss * miss])).astype(np.float32)
 

@@ -43,7 +43,7 @@ class Recipe:
 
     @property
     def format_version(self) -> int:
-        """The oldest that reads it rightly, so that earlier releases open all that they can."""
+        """The oldest format version that holds this recipe, so that earlier releases open all they can."""
         if isinstance(self.tables, Grid) and self.tables.along is not None and self.period:
             return 3  # an earlier reader's seed would shift its bands
         return self.tables.format_version if isinstance(self.tables, Units) else 1
@@ -64,7 +64,7 @@ class Recipe:
         return joined(self.samples)
 
     def with_tables(self, tables: Tables) -> "Recipe":
-        """Quicker than `replace`, as it keeps the atlas."""
+        """Return the recipe with other tables. It keeps the atlas, and so is quicker than `replace`."""
         changed = replace(self, tables=tables)
         vars(changed)["atlas"] = self.atlas
         return changed

@@ -23,7 +23,7 @@ class Faces(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`maps` holds a (height, width, channels) array for each role, with row 0 at the bottom."""
+    """One material's aligned `maps`: a (height, width, channels) array for each role, row 0 at the bottom."""
 
     maps: dict[str, np.ndarray]
     name: str = "sample"
@@ -31,9 +31,7 @@ class Sample:
     excluded: np.ndarray | None = None  # bool (height, width): texels that no patch may hold
     trimmed: int = 0  # how many of those were blanked, to save room
     # Loading gives these three, and a recipe's file does not keep them.
-    whole_width: int | None = (
-        None  # of the picture before it was cropped or straightened; or of one face
-    )
+    whole_width: int | None = None  # before it was cropped or straightened; or of one face
     unlike: np.ndarray | None = None  # bool (height, width): a shadow or glare
     faces: Faces | None = None  # if it is a sheet of tiles or boards
 

@@ -16,7 +16,7 @@ _FILTER = 2  # texels that a renderer's filter reads round a tap
 
 
 def trimmed(recipe: Recipe) -> Recipe:
-    """It bakes as before. Each sample is cropped, and unused parts within are blanked and excluded."""
+    """Crop each sample, and blank and exclude unused parts within it. The recipe bakes as before."""
     tables = recipe.tables
     if isinstance(tables, Units):  # they use all of the sample but a photograph's border
         return recipe
@@ -57,9 +57,8 @@ def _trimmed_field(recipe: Recipe, field: Field) -> Recipe:
     for owner, sample in enumerate(recipe.samples):
         own, (width, height) = field.owners == owner, sample.size
         x, y = np.clip(places[own], 0, (width - 1, height - 1)).T
-        used = np.zeros(
-            (height + reach, width + reach), bool
-        )  # with room, so that it does not wrap
+        # The extra `reach` keeps `touching` from wrapping round.
+        used = np.zeros((height + reach, width + reach), bool)
         used[y, x] = True
         used = touching(used, (reach, reach), (reach + 1, reach + 1))[:height, :width]
         sample, start = _cropped(sample, used, wraps=False)
@@ -69,7 +68,7 @@ def _trimmed_field(recipe: Recipe, field: Field) -> Recipe:
 
 
 def _cropped(sample: Sample, used: np.ndarray, *, wraps: bool) -> tuple[Sample, np.ndarray]:
-    """The sample, and where it begins in the old one. With `wraps`, it may run over the old edges."""
+    """Crop a sample to what is `used`, and return it with its start. With `wraps`, it may cross the edges."""
     if not used.any():
         used[0, 0] = True
     used = touching(used, (_FILTER,) * 2, (_FILTER + 1,) * 2) if wraps else used

@@ -47,7 +47,7 @@ TONE_STOPS = 1.0  # at a tone of 1, the darkest unit is this much darker and the
 
 
 class JointColor(NamedTuple):
-    """Tone leaves a texel whose linear colour is `near` this one, and acts fully from `far` on."""
+    """The joints' linear colour. Tone leaves a texel that is `near` it, and acts fully from `far` on."""
 
     red: float
     green: float
@@ -68,7 +68,7 @@ class Units:
     joint: JointColor | None = None  # without it, the tone applies to every texel
 
     def __post_init__(self) -> None:
-        """Kernels check no bounds, so everything that they index with is checked here."""
+        """Check everything that kernels index with, since they check no bounds."""
         width, height = whole_pair("a side of the tile", self.tile, 1, MAX_TILE)
         check_table("columns", self.columns, "uint16", (width,))
         check_table("rows", self.rows, "uint16", (height,))
@@ -102,7 +102,7 @@ class Units:
 
     @property
     def format_version(self) -> int:
-        """A reader of version 2 would tone the joints too."""
+        """The oldest format version that holds these tables. A reader of 2 would tone the joints too."""
         return 3 if self.tone and self.joint else 2
 
     @property
@@ -111,12 +111,12 @@ class Units:
 
     @property
     def tiles(self) -> tuple[int, int]:
-        """In a block, across and up."""
+        """The number of tiles in a block, across and up."""
         return self.choices.shape[2], self.choices.shape[1]
 
     @property
     def block(self) -> tuple[int, int]:
-        """In texels."""
+        """The size of a block, in texels."""
         return self.tile[0] * self.tiles[0], self.tile[1] * self.tiles[1]
 
     @property

@@ -5,12 +5,12 @@ import numpy as np
 from ..base.depth import to_float
 
 _FAINT = 0.02  # of full scale; compression leaves smaller seams in maps that tile
-_LINES = 256  # that are looked at
+_LINES = 256  # the most pixels that are looked at along a border
 _RUN = 4  # pixels that are averaged along a border, against noise
 
 
 def seams(pixels: np.ndarray) -> tuple[float, float]:
-    """Along x and y: the step between opposite borders, over the largest between two lines inside.
+    """Return the step between opposite borders, over the largest between two lines inside, for x and y.
 
     Joints make large steps too, and one of them often lies on the border.
     """

@@ -11,7 +11,7 @@ _STRIP = 256
 
 
 def flattened(pixels: np.ndarray, excluded: np.ndarray | None) -> np.ndarray:
-    """Divide by the lighting. That is a gain in linear light, so the texture keeps its contrast."""
+    """Divide a colour map by its lighting. That is a gain in linear light, so contrast is kept."""
     means, weights = _cell_means(pixels, excluded)
     brightness = np.log(means.mean(axis=2, keepdims=True))
     # A colour cast drifts more slowly than brightness, and a closer fit would drain real colour.
@@ -60,7 +60,7 @@ def _cell_means(pixels: np.ndarray, excluded: np.ndarray | None) -> tuple[np.nda
 
 
 def _fit(values: np.ndarray, weights: np.ndarray, reach: float, degree: int) -> np.ndarray:
-    """At each cell, a polynomial fitted in a Gaussian window. Unlike a blur, it holds to the edges."""
+    """Smooth cells by a polynomial fitted in a Gaussian window, which unlike a blur holds to the edges."""
     y, x = ((np.indices(weights.shape).T + 0.5) / weights.shape - 0.5).T.reshape(2, -1)
     terms = np.stack(
         [x**i * y**j for i in range(degree + 1) for j in range(degree + 1 - i)], axis=1
@@ -77,7 +77,7 @@ def _fit(values: np.ndarray, weights: np.ndarray, reach: float, degree: int) -> 
 
 
 def _interpolated(cells: np.ndarray, texels: np.ndarray, side: int) -> np.ndarray:
-    """Values at texels along the first axis, from values at the centres of cells."""
+    """Interpolate from the centres of cells to texels, along the first axis."""
     place = (texels + 0.5) / side * len(cells) - 0.5
     low = np.clip(np.floor(place).astype(int), 0, max(len(cells) - 2, 0))
     high = np.minimum(low + 1, len(cells) - 1)

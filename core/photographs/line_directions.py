@@ -36,7 +36,7 @@ class Direction:
 
 
 def find_edges(pixels: np.ndarray, unseen: np.ndarray | None, side: int) -> Edges | None:
-    """At about this many working pixels a side. None for a picture that is too small, or blank."""
+    """Find a picture's edges at about `side` working pixels a side; None if it is too small, or blank."""
     height, width, channels = pixels.shape
     factor = max(1, min(round((width * height) ** 0.5 / side), min(width, height) // _TILE))
     rows, columns = height // factor, width // factor
@@ -70,7 +70,7 @@ def find_edges(pixels: np.ndarray, unseen: np.ndarray | None, side: int) -> Edge
 
 
 def find_directions(edges: Edges) -> list[Direction]:
-    """The three likeliest, the best first."""
+    """Return the three likeliest directions of straight lines, the best first."""
     strengths, x, y = _strengths_in_tiles(edges)
     angles = np.radians(np.arange(180, dtype=np.float32))[:, None]
     along, across = x * np.cos(angles) + y * np.sin(angles), y * np.cos(angles) - x * np.sin(angles)
@@ -92,7 +92,7 @@ def find_directions(edges: Edges) -> list[Direction]:
 
 
 def _strengths_in_tiles(edges: Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each tile, how much its edges line up at each whole degree; and the tiles' x and y."""
+    """Return how much each tile's edges line up at each whole degree, and the tiles' x and y."""
     side = min(_TILE, *edges.planes.shape[1:])
     step = side * 3 / 4
     bottoms, lefts = (

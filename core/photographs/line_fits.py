@@ -24,7 +24,7 @@ _UNEVEN = 0.006  # how far the spacing of real courses and threads drifts by its
 
 @dataclass(frozen=True)
 class Fit:
-    """`value = middle + change * place`, with the standard errors of both."""
+    """The line `value = middle + change * place`, with the standard errors of both."""
 
     middle: float
     change: float
@@ -43,7 +43,10 @@ class Levelled:
 
 
 def levelled(edges: Edges, angle: float, horizon: np.ndarray) -> Levelled:
-    """A point P of the surface lies at `P / (1 + horizon . P)` in the picture."""
+    """Resample the edges at `angle` so that they lie level and are seen square on.
+
+    A point P of the surface lies at `P / (1 + horizon . P)` in the picture.
+    """
     cos, sin = np.cos(angle), np.sin(angle)
     facing = edges.planes[0] * np.float32(sin**2 - cos**2)
     facing -= edges.planes[1] * np.float32(2 * sin * cos)
@@ -71,9 +74,9 @@ def levelled(edges: Edges, angle: float, horizon: np.ndarray) -> Levelled:
 
 
 def fit_slopes(lines: Levelled, pieces: int) -> tuple[Fit | None, float]:
-    """The slope at each height, with every line cut into this many pieces; and their straightness.
+    """Fit the lines' slope against height, each cut into `pieces`, and return it with their straightness.
 
-    That is how much more sharply the edges add up along the fit than at other slopes.
+    Straightness is how much more sharply the edges add up along the fit than at other slopes.
     """
     rows = len(lines.strips)
     band = min(rows // 2, max(16, round(1 / lines.row_height / _BANDS)))
@@ -106,9 +109,9 @@ def fit_slopes(lines: Levelled, pieces: int) -> tuple[Fit | None, float]:
 
 
 def fit_spacing(lines: Levelled, slope: Fit) -> tuple[float, float] | None:
-    """If the lines are evenly spaced but for perspective: how their scale grows with height.
+    """Return how the lines' scale grows with height, and its standard error.
 
-    The second number is the standard error.
+    The result is None unless they are evenly spaced but for perspective.
     """
     rows = np.flatnonzero(lines.cover > 0.4)
     if len(rows) < 32:
@@ -166,7 +169,7 @@ def _peaks(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _robust_fit(
     places: np.ndarray, values: np.ndarray, weights: np.ndarray, finest: float, repeats: int
 ) -> Fit | None:
-    """A straight line through most of the values, which are no more exact than `finest`."""
+    """Fit a straight line through most of the values, which are no more exact than `finest`."""
     if np.count_nonzero(weights > 0) < 4:
         return None
     misses, scatter = values - _median(values, weights), 0.0

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.errors import PatchfieldError
 from ..model.sample import MAX_SIDE
 
-# x and y of four, as eight numbers or four pairs, anticlockwise from the bottom left.
+# x and y of four corners, as eight numbers or four pairs, anticlockwise from the bottom left.
 Corners = Sequence[float] | Sequence[Sequence[float]] | np.ndarray
 
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float64)
@@ -23,7 +23,7 @@ _SMALLEST = 16  # pixels
 
 
 def checked_corners(corners: Corners, size: tuple[int, int]) -> np.ndarray:
-    """As (4, 2)."""
+    """Check the corners against the picture's size, and return them as a (4, 2) array."""
     try:
         points = np.array(corners, np.float64)
     except (TypeError, ValueError):
@@ -46,7 +46,7 @@ def checked_corners(corners: Corners, size: tuple[int, int]) -> np.ndarray:
 
 
 def order_problem(points: np.ndarray) -> str | None:
-    """Why these four cannot be a rectangle seen from the front, if they cannot."""
+    """Say why four points cannot be a rectangle seen from the front, if they cannot."""
     sides = np.roll(points, -1, axis=0) - points
     following = np.roll(sides, -1, axis=0)
     bends = sides[:, 0] * following[:, 1] - sides[:, 1] * following[:, 0]
@@ -104,7 +104,10 @@ def framed(
 
 
 def _largest_rectangle(limits: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Its bottom left and top right. The shape is convex, so only the rectangle's corners matter."""
+    """Return the bottom left and top right of the largest rectangle within the limits.
+
+    The shape is convex, so only the rectangle's corners matter.
+    """
     slopes = limits[:, :1]
     slack = limits[:, 1:2] * heights + limits[:, 2:] + 1e-9
     crossings = -slack / np.where(slopes == 0, 1e-30, slopes)

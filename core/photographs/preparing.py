@@ -33,7 +33,10 @@ class Preparation:
 
 
 def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sample:
-    """`alpha_from_color` says that the alpha map is only the colour file's fourth channel."""
+    """Crop, straighten, mask and relight a sample as `how` says.
+
+    `alpha_from_color` says that the alpha map is only the colour file's fourth channel.
+    """
     if how.alpha not in ALPHA_USES:
         raise PatchfieldError(f"alpha must be one of {', '.join(ALPHA_USES)}, not {how.alpha!r}")
     window = _window(
@@ -126,7 +129,7 @@ def _window(sample: Sample, crop: tuple[int, int, int, int] | None) -> tuple[sli
 
 
 def _filled(color: np.ndarray, hole: np.ndarray) -> np.ndarray:
-    """A renderer's mip levels average over the hole too, so give it the mean colour."""
+    """Fill a hole with the mean colour, because a renderer's mip levels average over it too."""
     if hole.all():
         return color
     result = color.copy()

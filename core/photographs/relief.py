@@ -32,7 +32,7 @@ _BUMPS = 0.012  # of the height's range: the deviation that the finest scale add
 
 
 def with_relief(sample: Sample, *, invert: bool = False) -> Sample:
-    """A sample that has a height or a normal map, or no colour, stays as it is."""
+    """Add guessed height and normal maps, unless the sample has either one, or no colour."""
     if "color" not in sample.maps or {"height", "normal"} & set(sample.maps):
         return sample
     pixels, size = sample.maps["color"], at_most(sample.size, _SIDE)
@@ -54,7 +54,7 @@ def with_relief(sample: Sample, *, invert: bool = False) -> Sample:
 
 
 def with_height(sample: Sample, height: np.ndarray, *, wraps: bool) -> Sample:
-    """`height` lies about 0, and may be smaller than the sample. The normals follow from it."""
+    """Add a height map and its normals. `height` lies about 0, and may be smaller than the sample."""
     height = _enlarged(height.astype(np.float32), sample.size)
     padded = np.pad(height, 1, "wrap" if wraps else "edge")
     reach = DEPTH * (sample.whole_width or sample.size[0]) / 2
@@ -68,7 +68,7 @@ def with_height(sample: Sample, height: np.ndarray, *, wraps: bool) -> Sample:
 
 
 def _bumps(brightness: np.ndarray, joints: np.ndarray | None, wraps: bool) -> np.ndarray:
-    """Among joints it takes only the finer scales, within the faces: a unit's own tone is no height."""
+    """Guess heights from brightness. Between joints only finer scales count: a unit's tone is no height."""
     faces = np.ones_like(brightness) if joints is None else (1 - 4 * joints).clip(0, 1)
     side = np.sqrt(brightness.size)
 
@@ -89,7 +89,7 @@ def _bumps(brightness: np.ndarray, joints: np.ndarray | None, wraps: bool) -> np
 
 
 def _joints(features: list[np.ndarray], side: int, wraps: bool) -> np.ndarray | None:
-    """From 0 on a face to 1 in a joint. The features are pictures in which joints may be high or low."""
+    """Map the joints, from 0 on a face to 1 in a joint. They may be high or low in each of the `features`."""
     size = features[0].shape[::-1]
     small = at_most((size[0], size[1]), side)
     scale = size[0] / small[0]
@@ -119,7 +119,10 @@ def _joints(features: list[np.ndarray], side: int, wraps: bool) -> np.ndarray | 
 
 
 def _net(mask: np.ndarray) -> tuple[float, np.ndarray] | None:
-    """The share of the mask that spans the picture, and its long parts; if that is thin, and most of it."""
+    """Return the share of the mask that spans the picture, and the mask's long parts.
+
+    The result is None unless what spans the picture is thin, and most of the mask.
+    """
     parts = components(mask)
     count = parts.max() + 1
     spans = []

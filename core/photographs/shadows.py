@@ -31,7 +31,7 @@ class Unlike(NamedTuple):
 
 
 def find_unlike(pixels: np.ndarray, unseen: np.ndarray | None) -> Unlike | None:
-    """Of a colour map. What is `unseen` has no say."""
+    """Find a shadow or glare in a colour map, ignoring what is `unseen`."""
     height, width = pixels.shape[:2]
     if min(width, height) < _SIDE // 2:
         return None
@@ -60,7 +60,7 @@ def find_unlike(pixels: np.ndarray, unseen: np.ndarray | None) -> Unlike | None:
 
 
 def _is_stripe(place: np.ndarray) -> bool:
-    """Whether it runs level or upright right through the picture, as a road's line or a rail does."""
+    """Whether a place runs level or upright right through the picture, as a road's line or a rail does."""
     for lines in (place, place.T):
         whole = lines.mean(axis=1) > _STRIPE
         if not (whole[0] or whole[-1]) and lines[whole].sum() > 0.5 * place.sum():

@@ -23,12 +23,12 @@ _BY_HAND = "Corners (--corners)"
 
 
 def by_corners(sample: Sample, corners: np.ndarray) -> Sample:
-    """What lies between the corners, as a rectangle."""
+    """Straighten what lies between the corners into a rectangle."""
     return _seen(sample, square_onto(corners), "Straightened from its corners", unit_square=True)
 
 
 def by_lines(sample: Sample) -> Sample:
-    """A sample that needs nothing, or shows nothing to go by, keeps its pixels and gets a note."""
+    """Straighten a sample by its lines. If it has none, or needs nothing, it only gets a note."""
     if runs_on(_pictures(sample)[0]):
         return _noted(sample, "It tiles, so it is square on already and was left as it is")
     if (slant := _slant(sample)) is None:
@@ -46,7 +46,7 @@ def by_lines(sample: Sample) -> Sample:
 
 
 def likely_corners(sample: Sample) -> np.ndarray:
-    """To start placing from: a rectangle of the surface, as far as its lines tell."""
+    """Return corners to start placing from: a rectangle of the surface, as far as its lines tell."""
     if slant := _slant(sample):
         with suppress(PatchfieldError):  # too little would be left
             view, size = framed(_view(slant, sample.size), sample.size, unit_square=False)
@@ -55,7 +55,7 @@ def likely_corners(sample: Sample) -> np.ndarray:
 
 
 def suggestion(sample: Sample) -> list[str]:
-    """A note, if the sample needs straightening. Every load asks, so this only glances."""
+    """Return a note if the sample needs straightening. Every load asks, so this only glances."""
     pixels = _pictures(sample)[0]
     slant = None if runs_on(pixels) else glance_at_slant(pixels, _unseen(sample))
     if slant is None or not _exceeds(slant, *_TO_MENTION):
@@ -94,7 +94,7 @@ def _pictures(sample: Sample) -> list[np.ndarray]:
 
 
 def _unseen(sample: Sample) -> np.ndarray | None:
-    """What is excluded or a hole has no say. A fence's gaps do: they are its pattern."""
+    """Return the mask of what is excluded or a hole. A fence's gaps are not in it: they are its pattern."""
     alpha = sample.maps.get("alpha")
     step = max(1, min(sample.size) // _ROUGHLY)
     if alpha is None or not is_hole(alpha[::step, ::step]):

@@ -14,7 +14,7 @@ from .line_directions import Direction, Edges, find_directions, find_edges
 from .line_fits import Fit, fit_slopes, fit_spacing, levelled
 
 _COARSE, _FINE = 256, 640  # working pixels a side
-_PROMINENT = 1.55  # natural surfaces stay below this, and below the next
+_PROMINENT = 1.55  # natural surfaces stay below this, and below `_STRAIGHT`
 _STRAIGHT = 2.4
 _SHORT = 1.5  # the straightness of joints that cross a single course
 _PIECES = (1, 3, 8)  # that lines are cut into, to suit long ones and short ones
@@ -30,16 +30,17 @@ _USUAL_KEYSTONE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Slant:
-    """A point P of the surface lies at `axes @ P / (1 + horizon @ axes @ P)` in the picture.
+    """A photograph's tilt and perspective.
 
-    That is measured from the picture's centre, in units of its mean side.
+    A point P of the surface lies at `axes @ P / (1 + horizon @ axes @ P)` in the picture, measured from its
+    centre in units of its mean side.
     """
 
     axes: np.ndarray  # columns: where level and upright point at the centre
     horizon: np.ndarray
     tilt: float  # in degrees, anticlockwise
     sure_tilt: float  # the larger rotation of the two axes, if it is beyond doubt, or else 0
-    sure_keystone: float  # likewise
+    sure_keystone: float  # the part of the keystone that is beyond doubt
     is_whole: bool  # whether the lines told the perspective both ways
 
     @property
@@ -50,7 +51,7 @@ class Slant:
 
 @dataclass(frozen=True, eq=False)
 class _Lines:
-    """Those of one direction."""
+    """The measures of the lines that run in one direction."""
 
     angle: float
     error: float
@@ -59,7 +60,7 @@ class _Lines:
 
 
 def find_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | None:
-    """None if the picture has no straight lines."""
+    """Measure a picture's tilt and perspective, or return None if it has no straight lines."""
     coarse, fine = (find_edges(pixels, unseen, side) for side in (_COARSE, _FINE))
     if coarse is None or fine is None:
         return None
@@ -81,7 +82,7 @@ def find_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | None:
 
 
 def glance_at_slant(pixels: np.ndarray, unseen: np.ndarray | None) -> Slant | None:
-    """As `find_slant`, in a few milliseconds: enough to tell whether there is any."""
+    """Estimate `find_slant`'s result in a few milliseconds: enough to tell whether there is any slant."""
     if (edges := find_edges(pixels, unseen, _COARSE)) is None:
         return None
     directions, found = _prominent(edges), list[_Lines]()
@@ -126,7 +127,7 @@ def _measure(
     *,
     spacing: bool,
 ) -> _Lines | None:
-    """From a guess at their angle and at the horizon. None if they are less straight than `least`."""
+    """Measure lines from a guess at their angle and the horizon; None if less straight than `least`."""
     lines = levelled(edges, angle, horizon)
     fits: list[tuple[Fit, float]] = []
     for count in pieces:
@@ -146,7 +147,7 @@ def _measure(
 
 
 def _short_joints(edges: Edges, courses: _Lines, horizon: np.ndarray) -> _Lines | None:
-    """The ends of bricks or boards, which are too short to stand out unless they are looked for."""
+    """Measure the ends of bricks or boards, which are too short to stand out unless they are looked for."""
     angle, lines = courses.angle + np.pi / 2, None
     for _ in range(_ROUNDS):
         if lines := _measure(edges, angle, horizon, _PIECES[-1:], 0, spacing=False):
@@ -155,9 +156,9 @@ def _short_joints(edges: Edges, courses: _Lines, horizon: np.ndarray) -> _Lines 
 
 
 def _horizon(found: list[_Lines]) -> tuple[np.ndarray, float, bool]:
-    """By least squares, without a part that is in doubt.
+    """Fit the horizon by least squares, leaving out a part that is in doubt.
 
-    Also how much of it is beyond doubt, and whether both of its parts were measured.
+    Also return how much of it is beyond doubt, and whether both of its parts were measured.
     """
     ways, values, errors = (
         np.array(column)
@@ -177,7 +178,7 @@ def _horizon(found: list[_Lines]) -> tuple[np.ndarray, float, bool]:
 
 
 def _wary(error: float, rough: float) -> float:
-    """Lines that agree only roughly, such as saw marks, are also likely to be off all together."""
+    """Enlarge a large error: lines that agree only roughly, like saw marks, may well be off all together."""
     return error * (1 + error / rough)
 
 
@@ -222,7 +223,7 @@ def _rotations(found: list[_Lines], most_shear: float) -> list[tuple[float, floa
 
 
 def _both_axes(*axes: tuple[float, float]) -> list[tuple[float, float]]:
-    """From two angles with their errors. One that is in doubt leans on the other."""
+    """Turn two (angle, error) pairs into level's and upright's rotations. One in doubt leans on the other."""
     (level, level_error), (upright, upright_error) = (
         (_off_axis(angle), error)
         for angle, error in sorted(axes, key=lambda axis: abs(np.sin(axis[0])))
@@ -238,7 +239,7 @@ def _both_axes(*axes: tuple[float, float]) -> list[tuple[float, float]]:
 
 
 def _off_axis(angle: float) -> float:
-    """From level or from upright, whichever is nearer."""
+    """Return an angle's offset from level or from upright, whichever is nearer."""
     return (angle + np.pi / 4) % (np.pi / 2) - np.pi / 4
 
 

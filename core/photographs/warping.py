@@ -15,7 +15,7 @@ _STRIP = 256
 
 
 def warped(sample: Sample, view: np.ndarray, size: tuple[int, int], note: str) -> Sample:
-    """Every map keeps its depth. Whatever took anything from an excluded pixel is excluded."""
+    """Resample every map through a view, at its own depth. What reads an excluded pixel is excluded."""
     maps = {}
     for role, pixels in sample.maps.items():
         result = maps[role] = np.empty((size[1], size[0], pixels.shape[2]), pixels.dtype)
@@ -46,7 +46,7 @@ def _resample(padded: np.ndarray, view: np.ndarray, out: np.ndarray, start: int,
         for column in range(out.shape[1]):
             u, v = column + 0.5, row + 0.5
             depth = view[2, 0] * u + view[2, 1] * v + view[2, 2]
-            # Of the first of the six pixels, in the padded plane.
+            # The place of the first of the six pixels, in the padded plane.
             x = min(max((view[0, 0] * u + view[0, 1] * v + view[0, 2]) / depth + 0.5, 0.0), last_x)
             y = min(max((view[1, 0] * u + view[1, 1] * v + view[1, 2]) / depth + 0.5, 0.0), last_y)
             left, bottom = int(x), int(y)
@@ -65,7 +65,7 @@ def _resample(padded: np.ndarray, view: np.ndarray, out: np.ndarray, start: int,
 
 @step
 def _weights(part: float) -> tuple[float, float, float, float, float, float]:
-    """Keys' six-point cubic. It is sharper than bicubic, and leaves no ripple on a slope."""
+    """Return the weights of Keys' six-point cubic: sharper than bicubic, with no ripple on a slope."""
     rest = 1 - part
     return (
         part * rest * rest / 12,
@@ -78,7 +78,7 @@ def _weights(part: float) -> tuple[float, float, float, float, float, float]:
 
 
 def _rotate_normals(normals: np.ndarray, view: np.ndarray) -> None:
-    """In place, by as much as the picture was rotated at each pixel."""
+    """Rotate normals in place, by as much as the picture was rotated at each pixel."""
     height, width = normals.shape[:2]
     for start in range(0, height, _STRIP):
         rows = normals[start : start + _STRIP]

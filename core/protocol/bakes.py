@@ -48,9 +48,8 @@ class ObjectBakeRequest(ObjectBakeSettings):
     working_space: str  # of the artist's file, in a Blender that lets a file choose one
     # For each material's full name: the group nodes to enter, and last Patchfield's own.
     nodes: dict[str, list[str]]
-    coarse_terrain: (
-        bool  # each pixel averages many texels of every layer, so drawn taps do not show
-    )
+    # Whether each pixel averages many texels of every layer, so that drawn taps do not show.
+    coarse_terrain: bool
     deep_normals: bool  # 16 bits
     unsaved: dict[str, File]  # the pixels of images that were painted on
 

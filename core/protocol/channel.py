@@ -24,7 +24,7 @@ LAST_WORDS = "Stopped by: "  # begins the line of a child's log that says why it
 
 
 def requests() -> Iterator[dict[str, Any]]:
-    """The process ends when standard input closes, as it does with Blender, even in the middle of a job."""
+    """Yield Blender's requests. The process ends, even in mid-job, when Blender's end of the input closes."""
     lines: SimpleQueue[bytes] = SimpleQueue()
     # On Windows a pending read of standard input itself stalls the loading of some libraries.
     pipe = os.fdopen(os.dup(0), "rb")

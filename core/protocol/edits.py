@@ -18,9 +18,9 @@ class Click(TypedDict):
 
 
 class Curation(TypedDict, total=False):
-    """One of these, or none."""
+    """A change to an interchange recipe. It has at most one of these keys."""
 
-    rejected: tuple[int, bool]  # a patch, and whether it is
+    rejected: tuple[int, bool]  # a patch, and whether it is rejected
     clicked: Click  # rejects the patch there
     incidence: float
     layouts: int
@@ -51,7 +51,7 @@ Drop = tuple[int, Sequence[int], Sequence[int], float]  # the sample, source, ta
 
 
 class Change(TypedDict, total=False):
-    """One of these, or none."""
+    """A quick edit. It has at most one of these keys."""
 
     paint: tuple[int, Sequence[Sequence[Sequence[float]]], float]  # the sample, lines and radius
     drop: Drop

@@ -59,7 +59,7 @@ class SampleFiles(TypedDict):
 
 
 class StoredRecipe(TypedDict):
-    """A material's own. Its tables are the file `tables` in the job's folder."""
+    """A material's own recipe. Its tables are the file `tables` in the job's folder."""
 
     sample: SampleFiles
     shader: str

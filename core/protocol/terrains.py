@@ -55,7 +55,7 @@ class LayerMasks(TypedDict):
 
 
 class SharedQuilt(TypedDict):
-    """A terrain stores this, so its keys must stay."""
+    """The numbers of the quilt that all layers share. A terrain stores this, so its keys must stay."""
 
     steps: list[float]
     unit_width: int
@@ -81,7 +81,7 @@ class QuiltParts(TypedDict):
 
 
 class Plan(TypedDict):
-    """A terrain stores this, so its keys must stay."""
+    """Where the image of each cell's layer lies on the grid. A terrain stores this, so its keys must stay."""
 
     first: list[int]
     factor: int

@@ -55,7 +55,7 @@ def load_recipe(path: PathLike) -> Recipe:
 
 
 def pack_tables(recipe: Recipe) -> bytes:
-    """The file without its maps, for a .blend, which holds those as images."""
+    """Return a recipe's file without its maps, for a .blend, which holds those as images."""
     stream = io.BytesIO()
     _write(recipe, stream, with_maps=False)
     return stream.getvalue()
@@ -69,21 +69,21 @@ def unpack_tables(packed: bytes, atlas: dict[str, np.ndarray], name: str) -> Rec
 
 
 def peek_manifest(packed: bytes, name: str) -> dict[str, Any]:
-    """Only the manifest, which takes no time; and as `table_bytes`, what the tables take in the file."""
+    """Quickly read only the manifest, and add as `table_bytes` what the tables take in the file."""
     with _reading(name), zipfile.ZipFile(io.BytesIO(packed)) as archive:
         sizes = [e.compress_size for e in archive.infolist() if e.filename.startswith("tables/")]
         return _read_manifest(archive) | {"table_bytes": sum(sizes)}
 
 
 def peek_tables(packed: bytes, name: str) -> tuple[Tables, dict[str, Any]]:
-    """Only the tables and the settings of `pack_tables`' result."""
+    """Read only the tables and the settings from `pack_tables`' result."""
     with _reading(name), zipfile.ZipFile(io.BytesIO(packed)) as archive:
         manifest = _read_manifest(archive)
         return _tables(archive, manifest), dict(manifest["settings"])
 
 
 def with_tone(packed: bytes, tone: float, name: str) -> bytes:
-    """`pack_tables`' result for a recipe of units, with another tone."""
+    """Change the tone in `pack_tables`' result for a recipe of units."""
     stream = io.BytesIO()
     with (
         _reading(name),
@@ -166,7 +166,7 @@ def _check_map_bytes(count: int) -> None:
 
 
 def _read(archive: zipfile.ZipFile, name: str, limit: int) -> bytes:
-    """Refuses an entry of over `limit` bytes before unpacking it."""
+    """Read an entry, refusing one of over `limit` bytes before it is unpacked."""
     if name not in archive.namelist():
         raise KeyError(name)
     entry = archive.getinfo(name)

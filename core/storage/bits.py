@@ -11,7 +11,7 @@ _COLUMN = struct.Struct("<HB")  # a column's least value, and the bits of each v
 
 
 def pack_columns(table: np.ndarray) -> bytes:
-    """Each column of the last axis in as few bits as its range needs."""
+    """Pack each column of the last axis in as few bits as its range needs."""
     header, planes = b"", []
     for column in table.reshape(-1, table.shape[-1]).T.astype(np.int64):
         low = min(int(column.min()), 2**16 - 1)
@@ -39,7 +39,7 @@ def unpack_columns(data: bytes, shape: tuple[int, ...], dtype: str) -> np.ndarra
 
 
 def pack_steps(lanes: np.ndarray) -> bytes:
-    """Each step from one value to the next in unary. A cut mostly runs straight on, which is one bit."""
+    """Pack each step from one value to the next in unary. A cut mostly runs straight on, which is one bit."""
     steps = lanes.ravel().astype(np.int16)
     steps[1:] -= lanes.ravel()[:-1]
     ends = np.cumsum(((steps << 1) ^ (steps >> 15)) + 1, dtype=np.intp)
@@ -49,7 +49,7 @@ def pack_steps(lanes: np.ndarray) -> bytes:
 
 
 def unpack_steps(data: bytes, length: int, most: int) -> np.ndarray:
-    """uint8 rows of this length, with at most `most` values in all."""
+    """Undo `pack_steps` into uint8 rows of this length, with at most `most` values in all."""
     parts, value, last, count = [np.empty(0, np.uint8)], 0, -1, 0
     for start in range(0, len(data), 2**18):  # in pieces, as a bit grows to eight bytes here
         bits = np.unpackbits(np.frombuffer(data[start : start + 2**18], np.uint8))

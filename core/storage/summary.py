@@ -46,7 +46,7 @@ def period_of(manifest: dict[str, Any]) -> tuple[int, int] | None:
 
 
 def compression(manifest: dict[str, Any]) -> dict[str, Any]:
-    """The recipe against its default bake, with texels at their plain size on both sides."""
+    """Compare a recipe's size with its default bake's, with texels at their plain size on both sides."""
     samples, size = manifest["samples"], period_of(manifest) or DEFAULT_SIZE
     texels = sum(math.prod(sample["size"]) - sample["trimmed"] for sample in samples)
     total = texels * samples[0]["texel_bytes"] + manifest["table_bytes"]

@@ -11,7 +11,7 @@ _ROUGHNESS = 0.7  # of ground without such a map
 
 
 def packed_maps(maps: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """`color` has occlusion in it and height as its alpha; `normal` has roughness as its alpha.
+    """Pack a layer's maps as `color`, with occlusion in it and height in alpha, and `normal` with roughness.
 
     Heights are stretched from 0 to 1 with their median half way, so that layers compete evenly. Without a
     height map, brightness is used.
@@ -46,7 +46,7 @@ def packed_maps(maps: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
 
 
 def thumbnail(packed: dict[str, np.ndarray]) -> np.ndarray:
-    """Of a square in its corner, in 8-bit RGB."""
+    """Return a thumbnail of a square in the layer's corner, in 8-bit RGB."""
     side = min(packed["color"].shape[:2])
     square = convert(packed["color"][:side, :side, :3], np.uint8, color=False)
     return resized(square, (_THUMBNAIL, _THUMBNAIL))
@@ -57,7 +57,7 @@ def mean_roughness(packed: dict[str, np.ndarray]) -> float:
 
 
 def mean_color(packed: dict[str, np.ndarray]) -> list[float]:
-    """In linear light: what the layer looks like from far away."""
+    """Return the layer's mean colour in linear light: what it looks like from far away."""
     return (
         srgb_to_linear(to_float(packed["color"][::3, ::3, :3]))
         .mean(axis=(0, 1), dtype=float)

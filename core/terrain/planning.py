@@ -18,10 +18,10 @@ Mask = tuple[np.ndarray, int] | int
 
 
 class Masks(NamedTuple):
-    """What places a layer beside its rules."""
+    """The masks that place a layer, in addition to its rules."""
 
     mask: Mask | None = None
-    adds: bool = False  # or else it limits them
+    adds: bool = False  # whether `mask` adds to the rules' cover, or else limits it
     added: Mask | None = None  # by painting, which has the last word
     erased: Mask | None = None
 
@@ -33,7 +33,7 @@ def plan_layers(
     step: np.ndarray,
     noise_size: float,
 ) -> tuple[np.ndarray, list[int], int]:
-    """The layer numbers, the first texel's cell, and the cells along a texel's side.
+    """Return the plan's layer numbers, its first texel's cell, and the cells along a texel's side.
 
     `triangles` is (count, 3, values): x, y, z, the normal's z, and what the masks read.
     `step` is the distance between cells.
@@ -61,7 +61,7 @@ def plan_layers(
 
 
 def _cover(ground: np.ndarray, rule: Rule, masks: Masks) -> np.ndarray:
-    """As `addon/nodes/terrain_cover.py`."""
+    """Return how much a layer covers each cell, from 0 to 1. It mirrors `addon/nodes/terrain_cover.py`."""
     slope = np.degrees(np.arccos(ground[..., 1].clip(-1, 1)))
     covers = [
         (np.minimum(value - band[0], band[1] - value) / band[2] + 0.5).clip(0, 1)
@@ -101,7 +101,7 @@ def _blotches(size: tuple[int, int], width: float, rng: np.random.Generator) -> 
 
 
 def _grown(ground: np.ndarray) -> np.ndarray:
-    """Cells just off the mesh reach onto it, so they take after their neighbours. The rest are level."""
+    """Fill cells just off the mesh from their neighbours, as they reach onto it. The rest are made level."""
     for axis, shift in ((0, 1), (0, -1), (1, 1), (1, -1)) * 2:
         ground = np.where(np.isinf(ground[..., :1]), np.roll(ground, shift, axis), ground)
     ground[np.isinf(ground[..., 0])] = np.arange(ground.shape[2]) == 1

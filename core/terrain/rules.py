@@ -12,7 +12,10 @@ NOISE_GAIN = 10.0  # noise moves a cover c by this x its amount x (the noise - 0
 
 @dataclass(frozen=True)
 class Rule:
-    """A band is its low end, its high end, and the width of the fade at each. Its covers multiply."""
+    """The bands of slope and altitude in which a layer shows.
+
+    Their covers multiply. A band is its low end, its high end, and the width of the fade at each.
+    """
 
     slope: Sequence[float] | None = None  # in degrees
     altitude: Sequence[float] | None = None

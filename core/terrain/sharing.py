@@ -32,7 +32,7 @@ _OVERLAP = 0.38  # of the patch: room for the border between two layers to wande
 def shared_layers(
     samples: Sequence[Sample], progress: Progress
 ) -> tuple[Grid, np.ndarray, list[dict[str, np.ndarray]]]:
-    """One of the grids, which all have the same numbers; the table image; and each layer's packed maps."""
+    """Quilt all layers alike. Return one of their grids, the table image, and each layer's packed maps."""
     width = min(max(sample.size[0] for sample in samples), 2048, _ATLAS_WIDTH // len(samples))
     samples, studies = [_at_width(sample, width) for sample in samples], []
     for sample in samples:
@@ -64,7 +64,7 @@ def shared_layers(
 
 
 def atlas_of(layers: Sequence[dict[str, np.ndarray]], tones: np.ndarray) -> dict[str, np.ndarray]:
-    """`tones` are the layers' mean colours, in linear light."""
+    """Put the layers side by side at `EVEN_TONE`. `tones` are their mean colours, in linear light."""
     depth = np.result_type(*(layer["color"].dtype for layer in layers))
     colors, normals = (
         [convert(x[name], depth, color=False) for x in layers] for name in ("color", "normal")

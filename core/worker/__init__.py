@@ -25,7 +25,7 @@ _HANDLERS = {
 
 def serve() -> None:
     for request in requests():
-        if request["task"] == "warm_up":  # beside any job, which then waits only for what it needs
+        if request["task"] == "warm_up":  # on a thread, so that a job waits only for what it needs
             threading.Thread(target=recipes.warm_up, daemon=True).start()
         else:
             answer(request, _HANDLERS)

@@ -49,7 +49,7 @@ class CanvasPainter:
             self._image.save(draft)
 
     def preview(self, field: Field, centre: Sequence[int], reach: int) -> np.ndarray:
-        """The texels round a place."""
+        """Bake the texels within `reach` of a place, reduced if they are many."""
         corner = (centre[0] - reach, centre[1] - reach)
         picture = Image.fromarray(self._baked(field, (2 * reach, 2 * reach), corner))
         return np.asarray(picture.reduce(-(-reach // 256)))
@@ -64,7 +64,7 @@ class CanvasPainter:
 
 
 def _picture(sample: Sample) -> Sample:
-    """Its first map, as 8-bit colour."""
+    """Return a sample whose only map is this one's first, as 8-bit colour."""
     role, pixels = next(iter(sample.maps.items()))
     pixels = convert(pixels, np.uint8, color=role in COLOR_ROLES)
     return Sample({"color": np.broadcast_to(pixels, (*pixels.shape[:2], 3))})

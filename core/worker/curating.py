@@ -68,7 +68,7 @@ def _changed(recipe: Recipe, change: Curation, progress: Progress) -> Recipe:
 
 
 def _thumbnails(recipe: Recipe, drawn: set[str], folder: Path, progress: Progress) -> Thumbnails:
-    """Draw those that Blender does not have yet."""
+    """Draw the thumbnails that Blender does not have yet."""
     pictures = {}
     if "tile 0" not in drawn:
         pictures = {f"tile {i}": p for i, p in enumerate(base_thumbnails(recipe, progress))}

@@ -111,7 +111,10 @@ def _recipe(
 
 
 def _joined(images: list[Sample]) -> Sample:
-    """At the largest one's size. A second map for a role takes a spare one, so that cuts suit it too."""
+    """Join images into one sample at the largest one's size.
+
+    A second map for a role takes a spare role, so that cuts suit it too.
+    """
     size = max((image.size for image in images), key=lambda size: size[0] * size[1])
     maps: dict[str, np.ndarray] = {}
     seconds = []
@@ -126,7 +129,7 @@ def _joined(images: list[Sample]) -> Sample:
 
 
 def _periodic(made: Callable[[Pair | None], Recipe], size: Pair, images: ImageSet) -> Recipe:
-    """With a period that hides the seams which plain tiling hides, if there are any."""
+    """Make the recipe, with a period that hides the mesh's seams if plain tiling hides any."""
     if not any(images["jumps"]):
         return made(None)
     if images["method"] == "interchange":
@@ -141,7 +144,7 @@ def _periodic(made: Callable[[Pair | None], Recipe], size: Pair, images: ImageSe
 
 
 def _tiles(size: Pair, jumps: Pair, extent: Pair) -> Iterator[Pair]:
-    """Periods in texels that divide the jumps, the largest first."""
+    """Yield periods in texels that divide the jumps, the largest first."""
     least, most = _FREE_PERIOD
     limit, last = MAX_FIELD_SIDE, None
     while last != size:
@@ -158,7 +161,7 @@ def _tiles(size: Pair, jumps: Pair, extent: Pair) -> Iterator[Pair]:
 
 
 def _upright(units: Units, seed: int) -> Units:
-    """Each rotated or mirrored unit gives way to one that the same place shows upright somewhere else."""
+    """Replace each rotated or mirrored unit with one that the same place shows upright somewhere else."""
     choices, rng = units.choices.copy(), np.random.default_rng(seed % 2**64)
     for place in choices.reshape(-1, *choices.shape[3:]).swapaxes(0, 1):
         if (reoriented := place[:, ORIENTATION] > 0).all():

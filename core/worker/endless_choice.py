@@ -7,9 +7,9 @@ from ..synthesis.choosing import why_it_stays
 from ..synthesis.judge.verdict import SEAMS
 from ..synthesis.quilt.styles import Style
 
-_HARM = 0.3  # from which a picture is left
+_HARM = 0.3  # the harm from which a picture is left as it is
 _HARM_IN_A_SURFACE = 0.55  # the same, for seams in a picture that has nothing else to break
-_REPEAT = 0.75  # from which rearranging gains too little
+_REPEAT = 0.75  # the repetition from which rearranging gains too little
 _LANDMARK = 0.5
 _DASH = 0.04  # of the area. A smaller feature among bands is a road's marking, and no window
 
@@ -20,7 +20,10 @@ class Choice(NamedTuple):
 
 
 def choose(trials: Trials, along: int | None, *, mixed: bool, forced: bool) -> Choice:
-    """`mixed` says that a part of the mesh shows only pieces of the picture, as of a trim sheet."""
+    """Return the ways worth rearranging a picture in, or why there are none.
+
+    `mixed` says that a part of the mesh shows only pieces of the picture, as of a trim sheet.
+    """
     structure = trials.structure
     if not forced:
         if structure.is_flat:

@@ -31,7 +31,7 @@ def read_pixels(
     alpha_is_data: bool = True,
     as_blender: bool = True,
 ) -> np.ndarray:
-    """By default as Blender shows it. It hands over the pixels of unsaved images as arrays."""
+    """Read an image, by default as Blender shows it. Blender hands over unsaved images as arrays."""
     if path.suffix == ".npy":
         return np.asarray(np.load(path))
     return read_image(
@@ -40,7 +40,7 @@ def read_pixels(
 
 
 def _reader(files: list[MapFile]) -> Callable[..., np.ndarray]:
-    """A material's images are read as its nodes read them, or a bake would differ from a render."""
+    """Make a reader that reads a material's images as its nodes do, or a bake would differ from a render."""
     wired = {file.path for file in files if file.wiring}
     # An Image Texture node divides by alpha only when its Alpha output is in use.
     cut_out = {file.path for file in files if file.wiring and file.wiring.channel == "a"}
@@ -110,7 +110,7 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
 
 
 def _of_material(images: Sample, source: SampleFiles) -> Sample:
-    """A material's images, with what else it knows of their sample."""
+    """Add to a material's images what else the material knows of their sample."""
     sample, notes = images, [*source["notes"], *images.notes]
     if "tables" in source:
         recipe = unpack_tables(Path(source["tables"]).read_bytes(), images.maps, images.name)
@@ -132,7 +132,7 @@ def _of_material(images: Sample, source: SampleFiles) -> Sample:
 
 
 def _faces_of(recipe: Recipe, new_bond: str | None) -> Faces | None:
-    """The settings of a file may hold anything, so these must fit the sample."""
+    """Return the faces in a recipe's settings if they fit its sample: a file's settings may hold anything."""
     match recipe.settings.get("faces"):
         case [int(number), int(width), int(height), str(bond)] if min(number, width, height) > 0:
             across, up = recipe.sample.size
@@ -142,7 +142,7 @@ def _faces_of(recipe: Recipe, new_bond: str | None) -> Faces | None:
 
 
 def _prepared(sample: Sample, how: Preparation) -> Sample:
-    """The sidebar's mask adds to the sample's own."""
+    """Prepare a material's sample, adding the sidebar's mask to the sample's own."""
     excluded = sample.excluded
     if how.exclude is not None:
         if not same_shape(how.exclude.shape, sample.size[::-1]):

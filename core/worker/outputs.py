@@ -55,7 +55,7 @@ def map_files(maps: dict[str, np.ndarray], folder: Path, progress: Progress) -> 
 
 
 def own_jpegs(maps: dict[str, np.ndarray], sources: Iterable[Path], folder: Path) -> dict[str, str]:
-    """Copies of the JPEG files that Blender reads as exactly these maps. A PNG would be far larger."""
+    """Copy the JPEG files that Blender reads as exactly these maps. A PNG would be far larger."""
     found: dict[str, str] = {}
     for source in dict.fromkeys(sources):
         with suppress(OSError, PatchfieldError), on_disk(source) as path:
@@ -76,7 +76,7 @@ def own_jpegs(maps: dict[str, np.ndarray], sources: Iterable[Path], folder: Path
 
 
 def _is_rgb_or_grey(path: Path) -> bool:
-    """And not rotated by a tag. Blender's versions read other files in different ways."""
+    """Whether a JPEG is RGB or grey, and not rotated by a tag. Blender's versions read others differently."""
     with Image.open(path) as picture:
         return picture.mode in ("RGB", "L") and picture.getexif().get(_ORIENTATION, 1) == 1
 
@@ -84,7 +84,7 @@ def _is_rgb_or_grey(path: Path) -> bool:
 def material_parts(
     recipe: Recipe, folder: Path, shader: str, progress: Progress, sources: Iterable[Path] = ()
 ) -> MaterialParts:
-    """`sources` are the files that the sample was read from."""
+    """Write the files that Blender makes a material of. `sources` are those the sample was read from."""
     with ThreadPoolExecutor(1) as pool:
         tables = pool.submit(table_parts, recipe, folder, shader)
         notes = [note for sample in recipe.samples for note in sample.notes] + list(recipe.notes)

@@ -47,7 +47,7 @@ def end() -> None:
 
 
 def resumed(request: EditRequest, folder: Path, progress: Progress) -> Session:
-    """Blender sends the samples only when it knows that this process lacks them."""
+    """Return the session with the request's tables. Blender sends samples only if this process lacks them."""
     if "sample" in request:
         end()
         begin(stored_recipe(request["sample"], folder, progress), folder)

@@ -32,7 +32,7 @@ from .outputs import map_files, material_parts
 
 
 def run_layers(request: LayersRequest, folder: Path, progress: Progress) -> LayersResult:
-    """Each layer has a folder of its own, and is a stored recipe or a sample to synthesize."""
+    """Prepare each layer in its own folder, from a stored recipe or a sample to synthesize."""
     count = len(request["layers"])
     return {
         "layers": [
@@ -95,7 +95,7 @@ def _quilt(layers: list[LayerRequest], folder: Path, progress: Progress) -> Quil
     ]
     grid, table, packed = shared_layers(samples, part(progress, 0, 0.9))
     write_image(table, folder / "table.png", color=False, table=True)
-    # As the plan will hold them: in bytes, and never 0.
+    # Mean colours as the plan will hold them: in bytes, and never 0.
     tones = from_float(linear_to_srgb(np.array([mean_color(x) for x in packed])), np.uint8).clip(1)
     atlas = atlas_of(packed, srgb_to_linear(to_float(tones)))
     # Only the grid's numbers are read from this.
