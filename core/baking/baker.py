@@ -48,7 +48,7 @@ def bake(
 
 
 class Baker:
-    """For many readings of one recipe. It checks nothing."""
+    """A reader that prepares one recipe's maps once, for many bakes. It checks no arguments."""
 
     def __init__(self, recipe: Recipe) -> None:
         self._recipe = recipe
@@ -72,7 +72,7 @@ class Baker:
 
 
 def _reader(recipe: Recipe, points: Points, seed: int) -> Reader:
-    """Each kind of recipe has a file here, and `reader.py` says what that provides.
+    """Return the reader for the recipe's kind. Each kind has a file here, as `reader.py` describes.
 
     Each is imported on first use, so that a command starts sooner.
     """

@@ -36,7 +36,7 @@ class _Tables(NamedTuple):
 def covers_of(
     tables: Interchange, squares: np.ndarray, rows: np.ndarray, active: np.ndarray
 ) -> np.ndarray:
-    """What covers each mesh square. `rows` gives its layout's row of `active`, or -1."""
+    """Return the cover of each mesh square. `rows` gives its layout's row of `active`, or -1."""
     covers = np.empty((len(squares), 4), np.int32)
     arrays = _Tables(tables.owners, tables.patches, tables.shapes, tables.shape_starts, tables.tile)
     run_ranges(partial(_find_covers, covers, arrays, squares, rows, active), len(squares))

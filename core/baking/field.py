@@ -63,7 +63,7 @@ _Weights = tuple[float, float, float, float]
 
 
 def field_reader(field: Field, frames: np.ndarray, points: Points, seed: int) -> Reader:
-    """`frames` say where the samples lie in the atlas."""
+    """Return the reader of a field. `frames` say where the samples lie in the atlas."""
     mesh = _Mesh(field.owners, field.shifts, field.bends, field.spacing, field.period, frames)
     read, (right, up) = points.first_period(field.period), seed_shift(field, seed)
     places = (read.x + right) % field.period[0], (read.y + up) % field.period[1], read.scattered
@@ -79,7 +79,7 @@ def _read_field(
     start: int,
     stop: int,
 ) -> None:
-    """`places` are as `Points`, but within the period."""
+    """Write some rows of a field into `out`. `places` are as `Points`, but within the period."""
     (xs, ys, scattered), spacing = places, mesh.spacing
     columns = 1 if scattered else len(xs)
     for row in range(start, stop):
@@ -112,7 +112,7 @@ def _read_field(
 
 @step
 def _node(mesh: _Mesh, i: int, j: int) -> _Node:
-    """One past the last node is the next period's first."""
+    """Return the mesh's node (i, j). One past the last node is the next period's first."""
     over_x, over_y = i == mesh.owners.shape[1], j == mesh.owners.shape[0]
     column, row = np.uint64(0 if over_x else i), np.uint64(0 if over_y else j)
     return _Node(
@@ -197,7 +197,7 @@ def _next_tap(
     waiting: int,
     position: tuple[int, int],
 ) -> _Tap:
-    """For the patch of the first corner that has a bit in `waiting`."""
+    """Return the tap for the patch of the first corner that has a bit in `waiting`."""
     node, members = corners[0], 0
     weight = bend_x = bend_y = 0.0
     for corner in range(4):
@@ -217,7 +217,10 @@ def _next_tap(
 
 @helper
 def _bent(texel: int, bend: float, side: int) -> tuple[int, float]:
-    """A texel within the sample and a fraction. That rounds alike wherever a crop puts the texel."""
+    """Split a bent position into a texel within the sample and a fraction.
+
+    Splitting the bend alone makes it round alike wherever a crop puts the texel.
+    """
     whole = np.floor(bend)
     texel += int(whole)
     return min(max(texel, 0), side - 1), bend - whole if 0 <= texel < side - 1 else 0.0
@@ -225,7 +228,7 @@ def _bent(texel: int, bend: float, side: int) -> tuple[int, float]:
 
 @step
 def _filtered(pixels: Map, tap: _Tap) -> Texel:
-    """Decoded, except for bytes of sRGB, which Cycles decodes after filtering."""
+    """Return a tap's bilinear texel, decoded unless it is 8-bit sRGB, which Cycles filters first."""
     beside = pixels.channels if tap.right > 0.0 else 0
     above = pixels.width * pixels.channels if tap.up > 0.0 else 0
     shares, deep = _bilinear(tap.right, tap.up), pixels.mixing == SRGB and pixels.top > BYTE_TOP

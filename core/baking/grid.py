@@ -87,7 +87,7 @@ def _places(grid: Grid, points: Points, seed: int) -> _Places:
 def _find_places(
     places: np.ndarray, positions: np.ndarray, shift: int, starts: np.ndarray, start: int, stop: int
 ) -> None:
-    """Along one axis. `_BLOCK` is left counting blocks from the origin."""
+    """Write each position's place along one axis. `_BLOCK` is left counting blocks from the origin."""
     size, cells = starts[-1], len(starts) - 1
     for index in range(start, stop):
         block = (positions[index] + shift) // size

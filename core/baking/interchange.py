@@ -21,7 +21,7 @@ class _Overlay(NamedTuple):
 
 
 class _Axis(NamedTuple):
-    """For each position along x or y."""
+    """Where each position along x or y lies in its tile and in the mesh."""
 
     inside: np.ndarray  # its texel in its tile
     fractions: np.ndarray  # how far through its mesh square it lies
@@ -64,13 +64,13 @@ def _places(tables: Interchange, points: Points) -> tuple[_Places, np.ndarray]:
 
 
 def _distinct(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each of a window's squares along one axis once, and every position's number among those."""
+    """Return a window's distinct squares along one axis, and every position's index among them."""
     new = np.append(True, np.diff(squares, axis=0).any(axis=1))
     return squares[new], np.cumsum(new) - 1
 
 
 def _axis(positions: np.ndarray, side: int, nodes: int) -> tuple[_Axis, np.ndarray]:
-    """With each position's tile, and its square within that."""
+    """Locate positions along one axis. Also return each one's tile, and its square within that."""
     count = len(positions)
     axis = _Axis(np.empty(count, np.int64), np.empty(count), np.zeros(count, np.int64))
     squares = np.empty((count, 2), np.int64)
@@ -97,7 +97,7 @@ def _find_squares(
 
 
 def _covers(tables: Interchange, squares: np.ndarray, seed: int) -> np.ndarray:
-    """What covers each mesh square. Each layout is resolved once."""
+    """Return the cover of each mesh square, resolving each layout only once."""
     keys = layout_keys(tables, squares, seed)
     if tables.layouts:
         rows = keys - keys // UNLIMITED * (UNLIMITED - tables.layouts)  # set x layouts + layout

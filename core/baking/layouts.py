@@ -74,7 +74,7 @@ def active_patches(tables: Interchange, keys: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=1)
 def all_layouts(tables: Interchange) -> np.ndarray:
-    """Row `set * layouts + layout` lists that layout's patches."""
+    """Return the patches of every layout, with one layout in row `set * layouts + layout`."""
     keys = np.add.outer(np.array(SETS) * UNLIMITED, np.arange(tables.layouts)).ravel()
     return active_patches(tables, keys.astype(np.int64))
 
@@ -146,7 +146,7 @@ def _try_patches(tried: _Tried, patches: _Patches, key: int, rank: int, placed: 
 
 @helper
 def _drop_overlapping(tried: _Tried, count: int, overlaps: np.ndarray) -> int:
-    """Kolář's algorithm 2. The patches that are left come first, and this counts them."""
+    """Drop patches until none overlap (Kolář's algorithm 2). Put the rest first, and count them."""
     patches, draws, degrees = tried
     for one in range(count):
         degrees[one] = 0

@@ -78,7 +78,7 @@ def wrapped(position: int, size: int) -> int:
 
 @helper
 def copy_texels(out: np.ndarray, target: int, pixels: Map, source: int, count: int) -> None:
-    """A texel with a single source keeps its own values."""
+    """Copy `count` texels undecoded, so that a texel with a single source keeps its exact values."""
     for offset in range(count * pixels.channels):
         # Unsigned, since numba would otherwise test each index for a negative one.
         out[np.uint64(target + offset)] = pixels.values[np.uint64(source + offset)]
@@ -86,7 +86,7 @@ def copy_texels(out: np.ndarray, target: int, pixels: Map, source: int, count: i
 
 @helper
 def srgb_light(value: float) -> float:
-    """`srgb_to_linear`, for one value."""
+    """Convert one sRGB value to linear light, as `srgb_to_linear` does for arrays."""
     return value / SRGB_SLOPE if value <= SRGB_KNEE else curved_light(value)
 
 
@@ -129,7 +129,7 @@ def added(mix: Mix, texel: Texel, weight: float, mixing: int) -> Mix:
 
 @helper
 def between(under: Texel, over: Texel, share: float, mixing: int) -> Mix:
-    """`share` of one texel over another. It rounds as a shader's mix does, unlike two `added`."""
+    """Mix `share` of one texel over another. It rounds as a shader's mix does, unlike two `added`."""
     (x, y, z), (to_x, to_y, to_z), length = under, over, 0.0
     if mixing == NORMAL:
         length = (1 - share) * _length(x, y, z) + share * _length(to_x, to_y, to_z)

@@ -109,7 +109,7 @@ def _read_units(
 
 @step
 def _run(tables: _Tables, piece: int, tile_x: int, tile_y: int, x: int, y: int) -> _Run:
-    """For the texel at x, y in a tile, which lies in this piece."""
+    """Return the run that starts at the texel x, y of a tile, which lies in `piece`."""
     pieces, (across, up), classes = tables.pieces, tables.tiles, tables.classes
     block_x, home_x = divmod(tile_x + pieces[piece, HOME_X], across)
     block_y, home_y = divmod(tile_y + pieces[piece, HOME_Y], up)

@@ -23,7 +23,7 @@ from .made_from import interchange_of, study_of
 
 
 def with_rejected(recipe: Recipe, index: int, rejected: bool) -> Recipe:
-    """A rejected patch keeps its number and never appears; others take its place."""
+    """Reject or restore a patch. A rejected one keeps its number, and others appear in its place."""
     tables = interchange_of(recipe)
     flags = tables.rejected.copy()
     flags[whole_number("the patch's number", index, 0, len(flags) - 1)] = rejected
@@ -49,7 +49,7 @@ def with_more_patches(recipe: Recipe, count: int, progress: Progress = silent) -
 
 
 def with_base(recipe: Recipe, choice: int, progress: Progress = silent) -> Recipe:
-    """Patches are cut to fit one tile, so another tile gets new ones."""
+    """Return the recipe on another base tile, with new patches, since they are cut to fit one tile."""
     tables, (study, seed, variety) = interchange_of(recipe), study_of(recipe)
     choice = whole_number("the tile's number", choice, 0, BASE_CHOICES - 1)
     numbers = (len(tables.patches), tables.layouts, tables.incidence)
@@ -58,7 +58,7 @@ def with_base(recipe: Recipe, choice: int, progress: Progress = silent) -> Recip
 
 
 def patch_at(tables: Interchange, texel: Sequence[int], seed: int) -> int | None:
-    """The patch that lies there, or None on the bare tile. Its seam counts as part of it."""
+    """Return the patch at a texel, or None on the bare tile. A patch's seam counts as part of it."""
     square: list[int] = []
     for position, side in zip(texel, tables.tile, strict=True):
         tile, inside = divmod(position, side)
@@ -72,13 +72,13 @@ def patch_at(tables: Interchange, texel: Sequence[int], seed: int) -> int | None
 
 
 def heights_at(recipe: Recipe, texels: Sequence[Sequence[int]], seed: int) -> np.ndarray:
-    """All 0 without a height map."""
+    """Return the height at each texel, or zeros if the recipe has no height map."""
     found = lookup(recipe, texels, seed).get("height")
     return np.zeros(len(texels)) if found is None else to_float(found)[:, 0]
 
 
 def patches_to_show(recipe: Recipe) -> list[int]:
-    """Those that some layout shows, the most often shown first, and then the rejected ones."""
+    """List the patches that some layout shows, the most frequent first, and then the rejected ones."""
     tables = interchange_of(recipe)
     active = all_layouts(tables if tables.layouts else replace(tables, layouts=MAX_LAYOUTS))
     patches, counts = np.unique(active[active >= 0], return_counts=True)

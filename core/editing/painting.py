@@ -33,7 +33,10 @@ _DROP_BEND = 2.0  # nodes
 
 
 class Editor:
-    """Studies a recipe's samples once, so that each edit is quick. Places and sizes are in texels."""
+    """An editor of fields, which studies the samples once so that each edit is quick.
+
+    Places and sizes are in texels.
+    """
 
     def __init__(self, recipe: Recipe) -> None:
         if not isinstance(recipe.tables, Field):
@@ -45,7 +48,7 @@ class Editor:
         self._samples, self._stitcher = recipe.samples, Stitcher(recipe.tables, samplers)
 
     def painted(self, field: Field, owner: int, lines: Sequence[Line], brush: float) -> Field:
-        """With sample `owner` under a round brush of radius `brush`, moved along `lines`."""
+        """Return the field with sample `owner` painted along `lines`, by a brush of radius `brush`."""
         self._check(field, owner, brush)
         brush = max(brush / field.spacing, _LEAST_BRUSH)
         spill = max(_LEAST_SPILL, _SPILL * brush)
@@ -71,7 +74,7 @@ class Editor:
         return self._stitcher.field
 
     def guided(self, field: Field, guide: np.ndarray, progress: Progress) -> Field:
-        """With each sample where `guide`, stretched over the tile, has its number."""
+        """Return the field with each sample where `guide`, stretched over the tile, has its number."""
         field, count = field.copy(), len(self._samples)
         wanted = stretched_guide(guide, field.owners.shape)
         for owner, sampler in enumerate(self._stitcher.samplers):
@@ -86,7 +89,7 @@ class Editor:
     def dropped(
         self, field: Field, owner: int, source: Sequence[int], target: Sequence[int], core: float
     ) -> Field:
-        """With the texel `source` of sample `owner` at `target`, and all within `core` of it."""
+        """Return the field with all within `core` of `source` in sample `owner` copied to `target`."""
         self._check(field, owner, core)
         sample, spacing = self._samples[owner], field.spacing
         for axis, name in enumerate("xy"):
@@ -119,9 +122,8 @@ class Editor:
         stitcher = self._begin(field.copy(), [])
         stitcher.states[np.ix_(rows, columns)] = barred * LOCKED
         margin = (rings + 1 + _DROP_BEND) * spacing
-        same_sample_near = (
-            field.owners[np.ix_(rows, columns)] == owner
-        ).any()  # or no features could meet
+        # Bending makes features meet, which only those of one sample can.
+        same_sample_near = (field.owners[np.ix_(rows, columns)] == owner).any()
         can_bend = bool(same_sample_near) and stitcher.samplers[owner].holds(
             centre, math.ceil(margin)
         )

@@ -135,7 +135,7 @@ def _eased(pixels: np.ndarray, axis: int, gain: int, band: int) -> np.ndarray:
 
 
 def _radius_for(hole: np.ndarray, sampler: SourceSampler) -> int:
-    """A scratch needs only small patches, and then less of the picture changes."""
+    """Choose the patches' radius for a hole. A scratch gets small ones, so less of the picture changes."""
     height, width = hole.shape
     factor = math.ceil(max(width, height) / 512)
     small = stretched(hole, (-(-width // factor), -(-height // factor)))

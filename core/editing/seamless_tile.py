@@ -32,7 +32,7 @@ _LINES = 256  # resampled at a time
 
 
 class Window(NamedTuple):
-    """What to bake."""
+    """A part of a recipe that is to be baked."""
 
     recipe: Recipe
     origin: Pair
@@ -42,7 +42,7 @@ class Window(NamedTuple):
 
 
 def seamless_tile(window: Window, progress: Progress = silent) -> Window:
-    """One that repeats at the size of `window.span`, and is as like it as can be."""
+    """Return a window that repeats at the size of `window.span`, and is as like `window` as can be."""
     recipe = window.recipe
     size = whole_pair("a side of a seamless tile", window.span, 1, MAX_PERIOD)
     if recipe.period and not np.mod(size, recipe.period).any():
@@ -88,7 +88,7 @@ def _whole_periods(study: Study, size: Pair) -> Pair:
 
 
 def _floor(window: Window, units: Units, size: Pair, progress: Progress) -> Window:
-    """Whole tiles of its own joints; or joints that are laid anew, if those come nearer the size."""
+    """Make a tile of units: from whole tiles of their joints, or new joints if those fit `size` better."""
     recipe, span = window.recipe, _nearest_multiple(size, units.tile)
     if span != size and (anew := _relaid(window, units, size, span, progress)):
         return anew
@@ -112,7 +112,10 @@ def _floor(window: Window, units: Units, size: Pair, progress: Progress) -> Wind
 def _relaid(
     window: Window, units: Units, size: Pair, rival: Pair, progress: Progress
 ) -> Window | None:
-    """None unless it is stretched less than a `rival` span. Boards can be laid to nearly any length."""
+    """Lay the joints anew, or return None if that is stretched no less than the span `rival`.
+
+    Boards can be laid to nearly any length.
+    """
     sample, settings = window.recipe.sample, window.recipe.settings
     if units.choices.shape[3] == 1 or "faces" in settings:  # no other joints could be found
         return None
@@ -179,7 +182,7 @@ def _check_in_memory(size: Pair) -> None:
 
 
 def _resampled(pixels: np.ndarray, axis: int, side: int) -> np.ndarray:
-    """Along an axis of the array, which wraps round."""
+    """Resample one axis of the array to `side` texels, with a Lanczos filter that wraps round."""
     lines = np.moveaxis(pixels, axis, 0)
     if len(lines) == side:
         return pixels
@@ -203,6 +206,6 @@ def _resampled(pixels: np.ndarray, axis: int, side: int) -> np.ndarray:
 
 
 def _repeating(maps: dict[str, np.ndarray]) -> Recipe:
-    """Plain tiling: the maps are its one unit."""
+    """Return a recipe that tiles the maps plainly, as its one unit."""
     sample = Sample(maps)
     return Recipe("units", (sample,), sample.size[0], plain_tiling(sample.size))

@@ -8,14 +8,14 @@ from ..model.recipe import Recipe
 from ..model.units import HOME_X, HOME_Y, ORIENTATION, ORIENTATION_MATRICES, PLACE, Units
 from .thumbnails import DIMMED, OUTLINE, shown
 
-# The longer one, in pixels. No more than the panel shows: Blender drops lines as it shrinks an icon.
+# The longer side, in pixels. No more than the panel shows: Blender drops lines as it shrinks an icon.
 _SIDE = 200
 _FINE = 2  # it is drawn this much larger, for smooth lines
 _SAME_UNIT = 0.25  # of a unit's narrower side: two middles this near are one unit's
 
 
 def outlined_sample(recipe: Recipe, units: Units) -> np.ndarray:
-    """8-bit RGB, with row 0 at the bottom. A unit that the recipe never uses has no outline."""
+    """Draw the sample with an outline round each unit in use, as 8-bit RGB with row 0 at the bottom."""
     sample = recipe.sample
     width, height = (_FINE * max(1, round(_SIDE * side / max(sample.size))) for side in sample.size)
     whole = Image.fromarray(shown(recipe).sample.maps["color"])
@@ -34,7 +34,7 @@ def outlined_sample(recipe: Recipe, units: Units) -> np.ndarray:
 
 
 def unit_outlines(units: Units, size: tuple[int, int]) -> list[np.ndarray]:
-    """For each unit in use, its segments as (count, 2 ends, x and y), in the sample before wrapping."""
+    """Return each used unit's outline as (segments, 2 ends, x and y), in the sample before wrapping."""
     places, segments = _place_outlines(units)
     count = units.choices.shape[3]
     low, high = np.full((count, 2), np.inf), np.full((count, 2), -np.inf)
@@ -65,7 +65,7 @@ def unit_outlines(units: Units, size: tuple[int, int]) -> list[np.ndarray]:
 
 
 def _place_outlines(units: Units) -> tuple[np.ndarray, np.ndarray]:
-    """Each side of a cell that borders another place: its place, and its ends in that place's home."""
+    """List the cells' sides that border another place: each one's place, and its ends in that home."""
     lines = (units.columns, units.rows)
     starts = [np.flatnonzero(np.diff(line.astype(int), prepend=-1)) for line in lines]
     borders = [np.append(own, len(line)) for own, line in zip(starts, lines, strict=True)]
@@ -85,7 +85,7 @@ def _place_outlines(units: Units) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _points_along(segments: np.ndarray) -> np.ndarray:
-    """Less than 1 apart."""
+    """Return points along the segments, less than 1 apart."""
     starts, spans = segments[:, 0], segments[:, 1] - segments[:, 0]
     counts = np.abs(spans).max(axis=1).astype(int) + 2
     own = np.repeat(np.arange(len(counts)), counts)

@@ -111,7 +111,7 @@ def glsl_files(recipe: Recipe, seed: int) -> Files:
 
 
 def _lookup(recipe: Recipe) -> tuple[Constants, list[str]]:
-    """The constants, and the sources that they are for."""
+    """Return a recipe's GLSL constants, and the names of the lookup sources that use them."""
     tables = recipe.tables
     shifted = tables if isinstance(tables, Field | Units) else base_grid(tables)
     counts, steps = zip(*(shift_rule(shifted, axis) for axis in (0, 1)), strict=True)

@@ -13,7 +13,7 @@ def band_step(size: tuple[int, int]) -> tuple[int, int]:
 
 
 def opaque_table(table: np.ndarray) -> np.ndarray:
-    """It stays RGBA, which is what programs upload."""
+    """Move the table's alpha into a band beside it. The image stays RGBA, which programs upload."""
     height, width, _ = table.shape
     if band_step((width, height)) == (1, 3):
         return _with_band(table.swapaxes(0, 1)).swapaxes(0, 1)

@@ -81,7 +81,7 @@ def osl_files(recipe: Recipe, seed: int, folder: Path) -> Files:
 
 
 def _shader_name(recipe: Recipe, lookup: str) -> str:
-    """Its sample's name, in plain letters and with no suffix. A checksum tells two recipes of it apart."""
+    """Name the shader after its sample, in ASCII with no suffix. A checksum tells two recipes apart."""
     plain = unicodedata.normalize("NFKD", recipe.sample.name).encode("ascii", "ignore").decode()
     words = re.findall("[A-Za-z0-9]+", plain.partition(".")[0][:_LONGEST_NAME])
     return "_".join(["patchfield", *words, hashlib.sha256(lookup.encode()).hexdigest()[:6]])

@@ -128,7 +128,7 @@ def _grouped(values: np.ndarray, count: int) -> np.ndarray:
 
 
 def _joined(constants: Constants, **parts: np.ndarray) -> tuple[Constants, np.ndarray]:
-    """Each part's name becomes the constant that says where it starts."""
+    """Join the parts into one array of words, and add a constant of each one's name for its start."""
     starts = np.cumsum([0, *(part.size for part in parts.values())]).tolist()
     words = np.concatenate([part.ravel().astype(np.int64) for part in parts.values()])
     return constants | dict(zip(parts, starts, strict=False)), words

@@ -33,5 +33,5 @@ def has_three_channels(role: str) -> bool:
 
 
 def widened(role: str, pixels: np.ndarray) -> np.ndarray:
-    """A grey colour map gets three channels, as a texture of one would be read as red."""
+    """Give a grey colour map three channels, since a texture of one would be read as red."""
     return pixels.repeat(3 // pixels.shape[2], axis=2) if has_three_channels(role) else pixels

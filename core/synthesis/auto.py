@@ -24,7 +24,7 @@ ROWS_ACROSS = 4  # of patches that move along an axis, where whole strips are no
 
 _GRAIN = 1.35  # the edges one way over those the other way, from which a long quilt is tried
 _MOST_PATTERNS = 4
-_MOSAIC = 400  # units in a photograph, from which a clean quilt keeps more: their groups too
+_MOSAIC = 400  # units in a photograph, from which a clean quilt wins: it keeps their groups too
 _CLEAN = 0.3  # the cost of a fault that is hard to see
 _JOINTS = 1.6  # how much more of an edge an outline is than a face, if it is a joint at all
 
@@ -32,7 +32,7 @@ _JOINTS = 1.6  # how much more of an edge an outline is than a face, if it is a 
 _WHOLE_UNITS = -0.55  # patches leave a few bricks of two tones, and units with joints leave none
 _NO_JOINTS = 0.35  # outlines cut straight through a weave, where a quilt's cuts go round
 _SLIGHTLY = 0.1
-_BANDS_REPEAT = 0.25  # where they may be chance, and not meant to stay
+_BANDS_REPEAT = 0.25  # for keeping bands in place that may be chance, and not meant to stay
 _OPEN_BORDER = 0.5  # along an axis, a photograph's other two borders meet as in plain tiling
 
 
@@ -67,12 +67,13 @@ class Trials:
         return replace(study, tiles=self.structure.tiles)
 
     def of_all(self) -> list[Candidate]:
-        of_units = list if self.structure.is_trim else self.of_units  # its pieces have their places
+        # A trim sheet's pieces must stay in their places, so no units are tried for it.
+        of_units = list if self.structure.is_trim else self.of_units
         found, floors = together(lambda: self._tried(Style(), 0), of_units)
         return self._with_rivals(found + floors, self._proposed_grids())
 
     def of_units(self, rows: int | None = None, columns: int | None = None) -> list[Candidate]:
-        """Until one is clean. All that have the given `rows` and `columns` are tried."""
+        """Try patterns of units until one is clean, or else all with the given `rows` and `columns`."""
         if min(self.sample.size) < MIN_SIDE:
             return []
         finder = Finder(self.sample, self._matching, has_lines=self.structure.lines.any())
@@ -86,14 +87,17 @@ class Trials:
         return _best_first(found)
 
     def beats_tiling(self, candidate: Candidate) -> bool:
-        """A design with lines both ways is meant to repeat. They must stay, and harm counts twice."""
+        """Whether a candidate is no worse than plain tiling.
+
+        A design with lines both ways is meant to repeat, so its lines must stay and harm counts twice.
+        """
         if not self.structure.lines.all():
             return candidate.cost <= 1
         verdict = candidate.verdict
         return verdict.faults[LINES] < _CLEAN and candidate.cost + verdict.harm <= 1
 
     def along(self, axis: int, *, feather: bool = False) -> list[Candidate]:
-        """Rows of patches, or whole strips."""
+        """Return the candidates whose patches move along one axis only: in rows, or as whole strips."""
         rows = Style(feather, along=axis, rows=ROWS_ACROSS)
         styles = [(rows, 0.0), (rows._replace(rows=1), _SLIGHTLY)]
         if self.structure.grain > _GRAIN and self.structure.grain_axis == axis:
@@ -101,7 +105,7 @@ class Trials:
         return self._with_rivals([], styles)
 
     def _proposed_grids(self) -> Iterator[tuple[Style, float]]:
-        """Each style beside the plain quilt that may suit the sample, and what it costs beforehand."""
+        """Yield each style but the plain quilt that may suit the sample, with its cost beforehand."""
         structure = self.structure
         if is_smooth(self.study):
             yield Style(feather=True), -_SLIGHTLY
@@ -122,7 +126,7 @@ class Trials:
     def _with_rivals(
         self, found: list[Candidate], styles: Iterable[tuple[Style, float]]
     ) -> list[Candidate]:
-        """A style is laid only if it could be clearly better than the best so far."""
+        """Add to `found` a trial of each style that could be clearly better than the best so far."""
         for style, preference in styles:
             if all(preference + _SLIGHTLY < other.cost for other in found):
                 found += self._tried(style, preference)

@@ -50,7 +50,7 @@ def make_best(
     options: Options,
     progress: Progress,
 ) -> Made:
-    """The sample stays as it is, if it can and all candidates are worse."""
+    """Make the best candidate that can be laid, or plain tiling if that is possible and better."""
     refusals: list[str] = []
     for candidate in candidates:
         if not trials.beats_tiling(candidate) and (
@@ -72,13 +72,13 @@ def make_best(
         return made
     if refusals:
         raise PatchfieldError(refusals[-1])
-    return make_grid(trials.study, Style(), options, progress)  # which says why nothing fits
+    return make_grid(trials.study, Style(), options, progress)  # its error says why nothing fits
 
 
 def make_units(
     sample: Sample, rows: int | None, columns: int | None, options: Options, progress: Progress
 ) -> Made:
-    """The best that there are, however poor."""
+    """Make the best pattern of units that is found, however poor it is."""
     if min(sample.size) < MIN_SIDE:
         raise PatchfieldError(f"it is too small for units, which need {MIN_SIDE} pixels each way")
     trials = Trials(sample)
@@ -118,7 +118,9 @@ def make_quilt(
     for candidate in trials.along(along, feather=feather)[:1]:
         assert isinstance(candidate.way, Style)
         return make_grid(trials.study, candidate.way, options, progress)
-    return make_grid(study, Style(feather, along=along), options, progress)  # which says why not
+    return make_grid(
+        study, Style(feather, along=along), options, progress
+    )  # its error says why not
 
 
 def make(
@@ -130,7 +132,9 @@ def make(
     counted: bool = False,
     given: bool = False,
 ) -> Made:
-    """Units are counted if they have joints, or with `counted`, for a user who asked for them.
+    """Make a candidate's tables, with a note on its worst fault if that may show.
+
+    Units are counted if they have joints, or with `counted`, for a user who asked for them.
 
     `given` says that the user gave their rows or columns.
     """

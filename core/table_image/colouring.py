@@ -28,14 +28,14 @@ _MULTIPLIER, _INCREMENT, _MODULUS = 1103515245, 12345, 2**31
 
 
 class Neighbours(NamedTuple):
-    """A row for each region. Its list ends at the first weight of 0."""
+    """Each region's neighbours, as a row that ends at the first weight of 0."""
 
     others: np.ndarray  # int32
     weights: np.ndarray  # float32: the cost of sharing a slot with that one
 
 
 class _Growth(NamedTuple):
-    """For each region, while the colouring grows."""
+    """The state of each region while the colouring grows."""
 
     costs: np.ndarray  # of each slot, from the neighbours that have theirs
     urgency: np.ndarray
@@ -44,7 +44,7 @@ class _Growth(NamedTuple):
 
 
 def colour(regions: np.ndarray, cell: int = CELL) -> np.ndarray:
-    """uint8: the slot of each region. `regions` is (rows, columns) of numbers from 0 up."""
+    """Return the slot of each region, as uint8. `regions` is (rows, columns) of numbers from 0 up."""
     neighbours = find_neighbours(regions, cell)
     first = greedy_slots(neighbours)
     slots = annealed(neighbours, first)
@@ -53,7 +53,7 @@ def colour(regions: np.ndarray, cell: int = CELL) -> np.ndarray:
 
 
 def colour_closely(regions: np.ndarray) -> np.ndarray:
-    """As `colour`, for regions of very unequal sizes, where the small ones find all four slots taken."""
+    """Colour regions of very unequal sizes, where `colour` leaves the small ones no free slot."""
     neighbours = find_neighbours(regions)
     first = greedy_slots(neighbours)
     slots = swapped(neighbours, first)

@@ -17,7 +17,7 @@ from .spreading import spread
 
 
 def field_image(field: Field, lefts: np.ndarray) -> np.ndarray:
-    """uint8 (height, width, 4), with row 0 at the bottom. `lefts` are the samples' atlas edges."""
+    """Draw a field as uint8 (height, width, 4), row 0 at the bottom. `lefts` are the samples' atlas edges."""
     keys, wrap = np.empty(field.owners.shape, np.int64), (field.period[0], field.period[1] * KEY_UP)
     _find_keys(keys, field.owners, field.shifts, np.ascontiguousarray(lefts))
     patches = _patches(keys, wrap)

@@ -81,7 +81,7 @@ class Records:
 
     @property
     def length(self) -> int:
-        """Of one record, in texels."""
+        """The length of one record, in texels."""
         return SOURCES + 2 * self.spans
 
     @property
@@ -127,12 +127,12 @@ def image_size(tables: Grid | Interchange | Field | Units) -> tuple[int, int]:
 
 
 def shift_bias(tables: Interchange) -> int:
-    """Added to a patch's shift, so that it fits 16 bits without a sign."""
+    """Return what is added to a patch's shift so that it fits 16 bits without a sign."""
     return min(2 * max(tables.tile), 2**15)
 
 
 def grid_image(grid: Grid) -> np.ndarray:
-    """uint8 (height, width, 4), with row 0 at the bottom."""
+    """Draw a grid's records as uint8 (height, width, 4), with row 0 at the bottom."""
     shape = Records.of(grid)
     blocks, rows, columns, _ = grid.cut_numbers.shape
     image = np.zeros((shape.rows * shape.per_row, shape.length, 4), np.uint8)

@@ -35,7 +35,7 @@ _CLEARANCE, _SPARE = 3, 2
 
 
 def interchange_image(tables: Interchange) -> np.ndarray:
-    """uint8 (height, width, 4), with row 0 at the bottom."""
+    """Draw an interchange recipe's tables as uint8 (height, width, 4), with row 0 at the bottom."""
     if not tables.layouts:
         raise PatchfieldError(
             "it has unlimited layouts, which OSL can show but nodes and GLSL cannot"
@@ -92,13 +92,13 @@ class _Labelling:
         return _Labelling(np.where(mask, self.labels, np.int32(-1)), self.shifts, self.per_tile)
 
     def spread(self, regions: np.ndarray) -> tuple["_Labelling", np.ndarray]:
-        """Each square takes after the nearest labelled one of its region; and how far that is."""
+        """Give each square the nearest label within its region. Also return how far that is."""
         labels, shifts = self.labels.copy(), self.shifts.copy()
         distances = _spread(labels, shifts, regions, self.per_tile)
         return _Labelling(labels, shifts, self.per_tile), distances
 
     def rivals(self, regions: np.ndarray, sign: int) -> tuple["_Labelling", np.ndarray]:
-        """For each square, the nearest neighbour of its label that is lower (-1) or higher (1)."""
+        """Find each square's nearest bordering label that is lower (-1) or higher (1), and its distance."""
         labels, shifts = np.full_like(self.labels, -1), self.shifts.copy()
         _borders(labels, shifts, self.labels, self.shifts, regions, sign, self.per_tile)
         return _Labelling(labels, shifts, self.per_tile).spread(self.labels)
@@ -160,7 +160,7 @@ def _borders(
 def _spread(
     labels: np.ndarray, shifts: np.ndarray, regions: np.ndarray, per_tile: tuple[int, int]
 ) -> np.ndarray:
-    """Breadth first, in place. It returns the distances, in squares."""
+    """Spread labels and shifts breadth first, in place, and return the distances in squares."""
     distances = np.full(labels.shape, _FAR, np.int32)
     queue, head, end = np.empty((labels.size, 3), np.int32), 0, 0
     for square in np.ndindex(labels.shape):

@@ -81,7 +81,7 @@ def _number(known: np.ndarray, key: int) -> int:
 
 @helper
 def _write_nodes(image: np.ndarray, mesh: Mesh, page: _Page) -> bool:
-    """Each node's bend and patch. One past the mesh's last node is the next period's first."""
+    """Write each node's bend and patch. One past the mesh's last node is the next period's first."""
     rows, columns = mesh.keys.shape
     last, number, fits = NO_KEY, 0, True
     for y in range(page.up + 1):
@@ -102,7 +102,7 @@ def _write_nodes(image: np.ndarray, mesh: Mesh, page: _Page) -> bool:
 
 @helper
 def _write_slots(image: np.ndarray, mesh: Mesh, page: _Page, usual: np.ndarray) -> None:
-    """Each square gets the `usual` patches of its cell, and then any of its corners' that those miss."""
+    """Give each square the `usual` patches of its cell, and then any of its corners' that those miss."""
     for y in range(page.up):
         for x in range(page.across):
             if x == 0 or (page.i + x) % CELL == 0:
@@ -147,7 +147,7 @@ def _seat_corners(slots: np.ndarray, usual: np.ndarray, corners: tuple[int, ...]
 
 @helper
 def _write_sources(image: np.ndarray, mesh: Mesh, page: _Page) -> None:
-    """For each patch, the atlas position under the page's corner."""
+    """Write each patch's atlas position under the page's corner."""
     for number in range(page.known[-1]):
         shift_y = (page.known[number] + KEY_UP // 2) // KEY_UP  # rounded, as x may be negative
         shift_x = page.known[number] - shift_y * KEY_UP

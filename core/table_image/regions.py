@@ -11,7 +11,7 @@ NO_WRAP: Wrap = (0, 0)
 
 
 def connected_regions(keys: np.ndarray, wrap: Wrap = NO_WRAP) -> np.ndarray:
-    """int32 (rows, columns): a number from 0 up for each 4-connected region of one key."""
+    """Number each 4-connected region of one key from 0 up, as int32 (rows, columns)."""
     keys = np.ascontiguousarray(keys, np.int64)
     regions, parents = np.empty(keys.shape, np.int32), np.empty(keys.size, np.int32)
     _label(regions, parents, np.empty_like(parents), keys, wrap)

@@ -13,7 +13,7 @@ NO_KEY = 2**60  # where no region has the slot
 def spread(
     keys: np.ndarray, slots: np.ndarray, wrap: Wrap = NO_WRAP, cell: int = CELL
 ) -> np.ndarray:
-    """int64 (rows, columns, SLOTS) over cells of pixels: the key of each slot's nearest region.
+    """Return the key of each slot's nearest region, as int64 (rows, columns, SLOTS) over cells of pixels.
 
     `keys` and `slots` have a value for each pixel. Region numbers will do as keys:
     `spread(regions, colour(regions)[regions])`.
@@ -36,7 +36,7 @@ def _flood(
     wrap: Wrap,
     cell: int,
 ) -> None:
-    """Breadth first, from the cells that hold a pixel of the slot."""
+    """Fill `carried` breadth first, from the cells that hold a pixel of each slot."""
     rows, columns, _ = carried.shape
     queued = done = 0
     for j in range(keys.shape[0]):

@@ -35,7 +35,7 @@ _NEARNESS = 2  # cells of the coarse plane: how far apart the colouring looks fo
 
 
 def units_image(units: Units) -> np.ndarray:
-    """uint8 (height, width, 4), with row 0 at the bottom."""
+    """Draw a units recipe's tables as uint8 (height, width, 4), with row 0 at the bottom."""
     sections, pieces = Sections.of(units), units.pieces.astype(np.int64)
     image = np.zeros((*sections.size[::-1], 4), np.uint8)
     slots, carried = _slots(units, sections.coarse)

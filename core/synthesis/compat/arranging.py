@@ -65,7 +65,10 @@ def _fill(
 
 @kernel_step
 def _best_few(candidates: np.ndarray, costs: np.ndarray, cell: Cell, fits: Fits) -> None:
-    """From the table. A cell at a periodic edge has other neighbours, so it tries them all."""
+    """Write a cell's best candidates and their costs, from the table of followers.
+
+    A cell at a periodic edge has other neighbours too, so it tries every candidate.
+    """
     picks, periodic, j, i = cell
     errors, use_factors, followers = fits
     left, right = pick_at(picks, periodic, j, i - 1), pick_at(picks, periodic, j, i + 1)

@@ -35,7 +35,10 @@ def make_compat(
     blocks: int,
     progress: Progress,
 ) -> tuple[Grid, dict[str, Any]]:
-    """`sizes` are the patch and the overlap, if given. `blocks` is how many candidate patches."""
+    """Return a grid that is arranged by look-up, and its settings.
+
+    `sizes` are the patch and the overlap, if given. `blocks` is how many candidate patches.
+    """
     asked, study, analysis = _kept.get(sample, (None, None, None))
     if study is None or asked != sizes:
         study, analysis = study_sample(sample, *sizes, lab=False), None

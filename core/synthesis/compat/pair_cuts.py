@@ -30,7 +30,7 @@ class PairCuts:
     middle: int  # the knot of an upright cut that lies half way across a level overlap
 
     def of_grid(self, picks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A grid's `cut_numbers` and `cuts`."""
+        """Return the `cut_numbers` and `cuts` of a grid with these picks."""
         upright, level = (paths.reshape(-1, paths.shape[2]) for paths in self.paths)
         count, last = len(self.paths[0]), upright.shape[1] // 2
         beside, over = (
@@ -85,7 +85,7 @@ def cut_pairs(
 def _trace(
     paths: np.ndarray, first: int, near: np.ndarray, far: np.ndarray, start: int, stop: int
 ) -> None:
-    """One candidate against all others at once, from knot `first` of their paths.
+    """Cut each of some candidates against all others at once, writing their paths from knot `first`.
 
     `near` is [candidate, knot, lane, channel], and `far` has the candidate last. Channel 0 is the visibility.
     """

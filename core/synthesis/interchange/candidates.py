@@ -14,22 +14,20 @@ from .graph_cut import FREE, INSIDE, OUTSIDE, minimum_cut
 from .sets import Patch
 
 _SCREENED = 400  # sources for one place
-_CUT = 3  # of those
+_CUT = 3  # screened sources that get a graph cut
 _PROBES = 160  # on the ring where the cut may run
 _BODY_PROBES = 48  # within it, for what the patch would show
 _USE_BINS = 24  # along each side of the sample
 _LEAST_ENERGY = 20  # for each probe; keeps the noise of flat areas from counting
 _COST_STEPS = 4  # to a unit of cost: the graph cut takes whole numbers
-_WORST = (
-    20  # the worst part in so many of an outline stands for its worst: one node is mostly noise
-)
+_WORST = 20  # an outline is judged by its worst twentieth, since one node is mostly noise
 
 # Depths run from 0 at a patch's centre to 1 at the limit of its domain.
 _CORE = 0.72  # up to here a node is always in the patch
 _BODY = 0.85  # and up to here it usually is
 _BELL = 0.58  # the Gaussian weight's deviation; it offsets a cut's urge to shrink
 _BALANCE = 0.5  # how much the reuse of a part of the sample raises an error
-_TONE = 40  # and how much a tone does that the texture has too much of
+_TONE = 40  # how much an error rises for a tone that the texture already has too much of
 _SAME = 0.04  # of the sample's short side: sources this close show the same thing
 _UNCHANGED = 20  # a patch's error is raised by this share if it shows what the base does
 
@@ -98,7 +96,7 @@ class Cutter:
         self._patch_nodes += len(sources)
 
     def cut(self, place: Place, rng: np.random.Generator) -> Patch | None:
-        """Of a few screened sources, the patch whose worst boundary cost is lowest."""
+        """Cut a patch for a place: of a few screened sources, the one whose worst boundary costs least."""
         columns, rows = np.meshgrid(*map(np.arange, place.depths.shape[::-1]))
         points = self._points(place.left + columns, place.bottom + rows)
         under = self._base_sources[

@@ -15,7 +15,10 @@ _UNREACHED = -1
 
 
 class _Network(NamedTuple):
-    """Nodes are numbered row by row. Those on the rim are outside, so no arc that is used leaves it."""
+    """A grid's flow network, with its nodes numbered row by row.
+
+    Those on the rim are outside, so no arc that is used leaves the grid.
+    """
 
     capacity: np.ndarray  # [node, arc]: what is left
     sides: np.ndarray
@@ -43,7 +46,7 @@ def minimum_cut(across: np.ndarray, up: np.ndarray, sides: np.ndarray) -> tuple[
 
 @kernel
 def _maximum_flow(network: _Network) -> int:
-    """Leaves a node's level unreached exactly where flow can no longer get."""
+    """Return the maximum flow, leaving a node's level unreached exactly where flow can no longer get."""
     count = len(network.sides)
     queue, path = np.empty(count, np.int64), np.empty(count, np.int64)
     next_arcs = np.zeros(count, np.int64)  # for each node, the first that may still lead out
@@ -77,7 +80,7 @@ def _find_sources(network: _Network, queue: np.ndarray) -> int:
 
 @kernel_step
 def _number_levels(network: _Network, queue: np.ndarray, sources: int) -> tuple[int, bool]:
-    """Breadth first. Returns how many nodes `queue` then holds, and whether the outside was met."""
+    """Number the levels breadth first. Return the queue's length, and whether the outside was met."""
     capacity, sides, steps, levels = network
     head, end, reached = 0, sources, False
     while head < end:

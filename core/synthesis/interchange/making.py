@@ -50,7 +50,7 @@ def make_interchange(
 
 
 def make_base(study: Study, seed: int, choice: int, variety: float, progress: Progress) -> Grid:
-    """One of the candidates for the repeating tile."""
+    """Quilt the repeating tile. `choice` says which of its candidates."""
     # Outlines add seams, so the tile under them gets larger patches and fewer seams of its own.
     patch = study.patch
     if study.features.excluded is None:

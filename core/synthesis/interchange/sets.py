@@ -54,7 +54,7 @@ class SetRegions:
 
     @staticmethod
     def _distance(group: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """To the set's nearest centre, in tiles, from points of the plane."""
+        """Return the distance from points of the plane to the set's nearest centre, in tiles."""
         centre = 0.0 if group == SET_CORNER else 0.5
         x, y = x - centre - HOME_PARITY[group], y - centre
         diagonals = [(v + 1) % 2 - 1 for v in (x + y, x - y)]
@@ -81,7 +81,7 @@ class SetRegions:
 
 
 def divide(candidates: list[Patch], regions: SetRegions, rng: np.random.Generator) -> list[Patch]:
-    """Kolář's algorithm 1, for three sets.
+    """Choose candidates that keep the three sets apart, by Kolář's algorithm 1.
 
     Each set in turn takes a random candidate that misses all the patches of the others, until none
     can grow. The regions keep the union of each set, which replaces the paper's matrix.

@@ -26,7 +26,7 @@ class Picture:
 
     @property
     def pixels(self) -> tuple[int, int]:
-        """How many there are across the sample, and up."""
+        """The number of pixels across the sample, and up."""
         return self.planes.shape[2] // FINER, self.planes.shape[1] // FINER
 
     @property
@@ -40,7 +40,7 @@ class Picture:
 
     @property
     def weights(self) -> np.ndarray:
-        """Of the maps. They add up to 1."""
+        """The weight of each map. They add up to 1."""
         weights = np.append(1, np.full(len(self.planes) - 1, _OTHER_MAPS))
         return weights / weights.sum()
 
@@ -67,7 +67,7 @@ def picture_of(sample: Sample) -> Picture:
 
 
 def _plane(role: str, pixels: np.ndarray) -> np.ndarray:
-    """One value for each texel, which stays the same in any orientation of a unit."""
+    """Reduce a map to one value for each texel, which stays the same in any orientation of a unit."""
     skip = max(1, min(pixels.shape[:2]) // _MOST_DETAIL)
     values = pixels[::skip, ::skip].astype(np.float32)
     if pixels.dtype.kind == "f":  # a few wild values must not decide everything

@@ -114,7 +114,7 @@ def _read_grid(grid: Grid, picture: Picture, x: np.ndarray, y: np.ndarray) -> La
 
 
 def _junctions(starts: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Along one axis: each position's junction, its place in that, and the junction's width."""
+    """Return each position's junction along one axis, its place in that, and the junction's width."""
     at = at % starts[-1]
     cells = np.searchsorted(starts, at, "right") - 1
     inside, widths = at - starts[cells], np.diff(starts)[cells]
@@ -122,7 +122,7 @@ def _junctions(starts: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 
 def _lanes(cuts: np.ndarray, cells: np.ndarray, shares: np.ndarray) -> np.ndarray:
-    """(positions, junctions beside each other), from `cuts` (cells, those junctions, knots)."""
+    """Interpolate `cuts` (cells, junctions beside each other, knots) into lanes (positions, junctions)."""
     knots = shares * (cuts.shape[2] - 1)
     first = np.minimum(knots.astype(int), cuts.shape[2] - 2)
     low, high = cuts[cells, :, first], cuts[cells, :, first + 1]

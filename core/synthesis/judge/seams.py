@@ -23,7 +23,7 @@ class Seams(NamedTuple):
 
 
 def measure_seams(picture: Picture, laid: Laid) -> Seams:
-    """For the direction and the size of step that are worst. A weave has joints one way only."""
+    """Measure the seams in their worst direction and size of step. A weave has joints one way only."""
     rng, reach, (count, height, width) = np.random.default_rng(0), _ACROSS[-1], laid.planes.shape
     least = (UNSEEN**2 + _MASKED**2 * picture.planes.var(axis=(1, 2)))[:, None]
     steps, joints = [1.0], []
@@ -55,7 +55,7 @@ def measure_seams(picture: Picture, laid: Laid) -> Seams:
 def _in_sample(
     picture: Picture, laid: Laid, x: np.ndarray, y: np.ndarray, offsets: np.ndarray
 ) -> np.ndarray:
-    """(maps, across, along, pixels): the sample round the places that these pixels come from."""
+    """Read the sample round the sources of these pixels, as (maps, across, along, pixels)."""
     sources, orientations = laid.sources(x, y)
     texels = (offsets * picture.step[:, None, None]).astype(np.float32)[..., None]
     places = [

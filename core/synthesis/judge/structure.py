@@ -27,7 +27,7 @@ _ALONE = 0.85  # of all that stands out: what lies within half the sample each w
 
 class Structure:
     def __init__(self, picture: Picture, tiles: tuple[bool, bool]) -> None:
-        """`tiles` says whether plain tiling hides the sample's borders, along x and y."""
+        """Measure the picture. `tiles` says whether plain tiling hides its borders, along x and y."""
         planes = picture.at_pixels
         self._soft, self._weights = smoothed(planes), picture.weights
         self.tiles = tiles
@@ -59,7 +59,10 @@ class Structure:
         self.landmark_share = float(np.mean(self._landmark != 0))
 
     def lines_lost(self, soft: np.ndarray, axis: int) -> float:
-        """Edges that stay at one height survive the mean along the picture, and scattered ones do not."""
+        """Return the share of the straight lines along an axis that the result `soft` has lost.
+
+        Edges that stay at one height survive the mean along the picture, and scattered ones do not.
+        """
         if not self.lines[axis]:
             return 0.0
         kept = self._edges(soft, axis).mean(axis=2 - axis).std(axis=1) / self._spreads[axis]
@@ -77,14 +80,14 @@ class Structure:
         return float(np.clip(1 - there / (self._landmark * self._soft[0]).mean(), 0, 1))
 
     def _marks(self, plane: np.ndarray) -> np.ndarray:
-        """What stands out from the rest, and is no band."""
+        """Return the values of a plane that stand out and are no band, with 0 elsewhere."""
         marks = outliers(plane - np.median(plane))
         for axis in np.flatnonzero(self.bands):
             marks *= ~(marks != 0).all(axis=1 - axis, keepdims=True)
         return marks
 
     def _edges(self, planes: np.ndarray, axis: int) -> np.ndarray:
-        """The strength of those that run along an axis. A photograph's border is not one of them."""
+        """Return the strength of the edges that run along an axis. A photograph's border is no edge."""
         if self.tiles[1 - axis]:
             return np.abs(np.roll(planes, 1, 1 + axis) - np.roll(planes, -1, 1 + axis))
         lines = np.moveaxis(planes, 1 + axis, 0)

@@ -44,9 +44,9 @@ class Verdict(NamedTuple):
 
 class Judge:
     def __init__(self, sample: Sample, matching: tuple[bool, bool]) -> None:
-        """`matching` says whether the sample's borders match along x and y."""
+        """Study the sample. `matching` says whether its borders match along x and y."""
         self._picture = picture_of(sample)
-        # A joint that lies along the border fails that test, though the sample tiles.
+        # A joint along the border makes the borders differ, though the sample tiles.
         steps = seams(next(iter(sample.maps.values())))
         across, up = (matching[axis] or steps[axis] < _PLAIN_SEAM for axis in (0, 1))
         self.structure = Structure(self._picture, (across, up))
@@ -73,13 +73,13 @@ def _cost(measure: float, limits: tuple[float, float]) -> float:
 
 
 def _detail(plane: np.ndarray) -> float:
-    """The strength of the finest, from every third row and column."""
+    """Return the strength of the finest detail, from every third row and column."""
     steps = (np.diff(lines[::3], 2) for lines in (plane, plane.T))
     return float(np.sqrt(sum(np.square(own).mean() for own in steps) + (4 * UNSEEN) ** 2))
 
 
 def _repeat(plane: np.ndarray, soft: np.ndarray) -> float:
-    """In broad tones, or less if the fine detail repeats less.
+    """Measure how much a result repeats: in its broad tones, or less if its fine detail repeats less.
 
     Dashes and sleepers are meant to come round again, and rule the broad tones. The detail between
     them shows whether anything varies.
@@ -96,7 +96,7 @@ def _repeat(plane: np.ndarray, soft: np.ndarray) -> float:
 
 
 def _autocorrelation(copies: np.ndarray) -> float:
-    """Of copies (up, across, rows, columns), without the lines and bands that are meant to stay."""
+    """Correlate copies (up, across, rows, columns), without the lines and bands that are meant to stay."""
     copies = copies - copies.mean((0, 2), keepdims=True) - copies.mean((1, 3), keepdims=True)
     found = [correlation(copies[j:, i:], copies[: SAMPLES - j, : SAMPLES - i]) for i, j in _SHIFTS]
     return float(np.mean(found))

@@ -23,7 +23,10 @@ _EVEN = 0.04  # of a board's length: staggers that differ by less are the same
 def board_pattern(
     edges: Edges, courses: list[Course], wraps: tuple[bool, bool], excluded: np.ndarray | None
 ) -> Pattern | None:
-    """If no course has an end in a sample that tiles, each course only slides along itself."""
+    """Return the pattern of the boards in these courses, or None if too few are whole.
+
+    If no course has an end in a sample that tiles, each course only slides along itself.
+    """
     width, (across, up) = edges.size[0], edges.scale
     beds = np.array(
         [round(y * up) for y in (courses[0].bottom, *(c.top for c in courses))], np.int64
@@ -60,7 +63,7 @@ def board_pattern(
 
 
 def _is_bond(boards: Boards) -> bool:
-    """Bricks of a few sizes. Their laps follow a bricklayer's rules, so only they change places."""
+    """Whether these are bricks of a few sizes, whose laps follow a bricklayer's rules and must stay."""
     heights = boards.heights[boards.courses]
     sides = np.stack([boards.lengths, heights], axis=1)
     alike = (np.abs(sides[:, None] - sides) <= 2 * boards.slack).all(axis=2).sum(axis=1)
@@ -71,7 +74,7 @@ def _is_bond(boards: Boards) -> bool:
 
 
 def _profiles(edges: Edges, spans: np.ndarray, beds: np.ndarray) -> np.ndarray:
-    """(boards, _PROFILE): the strength of each one's level edges, from its bottom to its top."""
+    """Return the strength of each board's level edges from bottom to top, as (boards, _PROFILE)."""
     numbers, left, right = spans.T[..., None]
     shares, ridges = (np.arange(_PROFILE) + 0.5) / _PROFILE, smoothed(edges.tensor[1], 2, (-2,))
     x, y = left + shares * (right - left), beds[numbers] + shares * np.diff(beds)[numbers]
@@ -79,7 +82,7 @@ def _profiles(edges: Edges, spans: np.ndarray, beds: np.ndarray) -> np.ndarray:
 
 
 def _spans(ends: list[np.ndarray]) -> np.ndarray:
-    """(boards, 3): the course, and the left and right end."""
+    """Return each board's course, left end and right end, as (boards, 3)."""
     spans = [(number, *span) for number, own in enumerate(ends) for span in pairwise(own)]
     return np.array(spans, np.int64).reshape(-1, 3)
 
@@ -102,7 +105,7 @@ def _marked(
 
 
 def _evenly_staggered(boards: Boards) -> bool:
-    """Whether it is a bond or a grid, which must stay one."""
+    """Whether the boards form a bond or a grid, which must stay one."""
     length = float(np.median(boards.lengths))
     if np.abs(boards.lengths / length - 1).max() > 2 * _EVEN or not all(map(len, boards.ends)):
         return False
@@ -114,7 +117,7 @@ def _evenly_staggered(boards: Boards) -> bool:
 
 
 def _period_as_found(boards: Boards) -> tuple[int, int]:
-    """A photograph keeps the courses after which its stagger comes round most nearly."""
+    """Return the joints' period. A photograph keeps the courses after which its stagger best repeats."""
     length = boards.width or round(float(np.median(boards.lengths)))
     if boards.periodic:
         return length, int(boards.heights.sum())

@@ -63,7 +63,7 @@ class Coursing:
 def views_of(
     edges: Edges, lines: list[Lines], wraps: tuple[bool, bool], excluded: np.ndarray | None
 ) -> list[View]:
-    """The one with the clearer courses first. `lines` are the level and the upright ones."""
+    """Return both views, the one with clearer courses first. `lines` are the level and upright ones."""
     transposed = None if excluded is None else excluded.T
     views = [
         View(edges, lines[0], wraps, excluded, upright=False),
@@ -95,7 +95,7 @@ def find_coursings(views: list[View]) -> list[Coursing]:
 
 
 def counted_patterns(views: list[View], rows: int | None, columns: int | None) -> Iterator[Pattern]:
-    """With so many units up and across the sample: in level courses, or in upright ones."""
+    """Yield the patterns with so many units up and across the sample, in level or upright courses."""
     for view in views:
         count, boards = (columns, rows) if view.upright else (rows, columns)
         for wraps in dict.fromkeys([view.wraps, (True, True)]) if count else ():
@@ -110,7 +110,10 @@ def _many_and_even(courses: list[Course], many: int) -> bool:
 
 
 def _are_boards(edges: Edges, courses: list[Course]) -> bool:
-    """Long, and with grain. Boards may have faint ends; bricks whose ends are unclear were laid by hand."""
+    """Whether the units are long and have grain.
+
+    Boards may have faint ends; bricks whose ends are unclear were laid by hand.
+    """
     count = sum(max(len(course.ends), 1) for course in courses)
     length = edges.shape[1] * len(courses) / count / np.mean([c.top - c.bottom for c in courses])
     middles = [int((course.bottom + course.top) / 2) for course in courses]
@@ -131,7 +134,10 @@ def _ends_on_joint(periodic: np.ndarray, beds: np.ndarray, size: int) -> bool:
 
 
 def _have_own_tones(edges: Edges, courses: list[Course]) -> bool:
-    """Boards do, so a patch must not run from one into another. The ribs of a sheet do not."""
+    """Whether courses differ in tone, so that a patch must not run from one into another.
+
+    Boards do, and the ribs of a sheet do not.
+    """
     tones = []
     for course in courses:
         rim = (course.top - course.bottom) / 5

@@ -13,7 +13,7 @@ from .pattern import Pattern
 from .repeating import repeating_pattern
 from .ruled import ruled_outlines
 
-_CLEAR_JOINTS = 1.8  # their edges over a face's. Fainter ones lead a watershed astray
+_CLEAR_JOINTS = 1.8  # the joints' edges over a face's. Fainter ones lead a watershed astray
 _CROSSWISE = 0.08  # variance in the grain's direction over a cell, from which it marks out units
 _GRAIN_PATCH = 16  # points along a side of the squares over which that direction is taken
 _SEAM = 1.6  # the edges along a sample's border, over their like elsewhere, if it does not tile
@@ -23,7 +23,7 @@ _RECTANGLES = 0.9  # the share of their boxes that slabs fill
 
 
 def lattices_of(edges: Edges, wraps: tuple[bool, bool]) -> list[Lattice]:
-    """Finest first."""
+    """Return the sample's likely lattices, finest first."""
     periodic, found = find_lattices(edges, tiles=all(wraps))
     # A joint along the border of a sample that tiles looks like a photograph's edge.
     found = [_periodic(lattice, periodic) for lattice in found]
@@ -32,7 +32,7 @@ def lattices_of(edges: Edges, wraps: tuple[bool, bool]) -> list[Lattice]:
 
 
 def _periodic(lattice: Lattice, periodic: list[Lattice]) -> Lattice:
-    """Its like among those of which the sample holds whole periods, if that fits as well."""
+    """Return the lattice's equal among the `periodic` ones if that fits as well, or else the lattice."""
     for other in periodic:
         times = lattice.basis @ lattice.to_sample @ np.linalg.inv(other.basis)
         same = (
@@ -46,7 +46,7 @@ def _periodic(lattice: Lattice, periodic: list[Lattice]) -> Lattice:
 def lattice_patterns(
     edges: Edges, lattices: list[Lattice], wraps: tuple[bool, bool], excluded: np.ndarray | None
 ) -> Iterator[Pattern]:
-    """Each one is asked for only if the one before has failed."""
+    """Yield the patterns of some lattices. The caller asks for another only if the last has failed."""
     failed, tries = 0.0, 0
     for lattice in lattices:
         if lattice.prominence < _BETTER * failed or tries == _MOST_TRIES:
@@ -66,7 +66,7 @@ def lattice_patterns(
 
 
 def slab_pattern(edges: Edges, excluded: np.ndarray | None) -> Pattern | None:
-    """Of rectangles of mixed sizes, in a sample that tiles. Its one cell is the whole sample."""
+    """Find rectangles of mixed sizes in a sample that tiles, taking the whole sample as one cell."""
     cell = Cell(edges, Lattice(*edges.size, 0, 1, periodic=True))
     strength = joint_strength(cell)
     regions = find_outlines(cell, strength)

@@ -34,18 +34,18 @@ class Cell:
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """(points, 2), in the pattern's texels."""
+        """The points' positions as (points, 2), in the pattern's texels."""
         return (np.stack([self.x, self.y], axis=1) + 0.5) * self.step
 
     def beside(self, right: int, up: int) -> tuple[np.ndarray, np.ndarray]:
-        """For each point, the point so far from it, and (points, 2) the neighbour in which that lies."""
+        """Return the point so far from each point, and as (points, 2) the neighbour in which it lies."""
         above, y = np.divmod(self.y + up, self.rows)
         across, x = np.divmod(self.x + right - above * self._stagger, self.columns)
         return y * self.columns + x, np.stack([across, above], axis=1)
 
     @cached_property
     def sides(self) -> list[tuple[np.ndarray, np.ndarray]]:
-        """`beside` to the right, above, to the left and below."""
+        """The results of `beside` for one step right, up, left and down."""
         return [self.beside(*way) for way in ((1, 0), (0, 1), (-1, 0), (0, -1))]
 
     def highest_nearby(self, values: np.ndarray, steps: int) -> np.ndarray:
@@ -64,9 +64,9 @@ class Cell:
         return row * self.columns + column, np.stack(np.broadcast_arrays(across, above), axis=-1)
 
     def copies(self, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """(count, 2): those in which the sample holds this box of the cell.
+        """Return the copies, as (count, 2), in which the sample holds this box of the cell.
 
-        If the sample periodic, a box may run over its edges, and counts where its middle is.
+        If the sample is periodic, a box may run over its edges, and counts where its middle is.
         """
         size, basis = np.array(self.edges.size), self.lattice.basis @ self.lattice.to_sample
         low, high = np.array([low, high]) @ self.lattice.to_sample
@@ -76,18 +76,18 @@ class Cell:
         return shifts_within(basis, -low, size - high)
 
     def in_sample(self, positions: np.ndarray, copies: np.ndarray) -> np.ndarray:
-        """(copies, positions, 2), in the sample's texels."""
+        """Return where positions lie in each copy, as (copies, positions, 2) in the sample's texels."""
         lattice = self.lattice
         starts = copies @ lattice.basis @ lattice.to_sample
         return starts[:, None] + positions @ lattice.to_sample
 
     def read_at(self, planes: np.ndarray, positions: np.ndarray) -> np.ndarray:
-        """(..., copies, positions): `planes` in each copy, and NaN where a photograph has none."""
+        """Read `planes` in each copy, as (..., copies, positions), with NaN outside a photograph."""
         texels, seen = self._texels(positions)
         return np.where(seen, planes.reshape(*planes.shape[:-2], -1).take(texels, axis=-1), np.nan)
 
     def mean(self, plane: np.ndarray) -> np.ndarray:
-        """At each point, over the copies. A point that no copy shows gets the least value."""
+        """Average a plane over the copies at each point. One that no copy shows gets the least value."""
         texels, seen = self._own_texels
         counts = np.count_nonzero(seen, axis=0)
         means = (plane.take(texels) * seen).sum(axis=0) / np.maximum(counts, 1).astype(np.float32)
@@ -102,7 +102,7 @@ class Cell:
         return self._texels(self.positions)
 
     def _texels(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(copies, positions): the working texel's number, and whether the sample holds it."""
+        """Return the working texels' numbers as (copies, positions), and which the sample holds."""
         sides, (height, width) = self.step * (self.columns, self.rows), self.edges.shape
         copies = self.copies(sides, 0 * sides)  # reversed, so that a part of a copy is enough
         copies = copies[np.random.default_rng(0).permutation(len(copies))[:_MOST_COPIES]]

@@ -14,17 +14,18 @@ from .edges import Edges, slopes
 
 _RUN = 32  # texels along a course over which a step is averaged, so that grain cancels
 _NEARLY_ALL = 0.2  # quantile: a joint between courses shows along the rest of its length
-_PARTLY = 0.7  # the same for a joint between slabs
+_PARTLY = 0.7  # that quantile for a joint between slabs
 _CLEAR = 2.2  # a joint's evidence, over the usual
 _CERTAIN = 5.0  # more evidence than this adds nothing
-_FAINT = 1.5  # the same, where even spacing vouches for it
+_FAINT = 1.5  # the evidence that is enough for a joint, where even spacing vouches for it
 _BEYOND_CHANCE = 8.5  # standard deviations, of faint joints together. Natural surfaces reach 7
-_LEAST_RISE = 0.3  # of each one, over the rows beside it
-_TOGETHER = 2.0  # and its excess times the root of their number, since a few line up by chance
+_LEAST_RISE = 0.3  # of each faint joint, over the rows beside it
+# Even joints' least excess evidence, times the root of their number: a few line up by chance.
+_TOGETHER = 2.0
 _LEAST_HEIGHT = 8
 _ONE_JOINT = 0.3  # of a course's height: edges closer than this are the two sides of one joint
 _NO_END = 0.7  # evidence that is no edge at all
-_RUNNING_ON = 0.5  # the share of courses that have none at the border of a sample that tiles
+_RUNNING_ON = 0.5  # the share of courses that have no end at the border of a sample that tiles
 _BANDS = 4  # across a course. An end joint shows in all, and a knot does not
 _CLEAR_END, _LIKELY_END = 2.0, 1.2  # the weakest band's evidence, over the usual one of all
 
@@ -46,7 +47,7 @@ class Lines(NamedTuple):
 
 
 def find_lines(edges: Edges, axis: int) -> Lines:
-    """With `axis` 0, of its columns."""
+    """Measure how much of an edge each row of the sample is, or with `axis` 0 each column."""
     total = np.zeros((), np.float32)
     for role, planes in edges.maps.items():
         planes = planes if axis else planes.swapaxes(1, 2)
@@ -68,7 +69,7 @@ def find_lines(edges: Edges, axis: int) -> Lines:
 
 
 def _over_usual(evidence: np.ndarray, usual: float) -> np.ndarray:
-    """A clean face has no edges at all to compare with."""
+    """Divide evidence by its usual value, which has a floor because a clean face has no edges at all."""
     return evidence / max(usual, 0.02 * evidence.max(), 1e-9)
 
 
@@ -92,12 +93,12 @@ def find_beds(lines: Lines, wraps: bool, count: int | None = None) -> np.ndarray
 
 
 def bed_evidence(lines: Lines, beds: np.ndarray) -> float:
-    """Of the usual one. A wide joint's edges lie to each side of its middle."""
+    """Return the beds' median evidence, read nearby: a wide joint's edges lie beside its middle."""
     return float(np.median(_near(lines.whole, 8).take(beds.astype(int), mode="wrap")))
 
 
 def find_ends(edges: Edges, bottom: float, top: float) -> np.ndarray:
-    """For each column of a course: how much more of an edge it is than most, from bottom to top."""
+    """Measure how much more of an edge each column of a course is than most, from bottom to top."""
     height, rim = top - bottom, max(1.5, 0.12 * (top - bottom))
     rows = np.arange(
         int(np.ceil(bottom + rim)), max(int(top - rim), int(np.ceil(bottom + rim)) + 1)
@@ -121,7 +122,7 @@ def run_on(edges: Edges, beds: np.ndarray) -> bool:
 def find_courses(
     edges: Edges, beds: np.ndarray, wraps: tuple[bool, bool], boards: int | None = None
 ) -> list[Course]:
-    """The whole ones. A number of `boards` in each may be given."""
+    """Return the whole courses between the beds. A number of `boards` in each may be given."""
     spans = list(pairwise([*beds, beds[0] + edges.shape[0]] if wraps[1] else beds))
     evidences = [find_ends(edges, *span) for span in spans]
     if not wraps[0]:
@@ -148,7 +149,7 @@ def _near(values: np.ndarray, reach: int) -> np.ndarray:
 
 
 def _middles(evidence: np.ndarray, level: float, gap: float | None, wraps: bool) -> np.ndarray:
-    """Of the groups of lines that reach `level`, with less than `gap` between them."""
+    """Return the middle of each group of lines that reach `level` and lie within `gap` of the next."""
     size, lines = len(evidence), np.flatnonzero(evidence >= level)
     if not len(lines):
         return np.zeros(0)
@@ -168,7 +169,7 @@ def _middles(evidence: np.ndarray, level: float, gap: float | None, wraps: bool)
 
 
 def _middle(lines: np.ndarray, evidence: np.ndarray) -> float:
-    """Of a joint. Its two sides count alike, though one may be the stronger edge."""
+    """Return the middle of a joint. Its two sides count alike, though one may be the stronger edge."""
     weights = np.clip(evidence / max(evidence.max(), 1e-9), 0.3, 0.6) - 0.3 + 1e-9
     return float(lines @ weights / weights.sum()) + 0.5
 
@@ -227,7 +228,7 @@ def _even_joints(evidence: np.ndarray, wraps: bool, count: int | None) -> tuple[
 
 
 def _best_phases(evidence: np.ndarray, spacings: np.ndarray, *, every: bool) -> np.ndarray:
-    """Three rows: the evidence of each spacing's weaker lines, that of all, and where they start.
+    """Return three rows: the evidence of each spacing's weaker lines, that of all, and their start.
 
     The spacings all give the same number of lines. With `every`, the weaker count as the others do.
     """

@@ -29,7 +29,7 @@ class Edges:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """Rows and columns."""
+        """The rows and columns of the maps at working size."""
         height, width = next(iter(self.maps.values())).shape[1:]
         return height, width
 
@@ -44,7 +44,7 @@ class Edges:
 
     @cached_property
     def tensor(self) -> np.ndarray:
-        """(3, height, width): the strength of upright edges, of level ones, and their slant.
+        """The strength of upright edges, of level ones, and their slant, as (3, height, width).
 
         Each is in proportion to the slope and not its square, so that faint joints count too.
         """
@@ -66,7 +66,7 @@ class Edges:
         return Edges(self.size[::-1], maps, self.spreads, self.weights)
 
     def read(self, planes: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """`planes` under these positions in the sample, which wrap round."""
+        """Read `planes` at these positions in the sample, which wrap round."""
         height, width = self.shape
         columns = np.floor(x / self.scale[0]).astype(np.int64) % width
         rows = np.floor(y / self.scale[1]).astype(np.int64) % height
@@ -74,7 +74,7 @@ class Edges:
 
 
 def find_edges(sample: Sample) -> Edges:
-    """Samples of over `WORKING_SIDE` squared texels are reduced by a whole factor."""
+    """Prepare a sample's maps, reduced by a whole factor to about `WORKING_SIDE` squared texels."""
     factor = max(1, round(np.sqrt(np.prod(sample.size, dtype=float)) / WORKING_SIDE))
     size = max(1, round(sample.size[0] / factor)), max(1, round(sample.size[1] / factor))
     maps: dict[str, np.ndarray] = {}
@@ -106,5 +106,5 @@ def _planes(role: str, pixels: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 
 
 def slopes(planes: np.ndarray, axis: int) -> np.ndarray:
-    """From the texel before to the one after, wrapping round."""
+    """Return the difference from the texel before each to the one after, wrapping round."""
     return np.roll(planes, -1, axis) - np.roll(planes, 1, axis)

@@ -22,7 +22,7 @@ _BORDER = 8  # working texels along a photograph's border, where its edge passes
 
 
 class Finder:
-    """It does each part of the search only when that is needed.
+    """The search for a sample's patterns, each part of which runs only when it is needed.
 
     `wraps` says whether the sample's borders match along x and y, and `has_lines` whether any straight
     line runs right across it.
@@ -51,7 +51,7 @@ class Finder:
             yield from coursing.without_ends()
 
     def counted(self, rows: int | None, columns: int | None) -> Iterator[Pattern]:
-        """With so many units up and across the sample."""
+        """Return the patterns that have so many units up and across the sample."""
         found = list(counted_patterns(self._views, rows, columns))
         # A photograph has fewer whole units than were counted, but a wrong reading has fewer still.
         most = (
@@ -66,7 +66,7 @@ class Finder:
 
     @cached_property
     def _lines(self) -> list[Lines]:
-        """The level ones, and the upright ones."""
+        """The evidence for level lines, and that for upright ones."""
         return [find_lines(self.edges, axis) for axis in (1, 0)]
 
     @cached_property
@@ -90,17 +90,20 @@ class Finder:
 
     @property
     def _is_ruled(self) -> bool:
-        """Whether it has straight joints both ways."""
+        """Whether the sample has straight joints both ways."""
         return all(map(_has_joint, self._lines, self._wraps[::-1]))
 
     def _is_along_courses(self, lattice: Lattice) -> bool:
-        """Whether all its shifts are level, or all upright."""
+        """Whether a lattice's shifts are all level, or all upright."""
         spans = np.divide((lattice.width, lattice.height), self.edges.size) > 0.9
         return bool(spans[1] or (spans[0] and lattice.rows == 1))
 
 
 def _has_joint(lines: Lines, wraps: bool) -> bool:
-    """Large stones line up for a stretch by chance, but their edges are not sharp on average."""
+    """Whether any line is a straight joint.
+
+    Large stones line up for a stretch by chance, but their edges are not sharp on average.
+    """
     inner = slice(None) if wraps else slice(_BORDER, -_BORDER)
     return bool(((lines.part > _STRAIGHT) & (lines.mean > _SHARP))[inner].any())
 

@@ -19,20 +19,18 @@ _RING = ((5, 0), (5, 2), (4, 4), (2, 5), (0, 5), (-2, 5), (-4, 4), (-5, 2))  # r
 _SHORTEST = 5  # shift, in texels of that picture
 _LEAST_PROMINENCE = 0.025  # natural textures reach about this by chance, at a few shifts
 _PEAK_SHARES = (0.85, 0.7, 0.5, 0.3)  # of the highest peak: each gives a set of peaks to try
-_LEAST_OVERLAP = (
-    0.2  # of a photograph with its shifted self, for the autocorrelation to mean anything
-)
+# The least overlap of a photograph with its shifted self, for the autocorrelation to mean anything.
+_LEAST_OVERLAP = 0.2
 _WEAK_SHIFTS = 0.2  # the quantile of its shifts by which a lattice is judged: all must be peaks
 _PHOTOGRAPH_PEAKS = 4  # two shifts and their opposites
-_PHOTOGRAPH_SHIFTS = 6  # that can be measured; any two peaks make a lattice of fewer
+_PHOTOGRAPH_SHIFTS = 6  # the fewest that must be measurable; any two peaks make a lattice of fewer
 _SURE_SHARE, _SURE_SHIFTS = 0.45, 16  # of the prominence at no shift; or the number of shifts
 _FAINT = 0.15  # prominence below which grain may outweigh the joints, so all lattices are tried
 _FAINT_SHIFTS = (8, 96)  # the least and the most that such a lattice may have
 _FAINT_EVIDENCE = 0.025  # its prominence times the root of their number
 _PLAUSIBLE = 0.5  # a lattice's prominence, over that of the best one
-_DECISIVE = (
-    0.5  # share of what one lattice leaves unexplained, that rules it out if another explains it
-)
+# A lattice is ruled out if another explains this share of what it leaves unexplained.
+_DECISIVE = 0.5
 _MOST_REPEATS = 24  # of a photograph's pattern along a side of its tile
 _CLOSE_FIT = 0.25  # texels for each period, by which a photograph's tile may miss its pattern
 
@@ -88,7 +86,7 @@ def from_tile(tile: np.ndarray, sides: np.ndarray, *, periodic: bool) -> Lattice
 
 
 def find_lattices(edges: Edges, *, tiles: bool) -> tuple[list[Lattice], list[Lattice]]:
-    """The likely ones, finest first: those that the sample holds whole periods of, and a photograph's."""
+    """Return the likely lattices, finest first: those periodic in the sample, and a photograph's."""
     periodic = _Autocorrelation(edges, periodic=True)
     # A photograph's short shifts show even where it is wrapped round, and that is far quicker to see.
     photograph = not tiles and len(periodic.peaks) >= _PHOTOGRAPH_PEAKS
@@ -105,7 +103,10 @@ def _likely(autocorrelation: "_Autocorrelation") -> list[Lattice]:
     best = max((lattice.prominence for lattice in found.values()), default=0)
 
     def outdone(lattice: Lattice) -> bool:
-        """Half a herringbone's joints fit a plain grid, but its own lattice fits them all."""
+        """Whether the best lattice explains much more than this one.
+
+        Half a herringbone's joints fit a plain grid, but its own lattice fits them all.
+        """
         gain, left = best - lattice.prominence, autocorrelation.own - lattice.prominence
         return gain > _DECISIVE * left and lattice.prominence < _PEAK_SHARES[0] * best
 
@@ -125,9 +126,8 @@ class _Autocorrelation:
         shrink = max(1.0, math.sqrt(width * height) / _SIDE)
         size = max(1, round(width / shrink)), max(1, round(height / shrink))
         self.periodic, self.size, self.step = periodic, np.array(size), np.divide(edges.size, size)
-        self.chance = (
-            _LEAST_PROMINENCE * _SIDE / math.sqrt(size[0] * size[1])
-        )  # more, if it is small
+        # Chance makes higher peaks in a small picture.
+        self.chance = _LEAST_PROMINENCE * _SIDE / math.sqrt(size[0] * size[1])
         tensor = edges.tensor if periodic else _without_rim(edges.tensor)
         planes = smoothed(np.stack([resized(plane, size) for plane in tensor]))
         planes -= planes.mean(axis=(1, 2), keepdims=True)
@@ -153,7 +153,7 @@ class _Autocorrelation:
         return np.maximum(1 - np.abs(shifts) / self.size, 0).prod(axis=-1)
 
     def _peaks(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their shifts, shortest first, and their prominences."""
+        """Return the peaks' shifts, shortest first, and their prominences."""
         summit = self.prominence == _highest_nearby(self.prominence, 2)
         ys, xs = np.nonzero(summit & (self.prominence > self.chance))
         far = np.hypot(self.dx[ys, xs], self.dy[ys, xs]) >= _SHORTEST
@@ -170,7 +170,7 @@ class _Autocorrelation:
         return peaks[order], self.prominence[ys, xs][order]
 
     def bases(self) -> Iterator[np.ndarray]:
-        """Pairs of short, high peaks. The sides of a sample that tiles are shifts too."""
+        """Yield pairs of short, high peaks as bases. The sides of a sample that tiles are shifts too."""
         sides = np.diag(self.size).astype(float)
         tried = set()
         for share in _PEAK_SHARES:
@@ -208,7 +208,7 @@ class _Autocorrelation:
         return replace(found, prominence=float(prominence), sure=bool(sure))
 
     def faint_lattice(self) -> Lattice | None:
-        """Of all that the sample could hold, the one whose many low peaks are least likely to be chance."""
+        """Return the periodic lattice whose many low peaks are least likely to be chance, if any."""
         best, found = _FAINT_EVIDENCE * self.chance / _LEAST_PROMINENCE, None
         for across in range(1, min(_FAINT_SHIFTS[1], self.size[0] // (2 * _SHORTEST)) + 1):
             for up in range(
@@ -227,7 +227,7 @@ class _Autocorrelation:
         return replace(lattice, prominence=found[0], sure=True) if found and lattice else None
 
     def _refined(self, basis: np.ndarray) -> np.ndarray:
-        """Near peaks sharpen the basis enough to place the far ones."""
+        """Fit a basis to the peaks. Near ones come first, and sharpen it enough to place the far ones."""
         for reach in (2, 5, 12, 40):
             orders = np.rint(self.peaks @ np.linalg.inv(basis))
             miss = np.hypot(*(self.peaks - orders @ basis).T)
@@ -250,7 +250,7 @@ class _Autocorrelation:
 
 
 def shifts_within(basis: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """(count, 2): how often each row of `basis` is taken, for all sums within a box."""
+    """Return every sum of the rows of `basis` within a box, as (count, 2) multiples of those rows."""
     change = _shortening(basis)
     basis = change @ basis
     corners = np.array([(x, y) for x in (low[0], high[0]) for y in (low[1], high[1])])
@@ -262,7 +262,7 @@ def shifts_within(basis: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.nd
 
 
 def _shortening(basis: np.ndarray) -> np.ndarray:
-    """The sums of its rows that are the two shortest shifts, by Gauss's reduction."""
+    """Return the sums of a basis' rows that are its two shortest shifts, by Gauss's reduction."""
     change = np.eye(2, dtype=np.int64)
     while True:
         change = change[np.argsort(np.hypot(*(change @ basis).T), kind="stable")]
@@ -292,7 +292,7 @@ def _nearly_level(basis: np.ndarray, side: float) -> Lattice | None:
 
 
 def _without_rim(planes: np.ndarray) -> np.ndarray:
-    """The step from a photograph's last line round to its first is no edge."""
+    """Replace the outermost texels, since the step from a photograph's last line to its first is no edge."""
     return np.pad(planes[:, 1:-1, 1:-1], ((0, 0), (1, 1), (1, 1)), "edge")
 
 

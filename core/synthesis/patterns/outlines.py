@@ -17,7 +17,7 @@ _LEAST_THICKNESS = 2.0  # points; a region's thickness is its area over its outl
 _ONE_TONE = 0.3  # share of two regions' variance in tone that their difference may have
 _SAME_TONE = 0.003  # a variance, as a share of the sample's, that cannot be seen
 _TONE_PROBES, _TONE_BORDERS = 64, 48
-_BUSY = 0.25  # of the strong edges
+_BUSY = 0.25  # the share of the strong edges that lie far from any outline, in a motif
 _PLAIN_PARTS = 4  # regions in a cell, that are too few to be a motif
 _TONE_COPIES = 4  # fewer say nothing about whether tones go together
 _WOBBLE, _SHORTEST_LINE, _LINE_SPACING = 3, 3, 6  # points
@@ -57,7 +57,8 @@ def find_outlines(cell: Cell, strength: np.ndarray) -> Regions | None:
         enclosed.append((joining, faces))
     if not enclosed:
         return None
-    # Real units hold over several levels. Failing that: the last has usually lost some joints already.
+    # Real units keep their count over several levels. Failing that, take the level before the last,
+    # unless all levels enclosed faces: the last has usually lost some joints already.
     counts = [np.count_nonzero(faces) for _, faces in enclosed]
     steady = [n for n in range(1, len(counts)) if counts[n] == counts[n - 1]]
     last = len(counts) - 1 if len(counts) == len(_LEVELS) else max(len(counts) - 2, 0)
@@ -67,7 +68,7 @@ def find_outlines(cell: Cell, strength: np.ndarray) -> Regions | None:
 
 
 def _squared(regions: Regions, strength: np.ndarray) -> Regions:
-    """With straight outlines, if nearly all are level or upright. Units of one size then fit exactly."""
+    """Straighten the outlines if nearly all are level or upright, so that units of one size fit exactly."""
     cell, (own, other) = regions.cell, regions.crossings(strength)[1]
     upright, bands, near_lines = cell.sides[0][0][own] == other, [], 0
     for places, crossed in ((cell.x, own[upright]), (cell.y, own[~upright])):
@@ -88,7 +89,7 @@ def _squared(regions: Regions, strength: np.ndarray) -> Regions:
     pairs, firsts, votes = np.unique(boxes * 2**40 + labels, return_index=True, return_counts=True)
     order = np.argsort(votes, kind="stable")
     winners = np.zeros(boxes.max() + 1, np.int64)
-    winners[pairs[order] >> 40] = firsts[order]  # of equal places, the last is written last
+    winners[pairs[order] >> 40] = firsts[order]  # the last write wins, and it has the most votes
     points = winners[boxes]
     near_outlines = np.zeros(cell.size, bool)
     near_outlines[own] = True
@@ -98,7 +99,7 @@ def _squared(regions: Regions, strength: np.ndarray) -> Regions:
 
 
 def _centred(regions: Regions, strength: np.ndarray) -> Regions:
-    """With the outlines in the middle of wide joints. A watershed follows one of their two edges."""
+    """Move the outlines to the middle of wide joints. A watershed follows one of their two edges."""
     cell, outline = regions.cell, regions.crossings(strength)[1]
     filled = -cell.highest_nearby(-cell.highest_nearby(strength, _JOINT_REACH), _JOINT_REACH)
     near = np.zeros(cell.size, bool)
@@ -112,7 +113,7 @@ def _centred(regions: Regions, strength: np.ndarray) -> Regions:
 
 
 def faces_alone(joining: Joining, first: Regions, faces: np.ndarray) -> Regions | None:
-    """The other regions are shared out among the faces, so outlines follow the middle of the mortar."""
+    """Share the other regions out among the faces, so that outlines follow the middle of the mortar."""
     if not faces.any():
         return None
     regions = joining.applied(first)
@@ -135,7 +136,7 @@ def thick_regions(joining: Joining, first: Regions, level: float) -> tuple[np.nd
 
 
 def is_printed(regions: Regions, strength: np.ndarray) -> bool:
-    """Whether they are the parts of a motif: neighbours' tones do not differ from copy to copy."""
+    """Whether the regions are parts of a motif: neighbours' tones do not differ from copy to copy."""
     cell, borders = regions.cell, regions.crossings(strength)[0].gathered()[0]
     probes, alike = inner_points(regions, _TONE_PROBES), np.zeros(len(borders.first))
     for number in np.argsort(-borders.lengths, kind="stable")[:_TONE_BORDERS]:
@@ -165,7 +166,7 @@ def _is_busy(regions: Regions, strength: np.ndarray) -> bool:
 
 
 def inner_points(regions: Regions, count: int) -> np.ndarray:
-    """(regions, count, 2): positions spread over each."""
+    """Return positions that are spread over each region, as (regions, count, 2)."""
     order = np.argsort(regions.numbers, kind="stable")
     shares = np.arange(1, count + 1) * (np.sqrt(5) - 1) / 2 % 1
     starts = np.cumsum(regions.areas) - regions.areas

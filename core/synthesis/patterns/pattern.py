@@ -17,7 +17,7 @@ HEIGHT_SLACK = 0.03  # of its height, by which a board may differ from its cours
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    """The units of one shape can swap places as they are."""
+    """The shapes of a pattern's units. Units of one shape can swap places as they are."""
 
     reaches: np.ndarray  # (shapes, DIRECTIONS), in texels
     areas: np.ndarray
@@ -28,12 +28,15 @@ class Shapes:
 
     @property
     def sides(self) -> np.ndarray:
-        """(shapes, 2) of their boxes."""
+        """The width and height of each shape's box, as (shapes, 2)."""
         return self.reaches[:, [RIGHT, UP]] + self.reaches[:, [LEFT, DOWN]]
 
 
 class Design(NamedTuple):
-    """Copies (i, j) look alike if they differ by (across, 0) or (stagger, up), as on a chessboard."""
+    """A repeating order of unlike cells, such as a chessboard's.
+
+    Copies (i, j) look alike if they differ by (across, 0) or (stagger, up).
+    """
 
     across: int = 1
     up: int = 1
@@ -67,7 +70,7 @@ class Boards:
     anew: bool = False  # whether the boards may be laid in any order, and not only swap places
 
     def fitting(self, course: int) -> np.ndarray:
-        """The boards that may lie in it."""
+        """Return the usable boards whose height suits a course."""
         height = self.heights[course]
         alike = np.abs(self.heights[self.courses] - height) <= max(
             self.slack, HEIGHT_SLACK * height
@@ -86,7 +89,7 @@ class Pattern:
     fixed: bool = False  # each place must keep its own unit, in its own orientation
     note: str = ""  # what the artist should know
     profiles: np.ndarray | None = None  # across each unit, if each has its own shape and place
-    upright: bool = False  # whether its courses are, so that the layout has x and y swapped
+    upright: bool = False  # whether its courses run upright, so that the layout has x and y swapped
     jointed: bool = False  # whether clear joints, a motif or a change of grain bound its units
 
     def transposed(self) -> "Pattern":

@@ -12,7 +12,7 @@ NONE = -1  # the region of a point that is in none
 
 @dataclass(frozen=True, eq=False)
 class Borders:
-    """Each is between a region of the cell and a region of one of its neighbours, or of itself."""
+    """The borders between a cell's regions and those of the same cell or of its neighbours."""
 
     first: np.ndarray
     second: np.ndarray
@@ -25,7 +25,7 @@ class Borders:
         return self.sums / self.lengths
 
     def gathered(self) -> tuple["Borders", np.ndarray]:
-        """With equal ones added up and those within a region left out; and the new number of each."""
+        """Add up equal borders and drop those within a region. Also return each one's new number."""
         backwards = (self.apart @ (2**8, 1) < 0) & (self.first == self.second)
         backwards |= self.first > self.second
         first, second = np.minimum(self.first, self.second), np.maximum(self.first, self.second)
@@ -42,7 +42,10 @@ class Borders:
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """A region may run over the cell's edges, so each point also says whose copy it belongs to."""
+    """A division of a cell's points into regions.
+
+    A region may run over the cell's edges, so each point also says whose copy it belongs to.
+    """
 
     cell: Cell
     numbers: np.ndarray  # (points,)
@@ -54,7 +57,7 @@ class Regions:
 
     @cached_property
     def positions(self) -> np.ndarray:
-        """Of the points, moved so that each region is in one piece."""
+        """The points' positions, moved so that each region is in one piece."""
         return self.cell.positions - self.copies @ self.cell.lattice.basis
 
     def crossings(self, strength: np.ndarray) -> tuple[Borders, np.ndarray]:
@@ -89,14 +92,14 @@ class Joining:
         return Regions(regions.cell, self.numbers[regions.numbers], copies)
 
     def up_to(self, level: float) -> "Joining":
-        """With every border gone that is on average weaker than `level`, the weakest first."""
+        """Join regions over every border that is on average weaker than `level`, the weakest first."""
         joining = self
         while (step := joining.across(joining.borders.strengths, level)) is not None:
             joining = step
         return joining
 
     def across(self, costs: np.ndarray, level: float) -> "Joining | None":
-        """One round of Borůvka's: each region joins over its cheapest border, if that is below `level`."""
+        """Join each region over its cheapest border, if that is below `level`: one round of Borůvka's."""
         borders, count = self.borders, self.numbers.max() + 1
         cheap = np.flatnonzero((costs < level) & (borders.first != borders.second))
         if not len(cheap):
@@ -147,7 +150,7 @@ def spread(cell: Cell, numbers: np.ndarray, copies: np.ndarray, steps: int) -> R
 
 
 def _rooted(parents: np.ndarray, apart: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each node of a forest: the number of its tree, and how far apart its root is."""
+    """Return the number of each node's tree in a forest, and the node's offset to its root."""
     while len(far := np.flatnonzero(parents[parents] != parents)):
         apart[far] += apart[parents[far]]
         parents[far] = parents[parents[far]]

@@ -29,7 +29,7 @@ _JOINT_MARGIN = 5  # how many points outside it they may lie
 def repeating_pattern(
     regions: Regions, strength: np.ndarray, wraps: tuple[bool, bool], excluded: np.ndarray | None
 ) -> Pattern | None:
-    """None if the sample lacks a whole unit for some place."""
+    """Return the pattern whose units are these regions, or None if some place has no whole unit."""
     cell, count = regions.cell, len(regions.areas)
     members = np.split(np.argsort(regions.numbers, kind="stable"), np.cumsum(regions.areas)[:-1])
     points = [regions.positions[own] for own in members]
@@ -67,7 +67,7 @@ def repeating_pattern(
 
 
 def _reaches(offsets: np.ndarray, step: np.ndarray) -> np.ndarray:
-    """Past the last few points, so that a nick in an outline does not count."""
+    """Return a unit's reach in each direction, without its last few points, so a nick does not count."""
     distances = DIRECTIONS.astype(np.float32) @ offsets.T.astype(np.float32)
     rank = len(offsets) - 1 - min(len(offsets) // 500, 40)
     return np.partition(distances, rank, axis=1)[:, rank] + np.abs(DIRECTIONS) @ step / 2
@@ -84,7 +84,7 @@ def _whole_copies(cell: Cell, points: np.ndarray, wraps: tuple[bool, bool]) -> n
 
 
 def _near_excluded(cell: Cell, excluded: np.ndarray | None) -> np.ndarray | None:
-    """With a margin, since a unit may fill a place that is a little larger."""
+    """Return the excluded area with a margin, since a unit may fill a place that is a little larger."""
     if excluded is None:
         return None
     margin = 2 + math.ceil((cell.step / cell.edges.scale).max())
@@ -106,7 +106,7 @@ def _near(cell: Cell, offsets: np.ndarray, reaches: np.ndarray) -> np.ndarray:
 def _astray(
     cell: Cell, ridges: np.ndarray, joints: np.ndarray, copies: np.ndarray, reach: float
 ) -> np.ndarray:
-    """(copies, 2): from where the pattern has each unit to where its joints are."""
+    """Return the shift from where the pattern has each unit to where its joints are, as (copies, 2)."""
     places, found = cell.in_sample(joints, copies), np.zeros((len(copies), 2))
 
     def fit(shifts: np.ndarray) -> np.ndarray:
@@ -126,7 +126,7 @@ def _astray(
 
 
 def _design(cell: Cell, probes: np.ndarray, copies: list[np.ndarray]) -> Design:
-    """The simplest one that explains the units' tones and the direction of their grain."""
+    """Return the simplest design that explains the units' tones and the direction of their grain."""
     edges, owners = cell.edges, np.repeat(np.arange(len(copies)), [len(own) for own in copies])
     x, y = np.moveaxis(
         np.vstack([cell.in_sample(*pair) for pair in zip(probes, copies, strict=True)]), 2, 0
@@ -165,7 +165,7 @@ def _design(cell: Cell, probes: np.ndarray, copies: list[np.ndarray]) -> Design:
 
 
 def _designs(cell: Cell, most: int) -> Iterator[Design]:
-    """With fewer colours first. In a periodic sample, they must be periodic too."""
+    """Yield the possible designs, fewer colours first. In a periodic sample they must be periodic too."""
     lattice = cell.lattice
     sides = np.rint(np.diag(cell.edges.size) @ np.linalg.inv(lattice.basis)).astype(int)
     for colours in range(2, min(most, 4 * _MOST_COLOURS) + 1):

@@ -19,9 +19,7 @@ _LEAST_SPACING = 12  # points between the lines of one family
 _MOST_FAMILIES, _MOST_LINES = 8, 4  # to try; and to take of one family, in a cycle
 _CROSSING = 0.5  # the sine of the least angle between the two families
 _SLANTED = 0.6  # weight of slanted lines' evidence: they are rarer, and more are tried
-_STEADY = (
-    0.25  # the quantile along a line by which it is judged: a joint is an edge nearly all along
-)
+_STEADY = 0.25  # the quantile by which a line is judged: a joint is an edge nearly all along
 _PARTS = 12  # of a line, among which that quantile is taken
 _BESIDE = 5  # points from a line to the faces that it is compared with
 _NEARLY_AS_GOOD = 0.6  # of the best line's evidence, for a further line of the same direction
@@ -66,7 +64,7 @@ def ruled_outlines(cell: Cell, *, printed: bool) -> Regions | None:
 
 
 def _waves(cell: Cell) -> np.ndarray:
-    """(count, 2) cycles a texel: for each direction of line that keeps step, its widest spacing."""
+    """Return the longest wave for each direction of line that keeps step, as (count, 2) cycles a texel."""
     dual = np.linalg.inv(cell.lattice.basis).T
     reach = np.full(2, 1 / (_LEAST_SPACING * cell.step.max()))
     orders = shifts_within(dual, -reach, reach)
@@ -103,7 +101,7 @@ def _family(cell: Cell, wave: np.ndarray, printed: bool) -> _Family:
 
 
 def _edges_along(cell: Cell, wave: np.ndarray) -> np.ndarray:
-    """(phases, parts): the strength of the edges that run with the line of each phase."""
+    """Return the strength of the edges that run with the line of each phase, as (phases, parts)."""
     count = max(_LEAST_SPACING, round(1 / np.hypot(*wave * cell.step)))
     x, y = wave / np.hypot(*wave)
     across = np.sqrt(np.maximum(np.array([x * x, y * y, 2 * x * y], np.float32) @ cell.tensor, 0))
@@ -132,7 +130,7 @@ def _completion(a: int, b: int) -> np.ndarray:
 
 
 def _joined_by_grain(regions: Regions, strength: np.ndarray, across: np.ndarray) -> Regions | None:
-    """One round of joining across the borders where the copies' own grain runs on."""
+    """Join regions for one round, across the borders where the copies' own grain runs on."""
     cell = regions.cell
     crossings, (own, _) = regions.crossings(strength)
     borders, numbers = crossings.gathered()

@@ -27,7 +27,7 @@ _SPECK = 10  # the energy, for each texel of a band's length, up to which a land
 def along_paving(
     study: Study, along: int, rows: int, tile: tuple[int, int] | None, *, small: bool
 ) -> Paving:
-    """With one row, a patch is a strip right across the sample."""
+    """Return the paving for patches that move along one axis. With one row, each is a whole strip."""
     length, height = study.features.size[along], study.features.size[1 - along]
     step = length // _STEPS if study.given_patch is None else study.patch - study.overlaps[along]
     if tile is None:
@@ -53,7 +53,7 @@ def along_paving(
 def along_pools(
     study: Study, along: int, paving: Paving, allowed: AllowedArea, rng: np.random.Generator
 ) -> np.ndarray:
-    """As `make_pools`. Each cell's patches come from its own row, and keep any rhythm."""
+    """Return pools as `make_pools` does, but from each cell's own row and in step with any rhythm."""
     lengthwise, crosswise = paving.axes[along], paving.axes[1 - along]
     length, height = study.features.size[along], study.features.size[1 - along]
     wraps, period = study.features.wraps[along], _period(study, along)
@@ -129,6 +129,6 @@ def _alike(band: np.ndarray, covered: np.ndarray, shifts: np.ndarray) -> np.ndar
 
 
 def _least_nearby(values: np.ndarray, limit: float) -> np.ndarray:
-    """Which are the bottom of a dip that reaches below the limit, along the last axis."""
+    """Mark the values at the bottom of a dip that reaches below `limit`, along the last axis."""
     beside = np.minimum(np.roll(values, 1, -1), np.roll(values, -1, -1))
     return (values <= beside) & (values < limit)

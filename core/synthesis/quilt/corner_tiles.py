@@ -20,7 +20,7 @@ Fill = Callable[[np.ndarray, bool, Progress], None]
 def fill_blocks(
     paving: Paving, choices: int, fill: Fill, rng: np.random.Generator, progress: Progress
 ) -> np.ndarray:
-    """Each cell's choice, as (blocks, rows + 1, columns + 1)."""
+    """Fill corners, edges and insides in turn. Return the picks as (blocks, rows + 1, columns + 1)."""
     columns, rows = (axis.cells for axis in paving.axes)
     if paving.colors == 1:
         picks = np.full((1, rows, columns), UNSET, np.int64)

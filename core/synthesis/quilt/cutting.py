@@ -24,14 +24,12 @@ _SMALL_SPAN = 3.5  # texels between two knots in small tables, as a 1K sample ha
 _FREE = -1  # of an end that may take any lane
 _DEPTH = 6  # bytes of a texel that are used: its visibility, and what is compared
 _BATCH = 64  # cuts that advance together, a few vectors' worth
-_END_REACH = (
-    6  # where a level cut passes a grid point is decided from one part in so many, each way
-)
+_END_REACH = 6  # a level cut's lane at a grid point is decided from a sixth of a cut each way
 _EDGE = 0.25  # of the median squared slope: where a step shows half as much as on a flat face
 
 
 class _Cuts(NamedTuple):
-    """Cuts to find. Places are flat indices of texels."""
+    """The cuts that are to be found. Places are flat indices of texels."""
 
     origins: np.ndarray  # [cut, side, its first or second patch]
     along: np.ndarray  # the offset of each knot
@@ -184,7 +182,7 @@ class Tracer:
         return paths[copies].reshape(*shape, -1)
 
     def read(self, sources: np.ndarray, along: np.ndarray, across: np.ndarray) -> np.ndarray:
-        """(sources, knots, lanes, channels): the visibility, and then what is compared."""
+        """Return (sources, knots, lanes, channels) texels: the visibility, then what is compared."""
         origins = self._flat(sources) + self._border * (self._width + 1)
         places = origins[:, None, None] + self._flat(along)[:, None] + self._flat(across)
         return self._texels[places][..., None].view(np.int8)[..., :_DEPTH]
@@ -231,7 +229,7 @@ def _trace(paths: np.ndarray, texels: np.ndarray, cuts: _Cuts, start: int, stop:
 
 @kernel_step
 def _lane_starts(cuts: _Cuts, first: int, last: int) -> np.ndarray:
-    """Three rows over (side, lane, cut): where a lane lies in each of two patches, and its switch."""
+    """Return three rows over (side, lane, cut): a lane's place in each of two patches, and its switch."""
     origins, _, across, switches, _ = cuts
     starts = np.empty((3, 2 * len(across) * _BATCH), np.int32)
     for side in range(2):

@@ -58,7 +58,7 @@ def choose_patches(
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
-    """Each cell's place in its pool, as (blocks, rows + 1, columns + 1).
+    """Choose each cell's patch, and return its index in its pool as (blocks, rows + 1, columns + 1).
 
     `places` are the pools' sources as shares of the sample's size.
     """
@@ -128,7 +128,7 @@ def _jump_bin(dx: int, dy: int) -> int:
 
 @kernel_step
 def _jumps_close_by(cell: Cell, places: np.ndarray) -> np.ndarray:
-    """[axis, bin]: the penalty for a jump, from the pairs of other cells that make it."""
+    """Return the penalty for each jump as [axis, bin], from the nearby pairs of cells that make it."""
     picks, periodic, j, i = cell
     rows, columns = picks.shape
     pool_rows, pool_columns, _, _ = places.shape
@@ -211,7 +211,7 @@ def _penalize_jumps(
 
 @kernel_step
 def _use_close_by(cell: Cell, footprints: np.ndarray) -> np.ndarray:
-    """[stripe along y, stripe along x]: how much of each part of the sample the other cells show."""
+    """Return how much of each part of the sample nearby cells show, as [stripe along y, along x]."""
     picks, periodic, j, i = cell
     rows, columns = picks.shape
     pool_rows, pool_columns, _, _, _ = footprints.shape
@@ -258,7 +258,7 @@ def _penalize_reuse(
 
 @kernel_step
 def _least(values: np.ndarray) -> np.float32:
-    """Of float32 that are not negative. Their bits sort as they do, and a minimum of those vectorizes."""
+    """Return the least of non-negative float32. Their bits sort as they do, and that minimum vectorizes."""
     bits = values.view(np.int32)
     least = bits[0]
     for k in range(len(bits)):

@@ -19,7 +19,7 @@ _NO_PROBE = -1  # of a leaf
 
 
 class Points(NamedTuple):
-    """A point's coordinates are `texels[origin + probes]`, so no border is copied."""
+    """The points of a tree. Their coordinates are `texels[origin + probes]`, so no border is copied."""
 
     texels: np.ndarray  # int8
     origins: np.ndarray

@@ -18,7 +18,7 @@ _LENGTH_COST = 2  # keeps a cut straight where the two sides agree
 
 @helper
 def step_cost(squares: float, visibility: float) -> np.int32:
-    """Of passing a texel where the two sides differ by this sum of squares."""
+    """Return the cost of passing a texel where the two sides differ by this sum of squares."""
     cost = (np.float32(squares) + np.float32(_LENGTH_COST)) * np.float32(visibility)
     cost = cost * np.float32(1 / _USUAL_VISIBILITY) + np.float32(1)
     return np.int32(np.int32(min(cost, np.float32(_MOST_COST))) << _LANE_BITS)

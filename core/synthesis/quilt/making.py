@@ -44,7 +44,10 @@ def make_grid(
     pools: PoolMaker | None = None,
     pool_size: int | None = None,
 ) -> Grid:
-    """`pools` says where each cell's patches may come from. A smaller `pool_size` is quicker."""
+    """Choose a patch for every cell of a paving, and cut or feather their overlaps.
+
+    `pools` says where each cell's patches may come from. A smaller `pool_size` is quicker.
+    """
     across, up = paving.axes
     allowed = allowed_area_for(features, paving.axes)
     if feather:
@@ -120,7 +123,8 @@ def _choose_sources(
     )
     rows, columns = np.indices(picks.shape[1:])
     sources = pools[rows % pools.shape[0], columns % pools.shape[1], picks]
-    if lattice is None and own_pools is None:  # the others' patches must stay where they are
+    # Patches in step with a lattice, or from a band's own pools, must stay where they are.
+    if lattice is None and own_pools is None:
         step = part(progress, 0.55, 0.65)
         refine_sources(sources, pools.shape[2], features, paving, allowed, overlaps, step)
     return sources

@@ -44,7 +44,7 @@ class _Pairs(NamedTuple):
 def match_pools(
     features: Features, paving: Paving, overlaps: Overlaps, pools: np.ndarray, progress: Progress
 ) -> np.ndarray:
-    """errors[side, row, column, a, b]: how badly patch b fits if the neighbour on that side has a.
+    """Return errors[side, row, column, a, b]: how badly patch b fits if that side's neighbour has a.
 
     An error is the squared difference over the summed energy: 0 for equal overlaps and about 1 for
     unrelated ones. A plain squared difference would favour the blandest part of the sample.
@@ -121,7 +121,7 @@ def _read(planes: np.ndarray, probes: np.ndarray, origins: np.ndarray) -> _Probe
 def _pair_errors(
     firsts: _Probed, seconds: _Probed, floor: float, errors: np.ndarray, start: int, stop: int
 ) -> None:
-    """Squared differences as |a|² + |b|² - 2ab. Blender's numpy may have no fast matrix product.
+    """Write the pairs' errors, from |a|² + |b|² - 2ab. Blender's numpy may have no fast matrix product.
 
     The dot products of four rows and two columns are summed at once, since eight fit in registers.
     The rows stay in the nearest cache, and a panel of columns in the next.

@@ -7,14 +7,15 @@ from ..study.features import SPREAD, Features
 from ..study.paving import Paving
 
 PROBES = 1024
-CONTINUATION = (
-    3  # within one part in so many of the overlap, a patch merely continues its neighbour
-)
+CONTINUATION = 3  # within a third of the overlap, a patch merely continues its neighbour
 _FLAT = 0.02  # of the typical energy: an overlap with less holds only noise
 
 
 class Overlaps:
-    """`texels[origin + probes[axis]]` is the overlap that follows a grid point along an axis."""
+    """The texels and probes by which patches' overlaps are compared.
+
+    `texels[origin + probes[axis]]` is the overlap that follows a grid point along an axis.
+    """
 
     def __init__(self, features: Features, paving: Paving, count: int = PROBES) -> None:
         across, up = paving.axes
@@ -39,7 +40,7 @@ class Overlaps:
         return self.corner + texels[..., 1] * self.stride + texels[..., 0]
 
     def least_energy(self, axis: int) -> float:
-        """Added to an overlap's energy, this keeps the noise of flat areas from counting."""
+        """Return what is added to an overlap's energy to keep the noise of flat areas from counting."""
         return _FLAT * SPREAD**2 * len(self.probes[axis])
 
     def _probes(self, paving: Paving, axis: int, spacings: np.ndarray, plane: int) -> np.ndarray:

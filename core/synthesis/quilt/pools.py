@@ -31,7 +31,7 @@ def make_pools(
     rng: np.random.Generator,
     size: int | None = None,
 ) -> np.ndarray:
-    """Sources as int64 (rows, columns, pool, 2); rows and columns are 1 if all cells share a pool."""
+    """Return the pools' sources as int64 (rows, columns, pool, 2), or (1, 1, pool, 2) if all share one."""
     low, span = allowed.low, allowed.span
     if lattice is None:
         count = min(size or _POOL, -(-int(span.prod()) // GROUP) * GROUP)
@@ -103,7 +103,7 @@ def _spread(count: int, rng: np.random.Generator) -> np.ndarray:
 def _inside(
     sources: np.ndarray, allowed: AllowedArea, count: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """From each row, `count` sources that lie inside the allowed area, or the nearest if none does."""
+    """Pick from each row `count` sources inside the allowed area, or the nearest if none is inside."""
     clipped = allowed.clipped(sources)
     outside = np.abs(sources - clipped).sum(axis=2)
     if (blocked := ~allowed.is_clear(clipped)).any():

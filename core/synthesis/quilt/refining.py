@@ -26,7 +26,7 @@ class _Grid(NamedTuple):
 
 
 class _Bounds(NamedTuple):
-    """Where a source may go. Each is x, y."""
+    """The limits within which a source may move. Each is x, y."""
 
     low: np.ndarray
     high: np.ndarray
@@ -35,7 +35,7 @@ class _Bounds(NamedTuple):
 
 
 class _Probes(NamedTuple):
-    """`Overlaps`, as a kernel can read them."""
+    """The arrays and numbers of `Overlaps`, as a kernel can read them."""
 
     texels: np.ndarray
     across: np.ndarray  # of the overlap to a cell's right

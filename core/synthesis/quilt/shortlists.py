@@ -56,7 +56,7 @@ def penalize_copies(candidates: np.ndarray, costs: np.ndarray, cell: Cell, place
 
 @kernel_step
 def draw_one(candidates: np.ndarray, costs: np.ndarray, variety: float, draw: float) -> int:
-    """One of those that cost at most 1 + `variety` times the best. It overwrites `candidates`."""
+    """Draw a candidate that costs at most 1 + `variety` times the best. It overwrites `candidates`."""
     best, good = np.inf, 0
     for k in range(len(candidates)):
         best = min(best, costs[k])

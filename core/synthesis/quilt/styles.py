@@ -46,7 +46,7 @@ class Style(NamedTuple):
 
     @classmethod
     def of(cls, method: str, settings: dict[str, Any]) -> "Style":
-        """From a stored recipe, whose settings may hold anything."""
+        """Return the style of a stored recipe, whose settings may hold anything."""
         grain, along = (
             AXES.index(axis) if (axis := settings.get(key)) in AXES else None
             for key in ("grain", "along")
@@ -67,7 +67,10 @@ def lay_grid(
     trial: bool = False,
     reach: int | None = None,
 ) -> Grid:
-    """A `trial` is a tile of a few samples, matched on coarse features. It takes a twentieth of the time."""
+    """Lay a grid of patches in a style.
+
+    A `trial` is a tile of a few samples, matched on coarse features, which takes a twentieth of the time.
+    """
     features, lattice, along, pools = study.features, study.lattice, style.along, None
     if along is not None:
         # Readers wrap round the sample, so the bands do too, whether their borders match or not.
@@ -125,7 +128,7 @@ def _long_paving(
 
 
 def _trial_paving(paving: Paving, size: tuple[int, int]) -> Paving:
-    """One block, or as many as it takes, as a tile of the same patches."""
+    """Return a tile of the same patches, with as many blocks as it takes to span a few samples."""
     axes = []
     for axis, side in zip(paving.axes, size, strict=True):
         blocks = max(1, round(_TRIAL_SAMPLES * side / axis.size))

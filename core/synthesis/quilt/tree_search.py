@@ -62,12 +62,15 @@ class TreeSearch:
         self._trees: dict[tuple[int, ...], Tree] = {}
 
     def choose(self, variety: float, rng: np.random.Generator, progress: Progress) -> np.ndarray:
-        """Each cell's source, as (blocks, rows + 1, columns + 1, 2)."""
+        """Choose each cell's source, and return them as (blocks, rows + 1, columns + 1, 2)."""
         fill = partial(self._fill, variety, rng)
         return self.sources[fill_blocks(self._paving, len(self.sources), fill, rng, progress)]
 
     def shortlists(self, neighbours: np.ndarray) -> _Shortlists:
-        """For cells with (count, 4) neighbours on the same sides: the nearest borders, and how near."""
+        """Find the nearest borders and their distances, for cells with neighbours on the same sides.
+
+        `neighbours` is (count, 4).
+        """
         sides = tuple(np.flatnonzero(neighbours[0] != UNSET).tolist())
         coarse, count = self.coarse, len(neighbours)
         if sides not in self._trees:
@@ -153,7 +156,7 @@ def _search(
     start: int,
     stop: int,
 ) -> None:
-    """`barred` has centres for each query."""
+    """Write the nearest points to some queries. `barred` has centres for each query."""
     for n in range(start, stop):
         own = Barred(barred.centres[n], barred.reaches, barred.wrap)
         nearest(found.candidates[n], found.costs[n], tree, points, queries[n], checks, own)
@@ -168,7 +171,7 @@ def _add_errors(
     start: int,
     stop: int,
 ) -> None:
-    """The error of `matching.match_pools`, which does not favour bland patches as a tree's distance does."""
+    """Add the error of `match_pools`, which does not favour bland patches as a tree's distance does."""
     candidates, costs = found
     texels, origins, _ = points
     for n in range(start, stop):

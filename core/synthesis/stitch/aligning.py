@@ -29,7 +29,7 @@ _LEAST_AREA = 0.3  # of a square of the mesh, once bent
 
 
 class Slides(NamedTuple):
-    """For each ray."""
+    """How a patch's rim slides along its cut, with a value for each ray."""
 
     outline: np.ndarray  # the cut's smoothed radius, in nodes
     rays: np.ndarray  # how far along it the rim slides
@@ -37,7 +37,7 @@ class Slides(NamedTuple):
 
 @helper
 def _around(values: np.ndarray, angle: float) -> float:
-    """Between the rays' values."""
+    """Interpolate the rays' values at an angle, which is counted in rays."""
     low = int(np.floor(angle))
     # A negative index counts from the end.
     at = low - len(values) if low >= len(values) - 1 else low
@@ -74,7 +74,7 @@ def find_slides(
     features: MeshFeatures,
     source: Source,
 ) -> Slides:
-    """Those that match the two sides of the cut best, and move no point by over `limit` nodes."""
+    """Find the slides that match the cut's two sides best, and move no point by over `limit` nodes."""
     nodes, places, spacing = window
     texels, frames, weights = features
     owner, source_x, source_y = source
@@ -121,7 +121,7 @@ def bend_patch(
 
 @kernel_step
 def _spread(slides: Slides, still: float, disc: Disc, side: int) -> np.ndarray:
-    """[j, i, axis]: each node's move. It eases in from the share `still` of the way to the rim."""
+    """Return each node's move as [j, i, axis]. It eases in from the share `still` of the way to the rim."""
     outline, rays = slides
     moves = np.zeros((side, side, 2))
     for node in range(side * side):

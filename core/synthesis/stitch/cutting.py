@@ -14,7 +14,7 @@ JUMP = 3  # rings, from one ray to the next
 
 @kernel
 def edge_costs(window: Window, disc: Disc, features: MeshFeatures, source: Source) -> np.ndarray:
-    """(nodes, 2): the cost of a seam with the new patch across each edge to the right, and upwards."""
+    """Return the cost of a seam with the new patch across each node's right and upper edge: (nodes, 2)."""
     nodes, places, spacing = window
     texels, frames, weights = features
     owner, source_x, source_y = source
@@ -52,7 +52,10 @@ def edge_costs(window: Window, disc: Disc, features: MeshFeatures, source: Sourc
 def polar_costs(
     edges: np.ndarray, credits: np.ndarray, window: Window, disc: Disc, core: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """What `closed_path` needs. A cut keeps `core` rings, and earns the `credits` of what it hides."""
+    """Return the costs and climbs of a cut, for `closed_path`.
+
+    A cut keeps `core` rings, and earns the `credits` of what it hides.
+    """
     crossings, directions = disc.crossings, disc.directions
     rays, rings, _ = crossings.shape
     costs, climbs = np.zeros((rays, rings)), np.empty((rays, rings))

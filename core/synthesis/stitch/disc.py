@@ -8,17 +8,15 @@ import numpy as np
 MIN_RADIUS = 3
 _RAYS_A_RING = 4.5  # so that rays are about a node apart where most cuts run
 _INNERMOST_PROBE = 0.4  # of the radius; cuts seldom run farther in
-_R2 = (
-    0.7548776662,
-    0.5698402910,
-)  # the steps of the R2 sequence, whose every start is spread evenly
+# The steps of the R2 sequence, whose first points are spread evenly however few are taken.
+_R2 = (0.7548776662, 0.5698402910)
 
 ANGLE, DISTANCE = range(2)  # in `Disc.polar`
 EDGE_RIGHT, EDGE_UP, ON_RING = range(3)  # in `Disc.crossings`
 
 
 class Disc(NamedTuple):
-    """Nodes are numbered row by row, in a window that reaches one node past the radius."""
+    """A round patch's nodes, numbered row by row in a window that reaches one node past the radius."""
 
     rays: np.ndarray  # for each node, the nearest ray
     rings: np.ndarray  # and the nearest ring

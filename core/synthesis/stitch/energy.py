@@ -16,7 +16,7 @@ _BLUR = 0.004  # a bent node is read between texels
 
 @helper
 def distance(texels: np.ndarray, a: int, b: int) -> np.float32:
-    """Squared, between two feature texels."""
+    """Return the squared distance between two feature texels."""
     total = np.float32(0)
     for channel in range(CHANNELS):
         total += (texels[a, channel] - texels[b, channel]) ** 2
@@ -25,7 +25,7 @@ def distance(texels: np.ndarray, a: int, b: int) -> np.float32:
 
 @helper
 def seam_cost(difference: float, slopes: float, weight: float) -> float:
-    """A difference shows less where either side has an edge of its own. Strong seams count most.
+    """Return a seam's cost, which is less where either side has an edge. Strong seams count most.
 
     Any seam costs 1 besides, or patches would grow ever smaller to get round every difference.
     """
@@ -34,7 +34,7 @@ def seam_cost(difference: float, slopes: float, weight: float) -> float:
 
 @helper
 def border_cost(slopes: float) -> float:
-    """Two samples cannot match, so the seam between them only seeks an edge to run along."""
+    """Return the cost of a seam between two samples. They cannot match, so it only seeks an edge."""
     return _LEAST_BORDER + _BORDER / (1.0 + slopes)
 
 

@@ -25,7 +25,7 @@ class MeshFeatures(NamedTuple):
 
 
 def make_mesh_features(samplers: Sequence[SourceSampler], spacing: int) -> MeshFeatures:
-    """Each is scaled so that neighbouring nodes differ by 1 in the mean square."""
+    """Gather the samples' features, each scaled so that neighbouring nodes differ by 1 in mean square."""
     parts, frames, weights, start = [], [], [], 0
     for sampler in samplers:
         features = sampler.features

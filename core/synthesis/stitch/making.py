@@ -45,7 +45,7 @@ def make_field(
     bend: float | None,
     progress: Progress,
 ) -> tuple[Field, dict[str, Any]]:
-    """The field and its settings. A `radius` or `bend` that is given holds for every round."""
+    """Stitch a field, and return it with its settings. A given `radius` or `bend` holds for every round."""
     samplers = []
     for sample in samples:
         with about(sample.name):

@@ -64,7 +64,7 @@ def best_sources(
     count: int,
     shunned: int,
 ) -> np.ndarray:
-    """Up to `count` different ones that fit best.
+    """Return up to `count` different sources that fit the rim best.
 
     A source is shunned within `shunned` texels of a neighbouring patch's continuation: that fits
     perfectly, and would in the end rebuild the sample.
@@ -86,7 +86,7 @@ def best_sources(
 
 @kernel_step
 def slide_source(rim: Rim, features: MeshFeatures, x: int, y: int, limit: int) -> Source:
-    """Move it by up to `limit` texels, in steps that halve, while that fits better."""
+    """Move a source by up to `limit` texels, in steps that halve, while it fits better."""
     least = _error(rim, features, x, y, np.inf)
     while limit > 0:
         step, from_x, from_y = (limit + 1) // 2, x, y

@@ -29,7 +29,10 @@ OUT_OF_STEP = 1e4  # the factor on the error of a source that a lattice has no p
 
 
 class SourceSampler:
-    """Patches stay inside their sample even if it tiles, since it may share an atlas with others."""
+    """The places in one sample that patches may come from.
+
+    Patches stay inside their sample even if it tiles, since it may share an atlas with others.
+    """
 
     def __init__(
         self, sample: Sample, patch: int | None = None, overlap: int | None = None
@@ -51,7 +54,7 @@ class SourceSampler:
 
     @cached_property
     def is_straight(self) -> bool:
-        """Whether its lattice is so straight that any slide or bend would show as a kink."""
+        """Whether the sample's lattice is so straight that any slide or bend would show as a kink."""
         return self.phases is not None and self.phases.bend < _STRAIGHT
 
     @cached_property
@@ -65,7 +68,7 @@ class SourceSampler:
         return 0.5 - 0.5 * np.tanh(detail / (detail.std() + 1e-6))
 
     def allowed_area(self, reach: int) -> tuple[AllowedArea, np.ndarray]:
-        """For patches that reach this far; and its clear feature texels, as flat indices."""
+        """Return the area for patches that reach this far, and its clear feature texels' flat indices."""
         if reach not in self._allowed_areas:
             if len(self._allowed_areas) > 8:
                 self._allowed_areas.clear()
@@ -107,7 +110,7 @@ class SourceSampler:
         period: tuple[int, int] | None,
         rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """`count` sources for each centre, and the factor on each one's error.
+        """Draw `count` sources for each centre, and return them with the factor on each one's error.
 
         They are in step with a lattice fitted to `period`; or, without one, with the sample itself.
         """
@@ -134,7 +137,7 @@ class SourceSampler:
         return np.where(usable[..., None], moved, sources), np.where(usable, penalties, OUT_OF_STEP)
 
     def pairs(self) -> np.ndarray:
-        """(count, 2, 2): pairs of places that patches might bring together."""
+        """Return pairs of places that patches might bring together, as (count, 2, 2)."""
         rng = np.random.default_rng(0)
         if not self.can_fit(1, fair=False):
             return np.zeros((1, 2, 2), np.int64)
@@ -154,7 +157,7 @@ class SourceSampler:
 
 
 def hollows_at(field: Field, samplers: Sequence[SourceSampler], nodes: np.ndarray) -> np.ndarray:
-    """Of what the nodes with these flat indices show. One sample runs over another in its hollows."""
+    """Return the `hollows` at nodes with these flat indices. One sample runs over another in those."""
     rows, columns = np.divmod(nodes, field.owners.shape[1])
     places = np.stack([columns, rows], axis=1) * field.spacing + field.shifts[rows, columns]
     found = np.zeros(len(nodes), np.float32)

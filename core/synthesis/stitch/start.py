@@ -35,10 +35,8 @@ _LARGE_PERIOD, _LEAST_SAMPLES = 8192, 1.5  # and a large one fewer
 _LATTICE_MARGIN = 1.2  # `whole_periods` only shortens
 
 _BLOB_FALLOFF = 2.4  # the power by which finer waves fade; less frays a blob's outline
-_START_GROWTH = (
-    1.15,
-    1.35,
-)  # of a patch that is as small as broad features make it, and the largest
+# The factors by which the first quilt's patch grows: at `BROAD_PATCH`, and at `LARGEST_PATCH`.
+_START_GROWTH = (1.15, 1.35)
 
 
 def choose_period(sampler: SourceSampler) -> tuple[int, int]:
@@ -55,7 +53,7 @@ def choose_period(sampler: SourceSampler) -> tuple[int, int]:
 
 
 def choose_spacing(period: tuple[int, int], sampler: SourceSampler, radius: float) -> int:
-    """As fine as the sample's detail and the patches ask, and as coarse as the period needs."""
+    """Choose the nodes' spacing: as fine as detail and patches ask, and as coarse as the period needs."""
     fine = round(math.sqrt(math.prod(sampler.features.size)) / _NODES_A_SAMPLE)
     usual = int(math.sqrt(math.prod(period)) / _USUAL_NODES)
     spacing = max(1, min(max(fine, usual), int(radius / _LEAST_RINGS), MAX_SPACING))
@@ -86,7 +84,7 @@ def stretched_guide(guide: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
 def random_guide(
     count: int, shape: tuple[int, ...], size: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Equal shares, in blobs of about `size` nodes."""
+    """Return a guide that gives `count` samples equal shares, in blobs of about `size` nodes."""
     owners = np.zeros(shape, np.uint8)
     cycles = np.hypot(np.fft.fftfreq(shape[0])[:, None], np.fft.rfftfreq(shape[1])) * size
     for owner in range(1, count):
@@ -97,7 +95,7 @@ def random_guide(
 
 
 def start_patch(study: Study) -> int:
-    """Stitching adds seams, so the quilt gets larger patches where they still have a choice of places.
+    """Choose the first quilt's patch: larger, as stitching adds seams, if it keeps a choice of places.
 
     A sample with broad features has a smaller patch already, and gains less: they would recur.
     """

@@ -33,7 +33,10 @@ _LAST_SHARE = 0.4  # of the radius and the bend, by the last round of filling
 
 
 class Stitcher:
-    """Radii and bends are in nodes here. `in_place` says that the field repairs its own sample."""
+    """A field under work, which rounds of patches improve.
+
+    Radii and bends are in nodes here. `in_place` says that the field repairs its own sample.
+    """
 
     def __init__(
         self, field: Field, samplers: Sequence[SourceSampler], *, in_place: bool = False
@@ -110,7 +113,7 @@ class Stitcher:
         rules: int = AFTER_BENDING,
         offers: int = _OFFERS,
     ) -> None:
-        """One round. Each sample must have room for the radius, or else takes a smaller one."""
+        """Lay one round of patches. A sample that has no room for the radius takes a smaller one."""
         owners = np.broadcast_to(owners, len(centres))
         bend, spacing = _bend_limit(radius, bend), self.field.spacing
         for owner in np.unique(owners).tolist():
@@ -188,7 +191,7 @@ class Stitcher:
         )
 
     def _reach(self, rings: int, owner: int, bend: float) -> int:
-        """In texels from the source: the patch, the blend across its cut, its bend and its slide."""
+        """Return the texels that a patch reads from its source, with its blend, bend and slide."""
         spacing = self.field.spacing
         slide = self.samplers[owner].slide(rings * spacing, in_place=self.in_place)
         return math.ceil((rings + 1 + _bend_limit(rings, bend)) * spacing) + slide + 1

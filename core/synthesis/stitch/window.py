@@ -35,9 +35,8 @@ class Mesh(NamedTuple):
 
 class Window(NamedTuple):
     nodes: np.ndarray  # int32 (rows, columns, 7)
-    places: (
-        np.ndarray
-    )  # [0, i] and [1, j]: each column's and row's offset from the centre, in texels
+    # [0, i] and [1, j]: each column's and row's offset from the centre, in texels.
+    places: np.ndarray
     spacing: int
 
 
@@ -51,7 +50,7 @@ class Source(NamedTuple):
 
 @kernel
 def read_window(mesh: Mesh, column: int, row: int, width: int, height: int) -> Window:
-    """So many nodes, round the one at `column` and `row`."""
+    """Copy out `width` x `height` nodes round the one at `column` and `row`."""
     owners, shifts, bends, states, spacing, period = mesh
     rows, columns = owners.shape
     nodes = np.empty((height, width, STATE + 1), np.int32)

@@ -21,7 +21,7 @@ class AllowedArea:
     def of(
         cls, features: Features, before: tuple[int, int], after: tuple[int, int]
     ) -> "AllowedArea":
-        """For patches that reach this far back and on from their source."""
+        """Return the allowed area for patches that reach this far back and on from their source."""
         before, after = ((x + features.spare, y + features.spare) for x, y in (before, after))
         low = np.where(features.wraps, 0, before)
         span = np.where(
@@ -43,7 +43,7 @@ class AllowedArea:
         return np.clip(sources, self.low, self.low + self.span - 1)
 
     def is_clear(self, sources: np.ndarray) -> np.ndarray:
-        """Of sources that are inside."""
+        """Whether each source's patch misses what is excluded. The sources must be inside the sample."""
         return self.clear[sources[..., 1] // self.scale, sources[..., 0] // self.scale]
 
     def clear_sources(self, fractions: np.ndarray) -> np.ndarray:
@@ -54,7 +54,7 @@ class AllowedArea:
 
 
 def allowed_area_for(features: Features, axes: tuple[Axis, Axis]) -> AllowedArea:
-    """For the patches of a grid."""
+    """Return the allowed area for the patches of a grid, or raise if none fits."""
     across, up = axes
     allowed = AllowedArea.of(features, (across.before, up.before), (across.after, up.after))
     if (allowed.span < 1).any() or not allowed.clear.any():

@@ -108,7 +108,7 @@ def _overlap_share(features: Features, lattice: Lattice | None) -> float:
 
 
 def _unit_overlaps(features: Features, lattice: Lattice | None) -> tuple[int, int]:
-    """Where a lattice's units differ in tone, as bricks do, a cut needs room to go round one."""
+    """Return the overlaps that let a cut go round a lattice's unit, or 0 unless units differ in tone."""
     if lattice is None:
         return 0, 0
     dx, dy = np.rint(np.linalg.pinv(lattice.basis)[:, 0] / features.scale).astype(int)
@@ -129,14 +129,14 @@ def _unit_overlaps(features: Features, lattice: Lattice | None) -> tuple[int, in
 
 
 def has_detail(features: Features, overlap: int) -> bool:
-    """Whether it has any that a blend over the whole overlap would ghost."""
+    """Whether the sample has any detail that a blend over the whole overlap would ghost."""
     main = features.planes[:1]
     detail = main - features.blurred(main, max(overlap / 3, 3 * features.scale))
     return bool(np.quantile(np.abs(detail[:, ::2, ::2]), _DETAIL_QUANTILE) >= _GHOSTING)
 
 
 def choose_softness(features: Features, paving: Paving) -> tuple[int, int]:
-    """A hard cut shows under bump. Blend across it, over about the size of the finest grain.
+    """Choose the width of the blend across a cut: about the finest grain. A hard cut shows under bump.
 
     A height map is smoother than the rest, so a step in it needs a wider blend to pass for a slope.
     """
@@ -156,7 +156,7 @@ def choose_softness(features: Features, paving: Paving) -> tuple[int, int]:
 
 
 def against_ledges(features: Features, softness: tuple[int, int]) -> Features:
-    """The features to match and cut by, where blends are so wide.
+    """Return the features to match and cut by, with height weighted for blends of this `softness`.
 
     A step in height shows by its slope. Where the blend is too narrow to pass the typical step off as
     the sample's own slope, height counts as many times more as that step is steeper.
@@ -168,7 +168,7 @@ def against_ledges(features: Features, softness: tuple[int, int]) -> Features:
     )
     if steepness <= 1:
         return features
-    # The planes hold it once already, and their unit is the deviation of the first.
+    # The planes hold the height once already, and their unit is the deviation of the first.
     more = math.sqrt(min(steepness, _MOST_RELIEF) ** 2 - 1)
     planes = list(features.planes)
     relief = features.relief[0] * np.float32(more)
@@ -177,7 +177,7 @@ def against_ledges(features: Features, softness: tuple[int, int]) -> Features:
 
 
 def _grain_size(planes: np.ndarray, axis: int) -> float:
-    """In feature texels: how far the typical slope must run to make the typical difference."""
+    """Return how many feature texels the typical slope must run to make the typical difference."""
     slopes = _energy(np.diff(planes, axis=2 - axis)) / 2
     return math.sqrt(_energy(planes) / slopes) if slopes else 0.0
 

@@ -44,9 +44,7 @@ class Features:
     scale: int  # sample texels to a feature texel
     size: tuple[int, int]  # of the sample
     wraps: tuple[bool, bool]  # whether the sample tiles along x and y
-    excluded: (
-        np.ndarray | None
-    )  # bool for each feature texel, with the partial ones at the far edges
+    excluded: np.ndarray | None  # bool for each feature texel, even partial ones at the far edges
     relief: np.ndarray | None  # the height map, as one more plane
     spare: int = 0  # texels that readers may take from beyond a patch
 
@@ -56,7 +54,7 @@ class Features:
         return np.where(self.wraps, self.size, 0).astype(np.int64)
 
     def coarser(self, side: int) -> "Features":
-        """The same, with about `side` squared feature texels."""
+        """Return these features reduced to about `side` squared feature texels."""
         height, width = self.planes.shape[1:]
         factor = max(
             1, min(round(math.sqrt(width * height) / side), 4 * min(width, height) // side)
@@ -71,7 +69,7 @@ class Features:
         )
 
     def padded(self, planes: np.ndarray, border: int) -> np.ndarray:
-        """`planes` with a border that continues them as readers continue the sample."""
+        """Return `planes` with a border that continues them as readers continue the sample."""
         for axis, wraps in zip((-1, -2), self.wraps, strict=True):
             positions = np.arange(-border, planes.shape[axis] + border)
             planes = planes.take(positions, axis, mode="wrap" if wraps else "clip")
@@ -87,7 +85,7 @@ class Features:
 
 
 def make_features(sample: Sample, *, lab: bool = False) -> Features:
-    """With `lab`, colour is compared in CIELab."""
+    """Reduce a sample's maps to its features. With `lab`, colour is compared in CIELab."""
     width, height = sample.size
     scale = max(
         1, min(round(math.sqrt(width * height) / _WORKING_SIDE), min(width, height) // _LEAST_SIDE)
@@ -101,7 +99,7 @@ def make_features(sample: Sample, *, lab: bool = False) -> Features:
 
 
 def tiling_axes(sample: Sample) -> tuple[bool, bool]:
-    """Whether its borders match along x and y."""
+    """Whether the sample's borders match along x and y."""
     # The main map decides, if most agree: compression leaves false edges in maps that are nearly flat.
     votes = [[_tiles(pixels, axis) for pixels in sample.maps.values()] for axis in (1, 0)]
     across, up = (tiles[0] and 2 * sum(tiles) > len(tiles) for tiles in votes)
@@ -156,7 +154,7 @@ def _map_planes(
 
 
 def _cielab(planes: np.ndarray) -> np.ndarray:
-    """From sRGB, in hundreds of units. Grey has only lightness."""
+    """Convert sRGB to CIELab, in hundreds of units. Grey has only lightness."""
     light = srgb_to_linear(planes)
     if len(planes) == 3:
         light = np.einsum("ab,byx->ayx", _TO_XYZ / _TO_XYZ.sum(axis=1, keepdims=True), light)

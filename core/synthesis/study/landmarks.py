@@ -17,7 +17,7 @@ _IN_RHYTHM = 0.7  # the autocorrelation of landmarks that come round again
 
 
 def outliers(deviations: np.ndarray) -> np.ndarray:
-    """Keep the values that stand out from the others, and make those 0."""
+    """Keep the values that stand out, in units of the usual deviation, and make the others 0."""
     usual = max(1.48 * float(np.median(np.abs(deviations))), _LEAST_DEVIATION * deviations.std())
     return np.where(np.abs(deviations) > _STANDS_OUT * usual, deviations / (usual or 1), 0)
 

@@ -32,9 +32,7 @@ _PHASE_PATCHES, _PHASE_PERIODS = 0.7, 1.5  # the least that each one's window re
 class Lattice:
     basis: np.ndarray  # (1 or 2, 2): the basic waves
     orders: np.ndarray  # (harmonics, 1 or 2): each in basic waves; the first 1 or 2 lead in placing
-    planes: (
-        np.ndarray
-    )  # (harmonics, height, width): for each, the feature channel that shows it best
+    planes: np.ndarray  # (harmonics, height, width): the feature channel that shows each best
     scale: int  # sample texels to a texel of `planes`
 
     def slip(self, axis: int, length: np.ndarray | int) -> np.ndarray:
@@ -69,7 +67,7 @@ def find_lattice(features: Features) -> Lattice | None:
 
 
 def _longest_waves(basis: np.ndarray, orders: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same lattice from its longest waves, which may be too faint to be peaks themselves."""
+    """Return the lattice's basis of longest waves, which may be too faint to be peaks, and its orders."""
     while len(basis) == 2:
         if basis[0] @ basis[0] > basis[1] @ basis[1]:
             basis, orders = basis[::-1], orders[:, ::-1]
@@ -140,7 +138,7 @@ def _fit_basis(cycles: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.n
 def _sharpened(
     bases: np.ndarray, cycles: np.ndarray, shares: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For each basis: the peaks that it explains, itself fitted to those, and every peak's orders."""
+    """Fit each basis to the peaks that it explains. Return those peaks, the bases, and all orders."""
     # Low harmonics sharpen a basis enough to place the high ones.
     for reach in (_LOW_ORDER, _HIGH_ORDER):
         orders = np.rint(cycles @ np.linalg.pinv(bases))

@@ -48,7 +48,9 @@ def make_paving(
     even: bool = False,
     reach: int | None = None,
 ) -> Paving:
-    """With `even`, a tile has an even number of cells each way, where it has more than one.
+    """Divide a tile, or the endless plane, into cells for patches of this size.
+
+    With `even`, a tile has an even number of cells each way, where it has more than one.
 
     A `reach` asks for small tables, which are to cover so many samples. They are endless all the same.
     """
@@ -65,7 +67,7 @@ def make_paving(
 
 
 def endless_paving(axes: tuple[Axis, Axis], *, small: bool = False) -> Paving:
-    """A `small` one has a ninth of the blocks, and two equal ones may touch."""
+    """Return an endless paving. A `small` one has a ninth of the blocks, and equal ones may touch."""
     return Paving(axes, 1 if small else _CLASSES, _COLORS)
 
 
@@ -98,7 +100,10 @@ def _axis(size: int, cells: int, overlap: int) -> Axis:
 def _endless_axis(
     axis: int, step: int, overlap: int, lattice: Lattice | None, counts: tuple[int, ...]
 ) -> Axis:
-    """With a lattice, shorten the step a little so that a block holds whole periods."""
+    """Return one axis of an endless block.
+
+    With a lattice, the step shrinks so that it holds whole periods.
+    """
     if lattice is None:
         return _axis(step * counts[0], counts[0], overlap)
     choices: list[tuple[float, int, int]] = []

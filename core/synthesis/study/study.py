@@ -38,5 +38,5 @@ def study_features(features: Features, patch: int | None, overlap: int | None) -
 
 
 def is_smooth(study: Study) -> bool:
-    """Whether a feather may suit it. With no detail to hide in, a cut would show as a step."""
+    """Whether a feather may suit the sample. With no detail to hide in, a cut would show as a step."""
     return study.lattice is None and not has_detail(study.features, min(study.overlaps))

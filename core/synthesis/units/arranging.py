@@ -50,7 +50,10 @@ def arranged(
     toned: bool = False,
     trial: bool = False,
 ) -> Units | None:
-    """None if the tables cannot hold it. A `trial` has one arrangement for each class of block."""
+    """Fill the joints' places with units, or return None if the tables cannot hold that many.
+
+    A `trial` has one arrangement for each class of block.
+    """
     tile, count, groups = joints.tile, len(joints.shapes), interchangeable.groups[joints.shapes]
     varies = toned or any(len(interchangeable.options[group]) > 1 for group in np.unique(groups))
     unit = np.sqrt(np.mean(pattern.shapes.sides[joints.shapes] ** 2, axis=0))
@@ -83,7 +86,7 @@ def tables_of(
     classes: int,
     sample_size: tuple[int, int],
 ) -> Units:
-    """`sources` (arrangements, places, 2) are the centres of the chosen units in the sample."""
+    """Build the tables. `sources` (arrangements, places, 2) are the chosen units' centres in the sample."""
     count = len(joints.shapes)
     oriented = np.einsum("tab,pb->tpa", ORIENTATION_MATRICES, joints.centres)[
         orientations, np.arange(sources.shape[1]) % count
@@ -106,7 +109,7 @@ def _picks(
     count: int,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """(count, places): for each arrangement, rows of all the options. Lengths are in units."""
+    """Pick a row of all the options for each place, as (count, places). Lengths are in units."""
     lists, tones = interchangeable.options, interchangeable.tones.astype(np.float64)
     options = _Options(
         np.concatenate([own[:, 0] for own in lists]).astype(np.int64),
@@ -130,7 +133,7 @@ def _picks(
 
 
 def block_tiles(tile: np.ndarray, unit: np.ndarray, count: int) -> np.ndarray:
-    """About as many units across as up."""
+    """Return the tiles across and up a block, so that it has about as many units each way."""
     units = tile / unit
     side = np.sqrt(_PLACES * units.prod() / count)
     return np.clip(np.rint(side / units), 1, MAX_PERIOD // tile).astype(int)
@@ -138,7 +141,7 @@ def block_tiles(tile: np.ndarray, unit: np.ndarray, count: int) -> np.ndarray:
 
 @kernel
 def _nearest(centres: np.ndarray, block: np.ndarray, count: int) -> np.ndarray:
-    """(places, count): each place's nearest others, nearest first, in a block that wraps round."""
+    """Return each place's `count` nearest others, nearest first, in a block that wraps round."""
     found, distances = np.zeros((len(centres), count), np.int64), np.empty(count + 1)
     for place in range(len(centres) if count else 0):
         for rank in range(count):
@@ -199,7 +202,7 @@ def _fill(picks: np.ndarray, places: _Places, options: _Options, draws: np.ndarr
 
 @step
 def _has_twin(picks: np.ndarray, place: int, neighbours: np.ndarray, options: _Options) -> bool:
-    """Whether a unit beside it has the same tone. It may be a copy, and the two would look like one."""
+    """Whether a unit beside the place has its unit's tone. It may be a copy, and the two look like one."""
     unit, tones = options.units[picks[place]], options.tones
     for rank in range(min(_TOUCHING, neighbours.shape[1])):
         pick = picks[neighbours[place, rank]]

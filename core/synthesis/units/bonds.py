@@ -26,7 +26,7 @@ Box = tuple[int, int, int, int]  # left, bottom, width and height
 def lay_faces(
     sample: Sample, faces: Faces, seed: int, period: tuple[int, int] | None, tone: float
 ) -> tuple[Units, list[str]]:
-    """The tables, and what the artist should know of them."""
+    """Lay the faces in their bond. Return the tables, and what the artist should know of them."""
     rng, cell = np.random.default_rng(seed % 2**64), np.array([faces.width, faces.height])
     boxes, tile = _boxes(faces.bond, int(cell.max()), int(cell.min()), rng)
     if max(tile) > min(MAX_TILE, MAX_PERIOD):
@@ -91,7 +91,10 @@ def _staggered(rng: np.random.Generator) -> list[float]:
 
 
 def _joints(boxes: list[Box], tile: tuple[int, int]) -> Joints:
-    """The shape of a place is 1 if its face lies rotated by 90 degrees, and otherwise 0."""
+    """Return the joints round the boxes.
+
+    A place's shape is 1 if its face is rotated by 90 degrees, else 0.
+    """
     corners, sides = np.hsplit(np.array(boxes), 2)
     centres = (corners + sides / 2) % tile
     corners = np.rint(centres - sides / 2).astype(int)

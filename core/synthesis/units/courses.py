@@ -11,14 +11,12 @@ from .joints import Joints
 _PLACES = 1536  # in a tile that is laid anew: enough that its joints are not seen to repeat
 _MOST_SAMPLES = 8  # along a side of that tile
 _SHUFFLE = 1.5  # uses by which a board may jump the queue, so that boards come in no fixed order
-_CROWDED = (
-    6.0  # uses that a board counts as more, if its end would lie above one of the course below
-)
+_CROWDED = 6.0  # uses added to a board that would end above an end of the course below
 _SLIDES = 3  # starts that are tried for a course
 
 
 class _Course(NamedTuple):
-    """As it is laid."""
+    """One course of boards, as it is laid."""
 
     start: int
     boards: np.ndarray
@@ -89,7 +87,7 @@ def lay_anew(
 
 
 def _sums(lengths: np.ndarray, width: int) -> np.ndarray:
-    """bool (width + 1,): which widths boards of these lengths can fill."""
+    """Mark which widths from 0 to `width` boards of these lengths can fill."""
     sums, step = np.zeros(width + 1, bool), int(lengths.min())
     sums[0] = True
     for start in range(0, width, step):
@@ -100,7 +98,7 @@ def _sums(lengths: np.ndarray, width: int) -> np.ndarray:
 
 
 def _short_by(sums: np.ndarray) -> np.ndarray:
-    """For each width, what is left over by the best boards."""
+    """Return how much of each width the best choice of boards leaves unfilled."""
     widths = np.arange(len(sums))
     return widths - np.maximum.accumulate(widths * sums)
 
@@ -113,7 +111,7 @@ def _filled(
     uses: np.ndarray,
     rng: np.random.Generator,
 ) -> _Course | None:
-    """One course: the least used boards first, with their ends away from those below."""
+    """Fill one course: the least used boards first, with their ends away from those below."""
     width, lengths, own = len(sums) - 1, boards.lengths[fitting], []
     left = filled = int(np.flatnonzero(sums)[-1])
     clear = min(boards.heights[boards.courses[fitting[0]]], lengths.mean() / 4)

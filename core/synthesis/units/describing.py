@@ -13,7 +13,7 @@ _LISTED_SIZES = 2  # on each side of the one that was asked for
 
 
 def describe(edges: Edges, pattern: Pattern) -> str:
-    """As in "48 bricks of one shape"."""
+    """Describe a pattern's units, as in "48 bricks of one shape"."""
     shapes, slack = pattern.shapes, SHAPE_SLACK * edges.scale.max()
     left, kinds = np.ones(len(shapes.areas), bool), 0
     while left.any():
@@ -29,7 +29,8 @@ def describe(edges: Edges, pattern: Pattern) -> str:
 
 
 def _noun(edges: Edges, pattern: Pattern) -> str:
-    if isinstance(pattern.layout, Boards) and pattern.note:  # it says that they have no ends
+    # A note says that they have no ends or run out of the photograph, and calls them boards.
+    if isinstance(pattern.layout, Boards) and pattern.note:
         return "board"
     widths = pattern.shapes.reaches.reshape(-1, 2, 8).sum(axis=1)[pattern.shape_numbers]
     narrow = widths.min(axis=1)
@@ -44,7 +45,7 @@ def _noun(edges: Edges, pattern: Pattern) -> str:
 
 
 def sizes_near(steps: tuple[float, float], tile: tuple[int, int]) -> str:
-    """Which tiles keep the pattern."""
+    """Name the widths and heights near `tile` that keep the pattern, for an error message."""
     parts = []
     for name, step, side in zip(("widths", "heights"), steps, tile, strict=True):
         first = max(1, int(side / step) - _LISTED_SIZES + 1)

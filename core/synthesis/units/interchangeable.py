@@ -22,7 +22,7 @@ _MOST_UNITS = 24  # of one shape, to compare
 SHAPE_SLACK = 1.5  # working texels
 _UNLIKE = 0.2  # the mean pictures' squared difference, over the variance between units
 _UNSEEN = 0.02  # of a map's variance: smaller differences do not show
-_UNLIKE_TONES = 12.0  # the same for mean tones, over what chance would give
+_UNLIKE_TONES = 12.0  # the mean tones' squared difference, over what chance would give
 _UNLIKE_JOINTS = 0.15  # the squared difference of two units' profiles, over a profile's square
 _FEW = 3  # units, below which their mean says little
 
@@ -62,9 +62,7 @@ class _Thumbnails:
 
 class Interchangeable(NamedTuple):
     groups: np.ndarray  # for each shape
-    options: list[
-        np.ndarray
-    ]  # for each group (count, 2): the units and orientations that may fill it
+    options: list[np.ndarray]  # for each group (count, 2): units and orientations that may fill it
     tones: np.ndarray  # (units, channels): the mean of each unit's maps
 
     def without(self, marked: np.ndarray) -> "Interchangeable":
@@ -106,7 +104,7 @@ def interchangeable(edges: Edges, pattern: Pattern) -> Interchangeable:
 
 
 def with_matching_joints(choice: Interchangeable, pattern: Pattern) -> Interchangeable:
-    """Only units whose joints look like those of a place's own, so that a joint runs on unchanged.
+    """Keep only units whose joints look like those of a place's own, so that a joint runs on unchanged.
 
     A photographed lap shows more of its shadow the higher it is, for one.
     """
@@ -157,7 +155,7 @@ def _groups(pattern: Pattern, thumbnails: _Thumbnails, slack: float) -> np.ndarr
 
 
 def fitting(shapes: Shapes, shape: int, orientation: int, slack: float) -> np.ndarray:
-    """bool (shapes,): those that, in this orientation, have this shape."""
+    """Mark the shapes that match `shape` once they are put in this orientation."""
     directions = np.argmax(DIRECTIONS @ ORIENTATION_MATRICES[orientation].T @ DIRECTIONS.T, axis=1)
     miss = np.abs(shapes.reaches[:, directions] - shapes.reaches[shape])
     slack = max(slack, 0.015 * shapes.sides[shape].min())

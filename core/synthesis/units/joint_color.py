@@ -12,7 +12,7 @@ _NEAREST, _FARTHEST, _RAMP = 0.15, 0.6, 0.25  # of the faces' usual distance fro
 
 
 def joint_color(units: Units, sample: Sample) -> JointColor | None:
-    """None if the joints have no colour of their own."""
+    """Measure the joints' colour, or return None if they have none of their own."""
     if (pixels := sample.maps.get("color")) is None:
         return None
     x, y = np.floor(outline_sources(units, np.zeros((1, 2)))[:, 0]).astype(np.int64)

@@ -23,7 +23,7 @@ class Joints:
         return np.array([len(self.columns), len(self.rows)])
 
     def compact(self) -> "Joints":
-        """Without the rows and columns of cells that equal the one before."""
+        """Return the joints without the rows and columns of cells that equal the one before."""
         new_row = np.append(True, (self.cells[1:] != self.cells[:-1]).any(axis=1))
         new_column = np.append(True, (self.cells[:, 1:] != self.cells[:, :-1]).any(axis=0))
         columns, rows = np.cumsum(new_column)[self.columns] - 1, np.cumsum(new_row)[self.rows] - 1

@@ -56,7 +56,7 @@ class Floor:
         return [rows, columns] if 0.85 <= rows * columns / len(self.pattern.centres) < 3 else None
 
     def trial(self) -> Units | None:
-        """With a seed of its own and nothing excluded, so that neither changes what is found."""
+        """Lay a trial with a fixed seed and nothing excluded, so that neither changes what is found."""
         rng = np.random.default_rng(0)
         if (joints := _lay_joints(self.pattern, None, rng)) is None:
             return None
@@ -64,7 +64,7 @@ class Floor:
         return arranged(self.pattern, joints, self._interchangeable, size, rng, trial=True)
 
     def lay(self, seed: int, tile: tuple[int, int] | None, tone: float) -> tuple[Units, list[str]]:
-        """The tables, and what the artist should know of them."""
+        """Lay the floor. Return its tables, and what the artist should know of them."""
         pattern, rng = self.pattern, np.random.default_rng(seed % 2**64)
         if pattern.marked.all():
             raise PatchfieldError(f"the excluded area touches all of its {self.description}")
@@ -101,7 +101,7 @@ class Floor:
 def _lay_joints(
     pattern: Pattern, period: tuple[int, int] | None, rng: np.random.Generator
 ) -> Joints | None:
-    """One tile of them, which divides the `period` if one is given. None if there is no such tile."""
+    """Lay one tile of joints that divides any given `period`, or return None if there is no such tile."""
     layout, steps = pattern.layout, pattern.steps
     if isinstance(layout, Repeat):
         return lay_repeats(layout, np.array(steps), period)

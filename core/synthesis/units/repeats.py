@@ -10,7 +10,7 @@ from .joints import Joints
 
 
 def _tile_side(step: float, wanted: int | None, whole: int | None) -> int | None:
-    """The least that holds whole steps, and divides what is wanted or else the sample's `whole` side."""
+    """Return the least side that holds whole steps and divides `wanted`, or else the `whole` sample's."""
     if wanted is None and whole is None:
         return next(
             round(n * step) for n in range(1, 5) if abs(n * step - round(n * step)) <= 0.2 * n

@@ -1,4 +1,6 @@
-"""Where units meet with no joint, the outermost texels of each are partly its neighbour's.
+"""Cleaning the rims of units that meet with no joint.
+
+Where units meet with no joint, the outermost texels of each are partly its neighbour's.
 
 In a new place they would show as a thin line of the wrong tone. So each place's rim becomes a piece
 of its own, which reads from a little further within the unit.
@@ -31,7 +33,7 @@ _NO_LINE = 0.03  # the squared depth of a line along the outlines, over that of 
 
 
 def with_rims(units: Units, edges: Edges) -> Units:
-    """Tables with joints, and those that would grow too large, stay as they are."""
+    """Give each place a rim, unless the floor has joints or its tables would grow too large."""
     if _has_joint_lines(units, edges):
         return units
     rim, lines = min(math.ceil(_RIM * edges.scale.max()), MAX_NUDGE), []
@@ -84,7 +86,7 @@ def with_rims(units: Units, edges: Edges) -> Units:
 
 
 def outline_sources(units: Units, outwards: np.ndarray) -> np.ndarray:
-    """(2, steps, points): x and y in the sample, along lines across random points of the units' outlines.
+    """Return sources (2, steps, points) in the sample, along lines across random points of the outlines.
 
     `outwards` (steps, 2) has each step's distance from a unit's last texel, for lines along x and along y.
     """
@@ -124,7 +126,7 @@ def _has_joint_lines(units: Units, edges: Edges) -> bool:
 
 
 def _places(units: Units, texels: np.ndarray) -> np.ndarray:
-    """(texels, 3): the home of each one's place, and the place's number."""
+    """Return the home of each texel's place and the place's number, as (texels, 3)."""
     tiles, (x, y) = texels // units.tile, (texels % units.tile).T
     pieces = units.pieces[units.cells[units.rows[y], units.columns[x]]]
     return np.column_stack([tiles + pieces[:, HOME_X : HOME_Y + 1], pieces[:, PLACE]])
