@@ -127,7 +127,8 @@ class Editor:
         can_bend = bool(same_sample_near) and stitcher.samplers[owner].holds(
             centre, math.ceil(margin)
         )
-        how = Round(rules=0, tries=1, slide=0, shunned=-1, bend=_DROP_BEND * can_bend, core=kept)
+        bend = _DROP_BEND if can_bend else 0.0
+        how = Round(rules=0, tries=1, slide=0, shunned=-1, bend=bend, core=kept)
         stitcher.lay_from(node[None], owner, rings, how, centre[None, None], np.ones((1, 1)))
         return stitcher.field
 

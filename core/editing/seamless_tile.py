@@ -90,8 +90,10 @@ def _whole_periods(study: Study, size: Pair) -> Pair:
 def _floor(window: Window, units: Units, size: Pair, progress: Progress) -> Window:
     """Make a tile of units: from whole tiles of their joints, or new joints if those fit `size` better."""
     recipe, span = window.recipe, _nearest_multiple(size, units.tile)
-    if span != size and (anew := _relaid(window, units, size, span, progress)):
-        return anew
+    if span != size:
+        anew = _relaid(window, units, size, span, progress)
+        if anew:
+            return anew
     across, up = span[0] // units.tile[0], span[1] // units.tile[1]
     if across * up * units.choices.shape[3] > MAX_PLACES:
         raise PatchfieldError(f"A seamless tile may hold {MAX_PLACES} units; choose a smaller size")
@@ -164,8 +166,8 @@ def _stretched(tile: Window, size: Pair) -> Window:
     for role, pixels in maps.items():
         maps[role] = _resampled(_resampled(pixels, 1, size[0]), 0, size[1])
     changes = [
-        f"{abs(side / span - 1):.1%} {words[side > span]}"
-        for side, span, words in zip(
+        f"{abs(side / span - 1):.1%} {larger if side > span else smaller}"
+        for side, span, (smaller, larger) in zip(
             size, tile.span, (("narrower", "wider"), ("shorter", "taller")), strict=True
         )
         if side != span

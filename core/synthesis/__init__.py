@@ -164,9 +164,8 @@ def synthesize(
         elif tone:
             notes.append("Tone varies units, and none were used")
         settings |= {"notes": notes} if notes else {}
-    recipe = Recipe(
-        method, kept, (first.faces and first.whole_width) or first.size[0], tables, settings
-    )
+    unit_width = first.whole_width if first.faces and first.whole_width else first.size[0]
+    recipe = Recipe(method, kept, unit_width, tables, settings)
     recipe = trimmed(recipe) if trim else recipe
     progress(1.0, "Done")
     return recipe

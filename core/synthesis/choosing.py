@@ -53,10 +53,10 @@ def make_best(
     """Make the best candidate that can be laid, or plain tiling if that is possible and better."""
     refusals: list[str] = []
     for candidate in candidates:
-        if not trials.beats_tiling(candidate) and (
-            plain := _plain(sample, trials, candidate, options)
-        ):
-            return plain
+        if not trials.beats_tiling(candidate):
+            plain = _plain(sample, trials, candidate, options)
+            if plain:
+                return plain
         try:
             made = make(trials, candidate, options, progress)
         except PatchfieldError as error:
@@ -88,14 +88,16 @@ def make_units(
         )
     if rows or columns:
         raise PatchfieldError("it holds too few whole units in so many rows and columns")
-    if trials.structure.lines.all() and (plain := _plain(sample, trials, None, options)):
-        return plain
+    if trials.structure.lines.all():
+        plain = _plain(sample, trials, None, options)
+        if plain:
+            return plain
     raise PatchfieldError(f"no pattern of units was found in it. {COUNT_THEM}")
 
 
 def make_floor(sample: Sample, faces: Faces, options: Options) -> Made:
     units, notes = lay_faces(sample, faces, options.seed, options.tile, options.tone)
-    found = f"{faces.number} face{'s' * (faces.number > 1)}"
+    found = f"{faces.number} face{'s' if faces.number > 1 else ''}"
     return Made("units", units, {"seed": options.seed, "found": found, "faces": list(faces)}, notes)
 
 
@@ -148,7 +150,8 @@ def make(
         )
     else:
         made = make_grid(trials.study, way, options, progress)
-    if verdict.faults[fault := verdict.worst] > _DOUBTFUL:
+    fault = verdict.worst
+    if verdict.faults[fault] > _DOUBTFUL:
         advice = _COUNT_AGAIN if given else _ADVICE.get(fault, _ADVICE[SEAMS])
         made.notes.append(f"In places {fault}. {advice}")
     return made

@@ -140,4 +140,4 @@ def _one_landmark(marks: np.ndarray) -> float:
     window = np.zeros(marked.shape)
     window[: len(window) * 3 // 5, : window.shape[1] * 3 // 5] = 1
     counts = np.fft.irfft2(np.fft.rfft2(marked) * np.fft.rfft2(window), marked.shape)
-    return weight * bool(counts.max() > _ALONE * marked.sum())
+    return weight if counts.max() > _ALONE * marked.sum() else 0.0

@@ -36,7 +36,7 @@ def board_pattern(
     endless = wraps[0] and not any(map(len, ends))
     ends = [np.zeros(1, int)] * len(ends) if endless else ends
     spans = _spans([np.append(own, own[:1] + width) for own in ends] if wraps[0] else ends)
-    note = "Its boards have no ends, so each repeats along its own length" * endless
+    note = "Its boards have no ends, so each repeats along its own length" if endless else ""
     if not wraps[0] and _cover(spans, heights, edges.size) < _ENOUGH_COVER:
         cut = _spans([np.concatenate([[1], own, [width - 1]]) for own in ends])
         lengths = (cut[:, 2] - cut[:, 1]) / np.maximum(heights[cut[:, 0]], 1)

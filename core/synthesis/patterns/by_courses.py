@@ -76,10 +76,10 @@ def find_coursings(views: list[View]) -> list[Coursing]:
     found, clearest = [], 0.0
     for view in views:
         beds, (along, across) = find_beds(view.lines, view.wraps[1]), view.wraps
-        if not across and _ends_on_joint(
-            periodic := find_beds(view.lines, True), beds, view.edges.shape[0]
-        ):
-            beds, across = periodic, True
+        if not across:
+            periodic = find_beds(view.lines, True)
+            if _ends_on_joint(periodic, beds, view.edges.shape[0]):
+                beds, across = periodic, True
         if len(beds) < (2 if across else 3):
             continue
         even = len(beds) >= _MANY_COURSES and np.ptp(np.diff(beds)) < 0.1 * np.diff(beds).mean()

@@ -77,8 +77,10 @@ def find_beds(lines: Lines, wraps: bool, count: int | None = None) -> np.ndarray
     """The joints between courses. A `count` of courses may be given."""
     evidence = lines.whole if wraps else np.pad(lines.whole[3:-3], 3, constant_values=1)
     even, strength = _even_joints(evidence, wraps, count)
-    if wraps and strength < _CLEAR and len(faint := _faint_joints(lines.mean, count)):
-        return faint
+    if wraps and strength < _CLEAR:
+        faint = _faint_joints(lines.mean, count)
+        if len(faint):
+            return faint
     if count:
         return even
     clear = _middles(evidence, max(_CLEAR, 0.25 * np.quantile(evidence, 0.98)), None, wraps)
@@ -184,9 +186,8 @@ def _faint_joints(mean: np.ndarray, count: int | None) -> np.ndarray:
     for number in [count] if count else range(3, size // _LEAST_HEIGHT + 1):
         teeth = np.arange(size // number + 1)[:, None] + np.arange(number) * size / number
         values = np.minimum(rise[np.rint(teeth).astype(int) % size], 5 * noise).mean(axis=1)
-        if (score := values.max() / noise * np.sqrt(number)) > best and (
-            count or values.max() > _LEAST_RISE
-        ):
+        score = values.max() / noise * np.sqrt(number)
+        if score > best and (count or values.max() > _LEAST_RISE):
             near = values.argmax() + np.arange(-2, 3)
             folded = rise[np.rint(near[:, None] + teeth[0]).astype(int) % size].mean(axis=1)
             best, found = score, np.sort((_middle(near, folded) + teeth[0]) % size)

@@ -202,9 +202,8 @@ class _Autocorrelation:
         x, y = np.rint(shifts).astype(int).T
         rows, columns = self.values.shape
         prominence = np.quantile(self.nearby[y % rows, x % columns], _WEAK_SHIFTS)
-        sure = prominence > _SURE_SHARE * self.own or len(shifts) >= _SURE_SHIFTS * (
-            2 - self.periodic
-        )
+        enough = _SURE_SHIFTS if self.periodic else 2 * _SURE_SHIFTS
+        sure = prominence > _SURE_SHARE * self.own or len(shifts) >= enough
         return replace(found, prominence=float(prominence), sure=bool(sure))
 
     def faint_lattice(self) -> Lattice | None:
@@ -223,8 +222,10 @@ class _Autocorrelation:
                 weak = np.partition(values, rank, axis=1)[:, rank]
                 if (evidence := weak.max() * math.sqrt(len(i))) > best:
                     best, found = evidence, (float(weak.max()), [(across, 0), (-weak.argmax(), up)])
-        lattice = found and from_tile(self.size * self.step, np.array(found[1]), periodic=True)
-        return replace(lattice, prominence=found[0], sure=True) if found and lattice else None
+        if found is None:
+            return None
+        lattice = from_tile(self.size * self.step, np.array(found[1]), periodic=True)
+        return replace(lattice, prominence=found[0], sure=True) if lattice else None
 
     def _refined(self, basis: np.ndarray) -> np.ndarray:
         """Fit a basis to the peaks. Near ones come first, and sharpen it enough to place the far ones."""
@@ -288,7 +289,7 @@ def _nearly_level(basis: np.ndarray, side: float) -> Lattice | None:
     shifts = np.array(sides) @ basis
     tile = np.diag(shifts)
     found = from_tile(tile, np.array(sides), periodic=False) if tile.min() > 1 else None
-    return found and replace(found, to_sample=shifts / tile[:, None])
+    return replace(found, to_sample=shifts / tile[:, None]) if found else None
 
 
 def _without_rim(planes: np.ndarray) -> np.ndarray:

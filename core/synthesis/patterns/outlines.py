@@ -64,7 +64,7 @@ def find_outlines(cell: Cell, strength: np.ndarray) -> Regions | None:
     last = len(counts) - 1 if len(counts) == len(_LEVELS) else max(len(counts) - 2, 0)
     joining, faces = enclosed[max(steady, key=lambda n: (counts.count(counts[n]), n), default=last)]
     regions = faces_alone(joining, first, faces)
-    return regions and _squared(_centred(regions, strength), strength)
+    return _squared(_centred(regions, strength), strength) if regions else None
 
 
 def _squared(regions: Regions, strength: np.ndarray) -> Regions:

@@ -118,7 +118,8 @@ def _astray(
         start = found.copy()
         for step in range(-steps, steps + 1):
             start[:, axis] = step * cell.edges.scale[axis]
-            better = (tried := fit(start)) > best
+            tried = fit(start)
+            better = tried > best
             found[better], best = start[better], np.maximum(best, tried)
     strays = best > _SURE_GAIN * in_place
     # In an exact pattern, the few that seem to stray have only met a line of grain.

@@ -58,7 +58,9 @@ def ruled_outlines(cell: Cell, *, printed: bool) -> Regions | None:
     first = basins(cell, nearness)
     joining = Joining.of(first, nearness).up_to(-1.0)
     regions = faces_alone(joining, first, thick_regions(joining, first, -np.inf)[0])
-    while regions and not printed and (joined := _joined_by_grain(regions, nearness, across)):
+    if regions is None or printed:
+        return regions
+    while joined := _joined_by_grain(regions, nearness, across):
         regions = joined
     return regions
 
@@ -91,7 +93,8 @@ def _family(cell: Cell, wave: np.ndarray, printed: bool) -> _Family:
         )
         halves = np.repeat(near, 2) * (1 + np.tile(mirrored, 2).clip(0) ** 2)
         return _Family(wave, [(int(halves.argmax()) / 2 + 0.5) / count], float(halves.max()))
-    best, phases = float(evidence.max()), [0.0] * bool(evidence.max() <= 0)
+    best = float(evidence.max())
+    phases = [0.0] if best <= 0 else []
     while len(phases) < _MOST_LINES and evidence.max() >= _NEARLY_AS_GOOD * best > 0:
         near = evidence.argmax() + np.arange(-2, 3)
         weights = np.maximum(rise.mean(axis=1)[near % count], 1e-9)

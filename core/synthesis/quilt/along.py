@@ -63,7 +63,8 @@ def along_pools(
     places = allowed.low[along] + np.arange(allowed.span[along])
     shifts = places - targets[:, None]
     in_step = np.ones(shifts.shape, bool)
-    if wraps and (lattice := study.lattice) and np.abs(lattice.basis[:, along]).max() * length > 1:
+    lattice = study.lattice
+    if wraps and lattice and np.abs(lattice.basis[:, along]).max() * length > 1:
         periodic = replace(lattice, basis=lattice.fitted(study.features.size))
         in_step = _least_nearby(periodic.slip(along, shifts), _SLIP)
     elif period and not wraps:
@@ -101,9 +102,11 @@ def _period(study: Study, along: int) -> float | None:
     landmarks = landmarks_along(study.features, along)
     if share := rhythm(landmarks, wraps=wraps):
         return share * length
-    if study.lattice and (cycles := np.abs(study.lattice.basis[:, along]).max()) * length > 1:
-        periods = np.arange(1, int(cycles * length) + 1) / cycles
-        return float(periods[np.argmin(np.maximum(study.lattice.slip(along, periods), _SLIP))])
+    if study.lattice:
+        cycles = np.abs(study.lattice.basis[:, along]).max()
+        if cycles * length > 1:
+            periods = np.arange(1, int(cycles * length) + 1) / cycles
+            return float(periods[np.argmin(np.maximum(study.lattice.slip(along, periods), _SLIP))])
     return length if wraps and landmarks.any() else None
 
 

@@ -83,7 +83,8 @@ class SourceSampler:
     def can_fit(self, reach: int, *, fair: bool) -> bool:
         excluded = self.features.excluded
         usable = self.features.planes[0].size if excluded is None else np.count_nonzero(~excluded)
-        return bool(len(self.allowed_area(reach)[1]) > fair * _FAIR_SHARE * usable)
+        least = _FAIR_SHARE * usable if fair else 0
+        return bool(len(self.allowed_area(reach)[1]) > least)
 
     def holds(self, source: np.ndarray, reach: int) -> bool:
         allowed, clear = self.allowed_area(reach)
@@ -97,10 +98,9 @@ class SourceSampler:
             return max(1, radius // _SLIDE)
         if in_place and self.is_straight:
             return 0
-        return min(
-            math.ceil(self.phases.bend * (2 if in_place else 1)) + 2 * in_place,
-            radius // _SLIDE + 1,
-        )
+        bend = self.phases.bend
+        wanted = math.ceil(2 * bend) + 2 if in_place else math.ceil(bend)
+        return min(wanted, radius // _SLIDE + 1)
 
     def offer(
         self,

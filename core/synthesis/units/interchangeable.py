@@ -96,7 +96,8 @@ def interchangeable(edges: Edges, pattern: Pattern) -> Interchangeable:
                 else:
                     likely = _alike(thumbnails[own], thumbnails[theirs].oriented(orientation))
                     likely &= _same_tones(thumbnails[own].tones, thumbnails[theirs].tones, None)
-                found += [(theirs, orientation)] * likely
+                if likely:
+                    found.append((theirs, orientation))
         options.append(
             np.array([(unit, orientation) for units, orientation in found for unit in units])
         )

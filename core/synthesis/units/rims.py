@@ -66,7 +66,8 @@ def with_rims(units: Units, edges: Edges) -> Units:
         + inward[1]
         + 4
     )
-    kept = np.flatnonzero(present := np.bincount(numbers.ravel()) > 0)
+    present = np.bincount(numbers.ravel()) > 0
+    kept = np.flatnonzero(present)
     if len(kept) > MAX_PIECES:
         return units
     table = units.pieces[kept // 9]
