@@ -133,7 +133,8 @@ def load_failure(error: BaseException) -> str:
     while cause is not None:
         # Python gives the path of a module that failed, and ctypes quotes that of a DLL.
         quoted = re.match(r"Could not find module '(.+)'", str(cause))
-        if path := quoted[1] if quoted else getattr(cause, "path", None):
+        path = quoted[1] if quoted else getattr(cause, "path", None)
+        if path:
             with suppress(OSError, ValueError, struct.error):
                 if missing := _missing_dll(Path(path), set()):
                     return missing

@@ -78,13 +78,10 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
     meter(0.95, "Writing the recipe")
     save_recipe(recipe, output)
     summary = f"{recipe.method}, {_extent(recipe.period)}, with {', '.join(recipe.sample.maps)}"
-    found = recipe.settings.get("found")
-    return [
-        *_notes(*samples),
-        *(f"Note: {note}" for note in recipe.notes),
-        *[f"Found {found}"] * bool(found),
-        f"Wrote {output}: {summary}",
-    ]
+    lines = _notes(*samples) + [f"Note: {note}" for note in recipe.notes]
+    if found := recipe.settings.get("found"):
+        lines.append(f"Found {found}")
+    return [*lines, f"Wrote {output}: {summary}"]
 
 
 def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
@@ -104,8 +101,8 @@ def run_bake(arguments: argparse.Namespace, meter: Progress) -> list[str]:
         recipe, arguments.output, arguments.size, arguments.origin, arguments.seed, output, meter
     )
     wrote = [
-        f"Wrote {parts[0]}" + f" and {len(parts) - 1} more" * (len(parts) > 1)
-        for parts in paths.values()
+        f"Wrote {first} and {len(more)} more" if more else f"Wrote {first}"
+        for first, *more in paths.values()
     ]
     return _seed_notes(arguments.seed) + _clipped(recipe.sample.maps, arguments) + wrote
 
@@ -124,7 +121,8 @@ def _notes(*samples: Sample) -> list[str]:
 
 
 def _seed_notes(seed: int) -> list[str]:
-    return [f"Note: {note}"] if (note := seed_note(seed)) else []
+    note = seed_note(seed)
+    return [f"Note: {note}"] if note else []
 
 
 def run_fill(arguments: argparse.Namespace, meter: Progress) -> list[str]:

@@ -91,7 +91,9 @@ def unread_message(path: Path, header: bytes = b"") -> str | None:
     """Say which unreadable format the file's name or first bytes show, if any, and what to do about it."""
     known = format_of(header)
     # Most raw files are TIFFs. Any other readable format is read whatever its suffix.
-    kinds = (*_PICTURES, *_OTHERS) if known is None else (_RAW,) if known == "TIFF" else ()
+    if known not in (None, "TIFF"):
+        return None
+    kinds = (_RAW,) if known == "TIFF" else (*_PICTURES, *_OTHERS)
     found = [kind for kind in kinds if re.match(kind.start, header, re.S)]
     found += [kind for kind in kinds if path.suffix[1:].lower() in kind.suffixes.split()]
     return _message(path, found[0]) if found else None

@@ -31,10 +31,13 @@ def read_heic(path: Path) -> Picture:
     except (ValueError, EOFError, SyntaxError, RuntimeError, OSError, IndexError) as error:
         raise damaged(path, " ".join(reason(error).split())) from error
     codes = image.info.get("nclx_profile")
+    space = None
+    if codes:
+        space = of_code_points(codes["color_primaries"], codes["transfer_characteristics"])
     return Picture(
         to_full_range(pixels, image.info["bit_depth"]),
         image.info.get("icc_profile"),
-        codes and of_code_points(codes["color_primaries"], codes["transfer_characteristics"]),
+        space,
         "premultiplied" if image.premultiplied_alpha else "straight",
         notes=only_one(len(file), "pictures"),
     )

@@ -49,7 +49,8 @@ class PngWriter:
             .reshape(len(rows), -1)
         )
         lines = np.empty((len(rows), 1 + data.shape[1]), np.uint8)
-        lines[:, 0], lines[:, 1:] = not self._table, data  # each line starts with its filter
+        lines[:, 0] = 0 if self._table else 1  # each line starts with its filter: None, or Sub
+        lines[:, 1:] = data
         if not self._table:
             lines[:, 1 + step :] -= data[:, :-step]
         packer = zlib.compressobj(

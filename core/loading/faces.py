@@ -109,8 +109,6 @@ def _cell(size: np.ndarray, bond: str) -> tuple[int, int]:
         longest = max(1, min(_FINEST_RATIO, int(math.sqrt(256 * size.min() / size.max()))))
         ratio = Fraction(int(size.max()), int(size.min())).limit_denominator(longest)
         measure = max(1, round(size.sum() / (ratio.numerator + ratio.denominator)))
-        size = (
-            measure
-            * np.array([ratio.numerator, ratio.denominator])[:: 1 if size[0] >= size[1] else -1]
-        )
+        long, short = measure * ratio.numerator, measure * ratio.denominator
+        size = np.array([long, short] if size[0] >= size[1] else [short, long])
     return int(size[0]), int(size[1])

@@ -95,7 +95,9 @@ def wordless(stem: str) -> Name:
 def resolution_of(text: str) -> int:
     if found := _RESOLUTION.search(text):
         return 1024 * int(found[1])
-    return int(found[1]) if (found := _PIXELS.search(text)) else 0
+    if found := _PIXELS.search(text):
+        return int(found[1])
+    return 0
 
 
 def readings(stem: str) -> list[Name]:

@@ -138,6 +138,6 @@ def plain_tiling(
 
     A `fixed` one has no period, so that a seed cannot shift it.
     """
-    shapes = (*size, (1, 1), (1 + fixed, *copies[::-1], 1, 3))
+    shapes = (*size, (1, 1), (2 if fixed else 1, *copies[::-1], 1, 3))
     columns, rows, cells, choices = (np.zeros(shape, np.uint16) for shape in shapes)
     return Units(columns, rows, cells, np.zeros((1, 5), np.int16), choices, 1, 0.0)

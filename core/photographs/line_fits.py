@@ -136,7 +136,10 @@ def fit_spacing(lines: Levelled, slope: Fit) -> tuple[float, float] | None:
     # Of shifts that match about as well, the longest measures best.
     best, index = np.unravel_index((both * shifts**0.25).argmax(), both.shape)
     shift = int(shifts[index])
-    if both[best, index] < _REPEATS or not (fit := _fit_shifts(evened[best], shift, heights)):
+    if both[best, index] < _REPEATS:
+        return None
+    fit = _fit_shifts(evened[best], shift, heights)
+    if fit is None:
         return None
     drift = drifts[best, 0] + fit.change / shift / 2
     return float(drift), float(np.hypot(fit.change_error / shift / 2, _UNEVEN))

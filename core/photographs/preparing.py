@@ -84,7 +84,7 @@ def prepare(whole: Sample, how: Preparation, *, alpha_from_color: bool) -> Sampl
             notes.append(
                 f"It seems to have {found.what}; Flatten Lighting (--flatten) would leave that out"
             )
-        unlike = found and found.mask
+        unlike = found.mask if found else None
         if how.flatten:
             maps["color"] = flattened(maps["color"], unseen)
         elif not found and (ratio := unevenness(maps["color"], unseen)):

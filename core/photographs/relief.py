@@ -47,10 +47,10 @@ def with_relief(sample: Sample, *, invert: bool = False) -> Sample:
     if joints is not None:
         height += _JOINT_DEPTH * (joints.mean() - joints)
     found = "its joints lie low" if joints is not None else "darker is lower"
-    note = f"{GUESSED_RELIEF}: {found}" + ", and then all is inverted" * invert
-    return with_height(
-        replace(sample, notes=(*sample.notes, note)), -height if invert else height, wraps=wraps
-    )
+    note = f"{GUESSED_RELIEF}: {found}"
+    if invert:
+        height, note = -height, f"{note}, and then all is inverted"
+    return with_height(replace(sample, notes=(*sample.notes, note)), height, wraps=wraps)
 
 
 def with_height(sample: Sample, height: np.ndarray, *, wraps: bool) -> Sample:
@@ -99,7 +99,9 @@ def _joints(features: list[np.ndarray], side: int, wraps: bool) -> np.ndarray | 
     for index, feature in enumerate(features):
         soft = blurred(resized(feature, small), 0.7, wraps=wraps)
         lines.append(soft - blurred(soft, 5 * _THICKEST, wraps=wraps))
-        for sign in (-1, 1) if lines[-1].std() > 0.004 else ():
+        if lines[-1].std() <= 0.004:
+            continue
+        for sign in (-1, 1):
             for share in _SHARES:
                 marked = sign * lines[-1] > np.quantile(sign * lines[-1], 1 - share)
                 if found := _net(marked):

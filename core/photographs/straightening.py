@@ -36,8 +36,9 @@ def by_lines(sample: Sample) -> Sample:
             sample,
             f"Straighten found no straight lines, and left it as it is; {_BY_HAND} works by hand",
         )
-    doubt = f". Its lines tell the perspective only one way; if some is left, use {_BY_HAND}"
-    doubt *= not slant.is_whole
+    doubt = ""
+    if not slant.is_whole:
+        doubt = f". Its lines tell the perspective only one way; if some is left, use {_BY_HAND}"
     wander = np.degrees(_WANDER / np.prod(sample.size, dtype=np.float64) ** 0.5)
     if not _exceeds(slant, np.clip(wander, _TO_MEND[0], _TO_MENTION[0]), _TO_MEND[1]):
         return _noted(sample, f"It looks square on already, and was left as it is{doubt}")
@@ -108,8 +109,11 @@ def _exceeds(slant: Slant, tilt: float, keystone: float) -> bool:
 
 
 def _described(slant: Slant) -> str:
-    parts = [f"a tilt of {abs(slant.tilt):.1f} degrees"] * (abs(slant.tilt) >= 0.1)
-    parts += [f"a perspective of {slant.keystone:.0%}"] * (slant.keystone >= 0.01)
+    parts = []
+    if abs(slant.tilt) >= 0.1:
+        parts.append(f"a tilt of {abs(slant.tilt):.1f} degrees")
+    if slant.keystone >= 0.01:
+        parts.append(f"a perspective of {slant.keystone:.0%}")
     return " and ".join(parts) or f"a skew of {slant.sure_tilt:.1f} degrees"
 
 

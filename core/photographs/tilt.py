@@ -190,8 +190,8 @@ def _slant(found: list[_Lines]) -> Slant:
     axes = np.stack([_way(level), _way(upright + np.pi / 2)], axis=1)
     (tilt, error), (other, other_error) = sorted(rotations, key=lambda pair: pair[1])
     sure = max(
-        abs(tilt) * (abs(tilt) > _SURE * error),
-        abs(other) * (abs(other) > _SURE * other_error + _USUAL_SKEW),
+        abs(tilt) if abs(tilt) > _SURE * error else 0.0,
+        abs(other) if abs(other) > _SURE * other_error + _USUAL_SKEW else 0.0,
     )
     return Slant(axes, horizon, degrees(tilt), degrees(sure), sure_keystone, is_whole)
 
@@ -215,9 +215,9 @@ def _rotations(found: list[_Lines], most_shear: float) -> list[tuple[float, floa
         shear, error = float(np.arctan(np.mean(slopes))), max(one.error for one in found)
         if abs(shear) < most_shear:
             return _both_axes((main.angle, main.error), (main.angle + np.pi / 2 - shear, error))
-    choices = [(rotation, main.error)] * bool(abs(rotation) < _DIAGONAL)
+    choices = [(rotation, main.error)] if abs(rotation) < _DIAGONAL else []
     # A diagonal pattern is square on when its two directions slant alike.
-    for one, other in square or pairs[: len(found) == 2]:
+    for one, other in pairs if len(found) == 2 else square:
         choices.append((_off_axis((one.angle + other.angle) / 2), max(one.error, other.error)))
     return [min(choices, key=lambda pair: abs(pair[0]), default=(0.0, 0.0))] * 2
 

@@ -53,7 +53,8 @@ def unpack_steps(data: bytes, length: int, most: int) -> np.ndarray:
     parts, value, last, count = [np.empty(0, np.uint8)], 0, -1, 0
     for start in range(0, len(data), 2**18):  # in pieces, as a bit grows to eight bytes here
         bits = np.unpackbits(np.frombuffer(data[start : start + 2**18], np.uint8))
-        if not len(ends := np.flatnonzero(bits.view(bool)) + 8 * start):
+        ends = np.flatnonzero(bits.view(bool)) + 8 * start
+        if not len(ends):
             raise PatchfieldError("a cut lies outside its overlap")
         zeros = np.diff(ends, prepend=last) - 1
         values = value + np.cumsum((zeros >> 1) ^ -(zeros & 1))

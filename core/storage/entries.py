@@ -36,7 +36,8 @@ def to_entries(tables: Tables) -> tuple[dict[str, Any], dict[str, bytes]]:
             "tone": tables.tone,
             "period": tables.period,
         }
-        own |= {"joint": tables.joint} if tables.joint else {}
+        if tables.joint:
+            own["joint"] = tables.joint
         return {"kind": "units", "units": own}, _arrays(tables, _UNITS_TABLES)
     grid = base_grid(tables)
     keys = {
@@ -78,7 +79,7 @@ def from_entries(manifest: Any, read: Callable[[str], bytes]) -> Tables:
         units = Units(
             **arrays(_UNITS_TABLES), classes=entry["classes"], tone=entry["tone"], joint=joint
         )
-        if entry["period"] != (units.period and list(units.period)):
+        if entry["period"] != (list(units.period) if units.period else None):
             raise PatchfieldError("its period is not that of its tables")
         return units
     grid = _grid(manifest["grid"], read)

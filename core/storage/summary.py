@@ -39,7 +39,8 @@ def period_of(manifest: dict[str, Any]) -> tuple[int, int] | None:
     if manifest["kind"] == "field":
         return tuple(manifest["field"]["period"])
     if manifest["kind"] == "units":
-        return manifest["units"]["period"] and tuple(manifest["units"]["period"])
+        period = manifest["units"]["period"]
+        return tuple(period) if period else None
     grid = manifest["grid"]
     across, up = (axis["size"] * grid["classes"] for axis in grid["axes"])
     return (across, up) if manifest["kind"] == "grid" and grid["colors"] == 1 else None

@@ -35,8 +35,10 @@ _FAR = 1000  # images that coordinates are taken to reach, if they are not known
 
 def run_endless(request: EndlessRequest, folder: Path, progress: Progress) -> EndlessResult:
     results: list[EndlessSet] = []
-    for index, images in enumerate(sets := request["sets"]):
-        (own := folder / f"set {index}").mkdir()
+    sets = request["sets"]
+    for index, images in enumerate(sets):
+        own = folder / f"set {index}"
+        own.mkdir()
         share = part(progress, index / len(sets), (index + 1) / len(sets))
         try:
             results.append(_made(images, own, share))
@@ -155,8 +157,10 @@ def _tiles(size: Pair, jumps: Pair, extent: Pair) -> Iterator[Pair]:
                 counts.append(max(n for n in range(1, min(jump, capacity) + 1) if jump % n == 0))
             else:
                 counts.append(min(max(reach, least), most, capacity))
-        if (tile := (counts[0] * size[0], counts[1] * size[1])) != last:
-            yield (last := tile)
+        tile = (counts[0] * size[0], counts[1] * size[1])
+        if tile != last:
+            yield tile
+            last = tile
         limit //= 2
 
 
@@ -164,7 +168,8 @@ def _upright(units: Units, seed: int) -> Units:
     """Replace each rotated or mirrored unit with one that the same place shows upright somewhere else."""
     choices, rng = units.choices.copy(), np.random.default_rng(seed % 2**64)
     for place in choices.reshape(-1, *choices.shape[3:]).swapaxes(0, 1):
-        if (reoriented := place[:, ORIENTATION] > 0).all():
+        reoriented = place[:, ORIENTATION] > 0
+        if reoriented.all():
             raise PatchfieldError("its units must turn, and its normals cannot; choose Quilt")
         place[reoriented] = rng.choice(place[~reoriented], reoriented.sum())
     return replace(units, choices=choices)
