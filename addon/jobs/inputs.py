@@ -241,6 +241,7 @@ def _file(file: MapFile) -> SampleFile:
         "path": file.path,
         "kind": file.kind,
         "wiring": use,
+        "kind_is_guess": file.kind_is_guess,
         "word": file.word,
         "loose": file.loose,
         "picked": file.picked,

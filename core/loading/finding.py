@@ -12,7 +12,8 @@ from . import folders
 from .file_names import IMAGE_SUFFIXES, parse_name, resolution_of, wordless
 from .grouping import Entry, Set, cousins, entries_of, is_layer, is_material, offered, sets_of
 from .map_kinds import KINDS, LISTED, MapFile, roles_of
-from .map_words import COLOR_LETTERS, DOUBTS, EVERYDAY, MEANINGS, PREVIEWS, WORKFLOWS
+from .map_words import COLOR_LETTERS, EVERYDAY, PREVIEWS, WORKFLOWS
+from .preference import by_preference
 
 MOST_NAMED = 24  # of the other images beside a set
 _MAP_FOLDERS = {"textures", "texture", "tex", "maps", "images", "regular", *WORKFLOWS}
@@ -47,10 +48,12 @@ def find_maps(
     if len(places) > 1 and len({entry.path.parent for entry in members}) > 1:
         raise PatchfieldError(f"{places[0]} and {places[1]} are two materials; pick one")
     found: dict[Path, MapFile] = {}
-    for entry in _by_preference(members, files):
+    for entry in by_preference(members, files):
         found.setdefault(entry.path, replace(entry.file, picked=picked == [entry.path]))
     others = [path for path in dict.fromkeys(beside) if path not in found]
-    found |= {path: MapFile(path, "ignore", word="") for path in others[: MOST_NAMED + 1]}
+    found |= {
+        path: MapFile(path, "ignore", kind_is_guess=True) for path in others[: MOST_NAMED + 1]
+    }
     result = _without_spares(stated + [f for f in found.values() if f.path.resolve() not in taken])
     if all(file.kind == "ignore" for file in result):
         raise PatchfieldError(f"{(picked or [stated[0].path])[0]}: no file here has a role")
@@ -300,38 +303,6 @@ def _two_sets(folder: Path, sets: list[Set]) -> PatchfieldError:
     return PatchfieldError(
         f"{folder}: holds {len(names)} materials ({listed}); {unpack}pick one file of one"
     )
-
-
-def _by_preference(members: Set, picked: list[Path]) -> Set:
-    """The variant and resolution follow the picked files, or else the best colour map."""
-    leads = [entry for entry in members if entry.path in picked]
-    sizes = {entry.name.resolution for entry in leads}
-
-    def preference(entry: Entry) -> tuple[object, ...]:
-        name, suffix = entry.name, entry.path.suffix.lower()
-        variant = set(name.after) - {"16", "32"}
-        return (
-            entry.loose and "normal" in entry.roles and entry.path not in picked,
-            name.kind == "normal_dx",
-            name.word in DOUBTS and name.kind != "color",
-            all(part.channel for part in entry.file.parts),
-            entry.path not in picked,
-            MEANINGS[name.word].rank if name.word in MEANINGS else len(MEANINGS),
-            not any(lead.path.parent == entry.path.parent for lead in leads),
-            -max((len(variant & set(lead.name.after)) for lead in leads), default=0),
-            "specular" in variant,  # that workflow's colour is black on metal
-            len(name.rest),
-            name.resolution not in sizes,
-            -name.resolution,
-            IMAGE_SUFFIXES.index(suffix) if suffix in IMAGE_SUFFIXES else len(IMAGE_SUFFIXES),
-            "16" not in name.after,
-            entry.path.name,
-        )
-
-    colors = [entry for entry in members if "color" in entry.roles]
-    if colors and not any(lead.name.after for lead in leads):
-        leads = [*leads, min(colors, key=preference)]
-    return sorted(members, key=preference)
 
 
 def _without_spares(files: list[MapFile]) -> list[MapFile]:

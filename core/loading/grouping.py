@@ -20,7 +20,8 @@ class Entry:
 
     @property
     def file(self) -> MapFile:
-        return MapFile(self.path, self.name.kind or "ignore", None, self.name.word, self.loose)
+        kind = self.name.kind or "ignore"
+        return MapFile(self.path, kind, kind_is_guess=True, word=self.name.word, loose=self.loose)
 
     @property
     def roles(self) -> set[str]:

@@ -27,8 +27,9 @@ class MapFile:
     path: Path
     kind: str  # a key of `KINDS`
     wiring: Part | None = None  # how a material's nodes use the file, if that is known
-    # If the kind is only read from the name: the word that says it, or "". Pixels may overrule it.
-    word: str | None = None
+    # Whether the kind is Patchfield's guess, which pixels may overrule, and not the user's statement.
+    kind_is_guess: bool = False
+    word: str = ""  # the word in the file's name that the guess rests on, if there is one
     loose: bool = False  # its name leaves in doubt that it is of the set
     picked: bool = False  # the user chose this file and no other
 

@@ -47,7 +47,7 @@ def as_opengl(
     """Return the normals with green up, going by the stated convention, else the pixels, else the name."""
     name = file.path.name
     stated = {"normal_gl": 1, "normal_dx": -1}.get(file.kind)
-    seen = 0 if stated and file.word is None else green_direction(normals, height)
+    seen = 0 if stated and not file.kind_is_guess else green_direction(normals, height)
     if stated and seen == -stated:
         notes.append(
             f"The name of {name} says {_convention(stated)}, and was believed, but its slopes say "

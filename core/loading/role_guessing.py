@@ -43,7 +43,7 @@ def with_guessed_roles(
         and (not first or same_shape(found.shape, first.shape))
     }
     colors = [file for file, found in pixel_kinds.items() if found.picture == "color"]
-    is_set = any(file.word != "" for file in named)
+    is_set = any(file.word or not file.kind_is_guess for file in named)
     if not is_set and first and first.picture == "normal" and len(colors) == 1:
         files = [replace(file, kind="auto") if file.parts else file for file in files]
         pixel_kinds[replace(named[0], kind="auto")] = first  # the picked file is the normal map
@@ -113,12 +113,12 @@ def _with_picked_color(
     picked = next((file for file in files if file.picked and file.parts), None)
     others = [file for file in files if file != picked]
     colors = [file for file in others if "color" in file.roles]
-    if picked is None or "color" in picked.roles or any(file.word is None for file in colors):
+    if picked is None or "color" in picked.roles or not all(file.kind_is_guess for file in colors):
         return files
     found = pixel_kind_at(picked.path)
     if found is None or found.picture != "color":
         return files
-    if any(file.parts and file.word not in ("", *EVERYDAY) for file in others):
+    if any(_is_surely_a_map(file) for file in others):
         # It lies among maps, where a specular or emission map may well be coloured.
         is_color = found.photograph and picked.kind not in ("specular", "emission")
     else:
@@ -132,9 +132,15 @@ def _with_picked_color(
     # The maps of shed.jpg do not fit shed_metal.jpg, but wall_A and wall_D share theirs.
     apart = colors and picked.word not in COLOR_LETTERS
     return [replace(picked, kind="color", loose=False)] + [
-        _unused(file) if file.word is not None and (apart or file in colors) else file
+        _unused(file) if file.kind_is_guess and (apart or file in colors) else file
         for file in others
     ]
+
+
+def _is_surely_a_map(file: MapFile) -> bool:
+    """Whether the user gave the file its role, or a word did that materials are not called by."""
+    is_telling = bool(file.word) and file.word not in EVERYDAY
+    return bool(file.parts) and (is_telling or not file.kind_is_guess)
 
 
 def _without_misfits(
@@ -145,15 +151,13 @@ def _without_misfits(
 
     def fits(file: MapFile) -> bool:
         if file.kind == "listed" and file.word:  # wall_metal_height may be a metal wall's height
-            return (
-                (found := pixel_kind_at(file.path)) is None
-                or found.picture != "grey"
-                or found.has_alpha
-            )
-        is_everyday = file.word in EVERYDAY and file.parts and "color" not in file.roles
-        if is_everyday and (found := pixel_kind_at(file.path)) and found.photograph:
-            return False
-        if not (file.parts and (file.loose or file.word in DOUBTS)) or file.word is None:
+            found = pixel_kind_at(file.path)
+            return found is None or found.picture != "grey" or found.has_alpha
+        if file.word in EVERYDAY and file.parts and "color" not in file.roles:
+            found = pixel_kind_at(file.path)
+            if found and found.photograph:
+                return False
+        if not (file.parts and (file.loose or file.word in DOUBTS)) or not file.kind_is_guess:
             return True
         found = pixel_kind_at(file.path)
         if found is None:
@@ -172,7 +176,7 @@ def _without_misfits(
 
 def reconsidered(file: MapFile, pixels: np.ndarray, others: set[str], notes: list[str]) -> MapFile:
     """Correct a file's guessed kind by its pixels. `others` are the roles of the other files."""
-    if file.word is None or file.wiring:
+    if not file.kind_is_guess or file.wiring:
         return file
     pixel_kind, name = pixel_kind_of(pixels), file.path.name
     if file.roles == {"normal"} and pixels.shape[2] != 2 and pixel_kind.picture == "grey":

@@ -52,7 +52,7 @@ def load_files(
             continue
         progress(index / len(files), f"Reading {file.path.name}")
         packed = any(part.channel == "a" and part.role != "alpha" for part in file.parts)
-        packed |= file.word is not None and file.kind in (*GLOSS_IN_ALPHA, "listed")
+        packed |= file.kind_is_guess and file.kind in (*GLOSS_IN_ALPHA, "listed")
         pixels = _pixels(read, file.path, wanted[0].role in COLOR_ROLES, packed, notes)
         others = roles_of(files[:index] + files[index + 1 :])
         file = files[index] = reconsidered(file, pixels, others, notes)
@@ -60,7 +60,7 @@ def load_files(
             pixels = completed(pixels, file.path.name, notes)
         has_alpha = pixels.shape[2] in (2, 4)
         for part in [part for part in file.parts if part.role not in maps]:
-            if part.channel == "a" and not has_alpha and file.word is not None:
+            if part.channel == "a" and not has_alpha and file.kind_is_guess:
                 notes.append(f"{file.path.name} has no alpha channel to hold the {part.role} map")
                 continue
             plane = _extract(pixels, part, file, notes)
@@ -76,7 +76,7 @@ def load_files(
         kinds |= {file.path: file.kind if file in used else "ignore" for file in files}
     if "color" not in maps and not any(file.wiring for file in files):
         notes.append("The set has no colour map; if one of its files is that, give it the role")
-    notes += _unused_notes([f.path for f in files if f.word is not None and f not in used], used[0])
+    notes += _unused_notes([f.path for f in files if f.kind_is_guess and f not in used], used[0])
     from_color = False
     if alpha is not None and "alpha" not in maps and alpha.min() < full_scale(alpha.dtype):
         maps["alpha"], origins["alpha"], from_color = alpha, origins["color"], True
@@ -123,7 +123,7 @@ def _extract(pixels: np.ndarray, part: Part, file: MapFile, notes: list[str]) ->
         return picture[..., :1]
     if not file.wiring and (channel := lone_channel(picture)) is not None:
         return picture[..., channel, None]
-    if file.word is not None and not file.wiring and pixel_kind_of(picture).picture != "grey":
+    if file.kind_is_guess and not file.wiring and pixel_kind_of(picture).picture != "grey":
         notes.append(
             f"{path.name} is not grey, so its brightness was taken as the {part.role} map; "
             "change its role if it packs several maps"

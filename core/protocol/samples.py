@@ -19,7 +19,8 @@ class SampleFile(TypedDict):
     path: File
     kind: str
     wiring: FileUse | None
-    word: NotRequired[str | None]
+    kind_is_guess: NotRequired[bool]
+    word: NotRequired[str]
     loose: NotRequired[bool]
     picked: NotRequired[bool]
 

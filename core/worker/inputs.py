@@ -71,9 +71,10 @@ def sample_of(source: SampleFiles, progress: Progress) -> Sample:
             Path(file["path"]),
             file["kind"],
             Part(**file["wiring"]) if file["wiring"] else None,
-            file.get("word"),
-            file.get("loose", False),
-            file.get("picked", False),
+            kind_is_guess=file.get("kind_is_guess", False),
+            word=file.get("word", ""),
+            loose=file.get("loose", False),
+            picked=file.get("picked", False),
         )
         for file in source["files"]
     ]
@@ -123,8 +124,9 @@ def _of_material(images: Sample, source: SampleFiles) -> Sample:
     if sample.excluded is not None:
         notes.append("What the material's sample excludes stays excluded")
     maps = dict(sample.maps)
-    for role in ("height", "normal") if source.get("guessed") else ():
-        maps.pop(role, None)
+    if source.get("guessed"):
+        maps.pop("height", None)
+        maps.pop("normal", None)
     if source["flips_red"]:
         normal = maps["normal"] = maps["normal"].copy()
         normal[..., 0] = full_scale(normal.dtype) - normal[..., 0]
