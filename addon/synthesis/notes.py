@@ -4,6 +4,7 @@ import re
 
 from bpy.types import Context, Material
 
+from ...core.base.options import GUESSED_RELIEF
 from ..data import active, stored_recipe
 from ..data.settings_types import memory_of, settings_of
 from ..data.terrain_types import terrain_settings
@@ -31,6 +32,7 @@ def shown_notes(context: Context) -> tuple[list[str], list[str]]:
 def notes_of(material: Material) -> list[str]:
     memory = memory_of(material)
     notes = [*memory.notes.splitlines(), *stored_recipe.notes(material)]
+    notes.sort(key=lambda note: note.startswith(GUESSED_RELIEF))  # warnings matter more
     if shown_tone(memory):
         notes = [note for note in notes if "(--tone)" not in note]
     for layer in terrain_settings(material).layers:

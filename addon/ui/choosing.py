@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+import bpy
 from bpy.types import Context
 
 from ...core.base.errors import PatchfieldError
@@ -25,6 +26,10 @@ def choose_files(context: Context, path: str, names: Sequence[str] = ()) -> None
     settings = settings_of(context)
     faces = sorted(name for name in names if _may_be_color(name))
     face_names = "\n".join(faces) if len(faces) > 1 else ""
+    if (
+        face_names and Path(path).name not in faces
+    ):  # the browser's name field may hold an older name
+        path = path.removesuffix(bpy.path.basename(path)) + faces[0]
     was_chosen = settings.filepath or settings.image
     if was_chosen and (path, face_names) != (settings.filepath, settings.face_names):
         memory.start_clean(settings)

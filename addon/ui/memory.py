@@ -75,8 +75,9 @@ def start_clean(settings: Settings) -> None:
     """Put back the default of all that was set for the last picture."""
     holder: Any = settings
     settings.exclude, settings.dropped = None, ""
-    for name in (*PHOTOGRAPH, *UNITS, *METHOD, "use_faces", "face_names", "size"):
+    for name in (*PHOTOGRAPH, *UNITS, *METHOD, "use_faces", "face_names"):
         holder.property_unset(name)
+    holder.pop("size", None)  # which `sizes.py` stores itself
 
 
 class Snapshot:

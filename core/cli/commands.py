@@ -47,6 +47,7 @@ def run_synthesize(arguments: argparse.Namespace, meter: Progress) -> list[str]:
             flatten=arguments.flatten,
             straighten=arguments.straighten,
             relief=arguments.relief,
+            invert_relief=arguments.invert_relief,
         )
         for path in arguments.add
     ]

@@ -20,18 +20,24 @@ from .made_from import interchange_of, study_of
 THUMBNAIL = 128
 _HALF_VIEW = 0.62  # of a patch's longer side, which leaves some of the tile round it
 OUTLINE = (255, 160, 40)
-DIMMED = 0.3  # of an excluded area's brightness
+_DIMMED = 0.3  # of an excluded area's brightness
 _OUTLINE_REACHES = (10, 12)  # pixels from the patch to its inner and outer edge, before reducing
 
 
-def marked_sample(recipe: Recipe) -> np.ndarray:
-    """The sample as 8-bit RGB, with a line round any shadow or glare. What is excluded is dimmed."""
-    sample, size = recipe.sample, at_most(recipe.sample.size, THUMBNAIL)
+def small_sample(recipe: Recipe, size: tuple[int, int]) -> np.ndarray:
+    """The sample as 8-bit RGB at this size. What is excluded is dimmed."""
     whole = Image.fromarray(shown(recipe).sample.maps["color"])
     picture = np.array(whole.resize(size, reducing_gap=2))
-    if sample.excluded is not None:
-        excluded = stretched(sample.excluded, size)
-        picture[excluded] = picture[excluded] * DIMMED
+    if recipe.sample.excluded is not None:
+        excluded = stretched(recipe.sample.excluded, size)
+        picture[excluded] = picture[excluded] * _DIMMED
+    return picture
+
+
+def marked_sample(recipe: Recipe) -> np.ndarray:
+    """The sample's thumbnail, with a line round any shadow or glare."""
+    sample, size = recipe.sample, at_most(recipe.sample.size, THUMBNAIL)
+    picture = small_sample(recipe, size)
     if sample.unlike is not None:
         unlike = np.pad(stretched(sample.unlike, size), 2)
         picture[(unlike & touching(~unlike, (2, 2), (3, 3)))[2:-2, 2:-2]] = OUTLINE

@@ -3,10 +3,10 @@
 import numpy as np
 from PIL import Image
 
-from ..base.masks import stretched, touching
+from ..base.masks import touching
 from ..model.recipe import Recipe
 from ..model.units import HOME_X, HOME_Y, ORIENTATION, ORIENTATION_MATRICES, PLACE, Units
-from .thumbnails import DIMMED, OUTLINE, shown
+from .thumbnails import OUTLINE, small_sample
 
 # The longer side, in pixels. No more than the panel shows: Blender drops lines as it shrinks an icon.
 _SIDE = 200
@@ -18,11 +18,7 @@ def outlined_sample(recipe: Recipe, units: Units) -> np.ndarray:
     """Draw the sample with an outline round each unit in use, as 8-bit RGB with row 0 at the bottom."""
     sample = recipe.sample
     width, height = (_FINE * max(1, round(_SIDE * side / max(sample.size))) for side in sample.size)
-    whole = Image.fromarray(shown(recipe).sample.maps["color"])
-    picture = np.array(whole.resize((width, height), reducing_gap=2))
-    if sample.excluded is not None:
-        excluded = stretched(sample.excluded, (width, height))
-        picture[excluded] = picture[excluded] * DIMMED
+    picture = small_sample(recipe, (width, height))
     lines, scale = np.zeros((height, width), bool), np.divide((width, height), sample.size)
     for outline in unit_outlines(units, sample.size):
         x, y = np.floor(_points_along(outline * scale)).astype(int).T

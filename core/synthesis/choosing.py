@@ -67,7 +67,7 @@ def make_best(
             made.notes.append(
                 f"It varies along {AXES[along]} only, so its {way} bands stay in place"
             )
-        if refusals:
+        if refusals and isinstance(candidate.way, Style):
             made.notes.insert(0, f"It was quilted, which may break its pattern: {refusals[0]}")
         return made
     if refusals:
@@ -119,10 +119,12 @@ def make_quilt(
     trials = Trials(sample, study)
     for candidate in trials.along(along, feather=feather)[:1]:
         assert isinstance(candidate.way, Style)
-        return make_grid(trials.study, candidate.way, options, progress)
-    return make_grid(
-        study, Style(feather, along=along), options, progress
-    )  # its error says why not
+        made = make_grid(trials.study, candidate.way, options, progress)
+        if tree:
+            made.notes.append("Along one axis there are few patches, so the search was exact")
+        return made
+    # Nothing fits, and this raises the error that says why.
+    return make_grid(study, Style(feather, along=along), options, progress)
 
 
 def make(

@@ -296,4 +296,4 @@ def test_several_photographs_are_laid_as_a_floor_that_outlives_them(plane, stone
     assert manifest(plane)["unit_width"] == 96
     maps = sorted(stones_folder.iterdir())  # the maps of one set are no faces
     choose_files(bpy.context, str(maps[0]), [path.name for path in maps])
-    assert not bpy.context.scene.patchfield.use_faces
+    assert not bpy.context.scene.patchfield.use_faces and field("Size") == 2

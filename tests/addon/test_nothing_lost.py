@@ -4,7 +4,7 @@ import os
 import resource
 import signal
 import time
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 
 import bpy
 import numpy as np
@@ -27,11 +27,10 @@ ops = bpy.ops.patchfield
 
 def clicked(kind, **properties):
     """An operator whose job is under way, as after a click. Without a window, none can be modal."""
-    methods = {
-        name: value for name, value in vars(kind).items() if name in ("request", "finish", "maps")
-    }
+    methods = {name: value for name, value in vars(kind).items() if isinstance(value, FunctionType)}
     operator = type("Clicked", kind.__bases__[:1], methods | properties)()
     operator.messages, operator.properties = [], SimpleNamespace(is_property_set=lambda name: False)
+    operator.options = SimpleNamespace(is_invoke=True)
     operator.report = lambda level, text: operator.messages.append(text)
     operator.begin_job(bpy.context)
     while client.current_job().progress[1] == "Starting":
@@ -88,6 +87,7 @@ def test_cancelling_an_object_bake_ends_its_process_and_writes_nothing(
         "overwrite": False,
         "prefix": "",
         "splat": False,
+        "pack": "NONE",
     }
     before, operator = (
         data_names(),
@@ -266,7 +266,13 @@ def test_a_dropped_image_becomes_the_sample(plane, stones, stones_folder, tmp_pa
 def baked_after(change, folder):
     """The message of an object's bake, during which the artist made this change."""
     settings = {"width": 16, "height": 16, "margin": 1, "samples": 1, "normals": "GL"}
-    settings |= {"prefix": "", "splat": False, "overwrite": False, "make_material": True}
+    settings |= {
+        "pack": "NONE",
+        "prefix": "",
+        "splat": False,
+        "overwrite": False,
+        "make_material": True,
+    }
     operator = clicked(PATCHFIELD_OT_bake_object, directory=str(folder), **settings)
     change()
     while (outcome := send(operator, "TIMER")) == {"PASS_THROUGH"}:

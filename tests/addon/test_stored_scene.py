@@ -1,4 +1,4 @@
-"""A scene that version 0.2.0 saved in Blender 4.2: a plane for each thing that it can store."""
+"""Scenes that earlier releases saved in Blender 4.2, with a plane for each thing that they can store."""
 
 import bpy
 import numpy as np
@@ -65,3 +65,38 @@ def test_an_endless_material_goes_back_to_its_tiling():
     assert endless_nodes(material) and difference_between_tiles() > 0.01
     bpy.ops.patchfield.restore_tiling()
     assert not endless_nodes(material) and difference_between_tiles() < 0.001
+
+
+def show_newer(name):
+    """One plane of the scene that version 0.3.0 saved in Blender 4.2. Its samples' files are gone."""
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "v3-scene.blend"))
+    target = bpy.context.view_layer.objects.active = bpy.data.objects[name]
+    for other in bpy.context.view_layer.objects:
+        other.select_set(other == target)
+    bpy.context.scene.camera.location.x = target.location.x + 0.5
+    return target.active_material
+
+
+@pytest.mark.parametrize("name", ["Wall", "Floor", "Road", "Endless"])
+def test_a_scene_of_version_3_renders_as_it_did_and_can_be_synthesized_again(name):
+    show_newer(name)
+    wanted = np.load(FIXTURES / "v3-scene.npz")[name]
+    assert wanted.std() > 0.01 and np.quantile(np.abs(render(SIDE) - wanted), 0.99) < 0.02
+    assert bpy.ops.patchfield.synthesize_again(seed=9) == {"FINISHED"}
+    again = render(SIDE)
+    assert np.abs(again - wanted).mean() > 0.002 and again.mean() == pytest.approx(
+        wanted.mean(), rel=0.3
+    )
+
+
+def test_a_material_of_version_3_remembers_how_it_was_made():
+    wall = show_newer("Wall").patchfield
+    assert wall.flatten and wall.use_crop and wall.exclude.size[0] and "guess" in wall.sample_notes
+    assert show_newer("Floor").patchfield.bond == "running"
+    assert show_newer("Endless").patchfield_endless.report.startswith("Made endless")
+
+
+def test_a_material_of_version_2_is_synthesized_again_from_its_own_sample():
+    material = show("Units")
+    bpy.ops.patchfield.synthesize_again(seed=4)
+    assert material.patchfield.method == "units" and not is_as_saved("Units")

@@ -103,7 +103,9 @@ def tile_faces():
     yield from shot("faces chosen")
     yield from click("synthesize(")
     yield from idle()
-    assert made_with()["found"] == "6 faces"
+    assert made_with()["found"] == "6 faces" and material().patchfield.filepath.endswith(
+        "slate 0.png"
+    )
     yield from shot("a floor of faces")
 
 

@@ -52,7 +52,7 @@ class Style(NamedTuple):
             for key in ("grain", "along")
         )
         rows = settings.get("rows_across", 1)
-        return cls(method == "feather", grain, along, rows if rows in range(1, 9) else 1)
+        return cls(method == "feather", grain, along, int(rows) if rows in range(1, 9) else 1)
 
 
 def lay_grid(

@@ -10,7 +10,7 @@ from ...model.grid import MAX_PERIOD
 from ...model.sample import Faces, Sample
 from ...model.units import MAX_PLACES, MAX_TILE, MIRROR_X, MIRROR_Y, SWAP, Units
 from .arranging import CLASSES, DRAWS, block_tiles, tables_of
-from .describing import sizes_near
+from .describing import cut_units_error
 from .joint_color import joint_color
 from .joints import Joints
 
@@ -39,10 +39,7 @@ def lay_faces(
         tiles, spare = np.divmod(period, joints.tile)
         if spare.any() or tiles.prod() * len(boxes) > MAX_PLACES:
             steps = (float(joints.tile[0]), float(joints.tile[1]))
-            raise PatchfieldError(
-                "a tile of {} x {} cuts through its units; ".format(*period)
-                + f"{sizes_near(steps, period)} keep them whole"
-            )
+            raise cut_units_error(steps, period)
     classes, draws = (1, 1) if period else (CLASSES, DRAWS)
     pairs, on_border = _neighbours(joints, tiles)
     first = _dealt(np.full(len(on_border), _FREE), pairs, faces.number, rng)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...base.errors import PatchfieldError
 from ...model.units import ORIENTATIONS
 from ..patterns.edges import Edges
 from ..patterns.pattern import Boards, Pattern
@@ -44,11 +45,13 @@ def _noun(edges: Edges, pattern: Pattern) -> str:
     return "board" if length > _VERY_LONG or grain > _GRAINED else "brick"
 
 
-def sizes_near(steps: tuple[float, float], tile: tuple[int, int]) -> str:
-    """Name the widths and heights near `tile` that keep the pattern, for an error message."""
+def cut_units_error(steps: tuple[float, float], tile: tuple[int, int]) -> PatchfieldError:
+    """The error for a tile that cuts through units. It names the nearest sizes that do not."""
     parts = []
     for name, step, side in zip(("widths", "heights"), steps, tile, strict=True):
         first = max(1, int(side / step) - _LISTED_SIZES + 1)
         sizes = ", ".join(str(round(n * step)) for n in range(first, first + 2 * _LISTED_SIZES))
         parts.append(f"{name} that are multiples of {step:.6g} ({sizes})")
-    return " and ".join(parts)
+    return PatchfieldError(
+        f"a tile of {tile[0]} x {tile[1]} cuts through its units; {' and '.join(parts)} keep them whole"
+    )

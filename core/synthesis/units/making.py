@@ -15,7 +15,7 @@ from ..patterns.edges import Edges
 from ..patterns.pattern import Pattern, Repeat
 from .arranging import arranged
 from .courses import lay_anew, lay_as_found
-from .describing import describe, sizes_near
+from .describing import cut_units_error, describe
 from .interchangeable import Interchangeable, are_copies, interchangeable, with_matching_joints
 from .joints import Joints
 from .repeats import lay_repeats
@@ -71,10 +71,7 @@ class Floor:
         if (joints := _lay_joints(pattern, tile, rng)) is None:
             if tile is None:
                 raise PatchfieldError("the excluded area leaves too few units to fill its courses")
-            raise PatchfieldError(
-                "a tile of {} x {} cuts through its units; ".format(*tile)
-                + f"{sizes_near(pattern.steps, tile)} keep them whole"
-            )
+            raise cut_units_error(pattern.steps, tile)
         choice = with_matching_joints(self._interchangeable.without(pattern.marked), pattern)
         if not _counts(choice, joints).all():
             raise PatchfieldError("the excluded area touches every unit of one shape")
