@@ -30,7 +30,7 @@ class Relief(NamedTuple):
 
 
 def relief_of(material: Material, scale: float) -> Relief:
-    """Of a Patchfield material whose node has this Scale."""
+    """Read how a Patchfield material uses its height. `scale` is its node's Scale."""
     width = 1 / (scale or 1)
     if (node := wiring.displacement_node(material)) is None:
         return Relief(wiring.RELIEF * width, 0.5, "OBJECT", False, False)
@@ -45,7 +45,10 @@ def has_baked_height(material: Material | None) -> bool:
 
 
 def set_displaced(material: Material, displaced: bool) -> None:
-    """Of one with a baked height. That gives no bump where a normal map has the slopes already."""
+    """Switch displacement on or off in a material with a baked height.
+
+    The height gives no bump where a normal map has the slopes already.
+    """
     tree: Any = tree_of(material)
     bumps, socket = material[_BUMPS], wiring.displacement_node(material).outputs[0]
     material.displacement_method = ("BOTH" if bumps else "DISPLACEMENT") if displaced else "BUMP"
@@ -73,7 +76,7 @@ def plain_material(
     images: dict[str, Image] | None = None,
     roles: Collection[str] | None = None,
 ) -> Material:
-    """Several files for a map are UDIMs.
+    """Make a material of baked image files. Several files for a map are UDIMs.
 
     The UVs take `stretch`, then `rotation`, then the scale and the offset in `mapping`.
     `values` are for the shader's inputs, by name. Materials that are given one `images` share them.

@@ -44,7 +44,7 @@ def is_triplanar(group: NodeTree) -> bool:
 
 
 def add_controls(group: NodeTree) -> None:
-    """All start neutral, so no material that uses the group changes."""
+    """Give a group the controls if it lacks them. All start neutral, so no material that uses it changes."""
     if has_controls(group):
         return
     maps: Any = inner_node(group, stored_recipe.MAPS_NODE)
@@ -78,7 +78,10 @@ def add_controls(group: NodeTree) -> None:
 
 
 def set_triplanar(group: NodeTree, triplanar: bool) -> None:
-    """Then Vector is a point in space, and the new input Facing its normal."""
+    """Make a group triplanar or not.
+
+    If it is, Vector is a point in space, and the input Facing its normal.
+    """
     node: Any = inner_node(group, _FINISH)
     interface: Any = group.interface
     with _still_ours(group):
@@ -124,7 +127,10 @@ def _uses(group: NodeTree, part: NodeTree) -> int:
 
 
 def takes_tone(group: NodeTree) -> bool:
-    """Not an OSL lookup, a linked one or one of version 0.2.0, which must be synthesized again."""
+    """Whether a group's tone can be changed in place.
+
+    An OSL lookup, a linked one or one of version 0.2.0 must be synthesized again.
+    """
     lookup = node_named(group, "Lookup")
     return is_group(lookup) and not lookup.node_tree.library and TONE in lookup.node_tree.nodes
 
@@ -147,7 +153,7 @@ def _finish(group: NodeTree, *, triplanar: bool) -> NodeTree:
 
 @contextmanager
 def _still_ours(group: NodeTree) -> Iterator[None]:
-    """Patchfield's own changes do not count as the artist's."""
+    """Stamp an untouched group again afterwards: Patchfield's own changes do not count as the artist's."""
     untouched = is_untouched(group)
     yield
     if untouched:

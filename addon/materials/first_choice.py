@@ -48,7 +48,10 @@ class Faces:
 
 
 def first_choice(target: Object, space: str | None = None) -> Choice:
-    """Never UV: it alone depends on the mesh, so it would not suit others that share the material."""
+    """Choose Box or Triplanar for an object, and a heading.
+
+    It is never UV, which alone depends on the mesh, and would not suit others that share the material.
+    """
     space = space or "OBJECT"
     with rendered_mesh(target) as mesh:
         if mesh is None:

@@ -26,7 +26,7 @@ _measured: dict[int, tuple[object, ...]] = {}  # for each object: the state that
 
 
 def fit(material: Material, targets: Iterable[Object]) -> None:
-    """After the material was given to these objects, or got another projection."""
+    """Fit a material's projection to these objects, after they got the material or it got a projection."""
     if poses_of(material) is None:
         return
     for target in (one for one in targets if not one.library):
@@ -96,7 +96,7 @@ def _store_rest_normals(target: Object) -> None:
 
 
 def _store(target: Object, name: str, value: object) -> None:
-    """None removes the property."""
+    """Set a custom property of the object, or remove it if `value` is None."""
     if value is not None and (name != CURVED or not has_key(target, name)):
         target[name] = value
     elif value is None and has_key(target, name):

@@ -38,7 +38,7 @@ from .control_stage import add_controls, inner_node, is_triplanar, set_triplanar
 
 
 def build_group(parts: MaterialParts, name: str) -> NodeTree:
-    """From the files that the worker wrote."""
+    """Build the Patchfield group from the files that the worker wrote."""
     images, lookups = _map_images(parts["maps"], name), build_lookups(parts, name)
     maps = build_maps(f".{name} maps", images, lookup_sockets(lookups))
 
@@ -67,7 +67,7 @@ def build_group(parts: MaterialParts, name: str) -> NodeTree:
 
 
 def build_plain_group(maps: dict[str, str], name: str) -> NodeTree:
-    """With the outputs of a Patchfield group, but from plain images."""
+    """Build a group that has the outputs of a Patchfield group, but reads plain images."""
     graph = Graph.group(name, "The maps of a material, as plain images")
     vector = graph.input("Vector", "Vector", "Texture coordinates", hide_value=True)
     scale = graph.input("Scale", "Float", "Repeats to one unit of Vector", default_value=1.0)
@@ -100,7 +100,10 @@ def replace_parts(
 
 
 def replace_tables(group: NodeTree, parts: TableParts, name: str) -> None:
-    """As `replace_parts`. Where the nodes would come out the same, it swaps only their table image."""
+    """Give a group other tables.
+
+    Where the nodes would come out the same, only their table image is swapped.
+    """
     holder, tables = inner_node(group, "Lookup"), Path(parts["tables"]).read_bytes()
     before, after = stored_recipe.manifest(group), peek_manifest(tables, name)
     kind = after["kind"]
@@ -127,7 +130,7 @@ def replace_tables(group: NodeTree, parts: TableParts, name: str) -> None:
 
 
 def _table_readers(lookup: NodeTree) -> list[ImageNode]:
-    """Not the Image Texture nodes that an artist has added."""
+    """Return the nodes that read a lookup's table, without any Image Texture that an artist has added."""
     return [node for node in image_nodes(lookup) if node.image.get("patchfield") == "table"]
 
 
@@ -149,7 +152,10 @@ def lookup_sockets(lookups: dict[str, NodeTree]) -> dict[str, str]:
 
 
 def build_lookups(parts: TableParts, name: str, *, toned: bool = True) -> dict[str, NodeTree]:
-    """Each is built apart, as `nodes/one_tap.py` explains. `build_units_lookup` says what `toned` means."""
+    """Build a recipe's lookup groups, by label.
+
+    Each is built apart, as `nodes/one_tap.py` explains. `build_units_lookup` says what `toned` means.
+    """
     if "scripts" in parts:
         return _script_lookups(parts, name)
     tables, _ = peek_tables(Path(parts["tables"]).read_bytes(), name)

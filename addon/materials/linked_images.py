@@ -203,7 +203,7 @@ def _uses(tracer: Tracer, end: _End) -> Iterator[_Use]:
 
 
 def _by_name(tree: ShaderNodeTree, linked: set[Image | None]) -> Iterator[_Use]:
-    """Images that are not linked count by their names."""
+    """Yield the uses of images that are not linked, guessed from their names."""
     for node in tree.nodes:
         if node.mute or not is_image(node) or node.image in linked:
             continue

@@ -115,7 +115,7 @@ def _formula(node: Node, output: int, values: list[np.ndarray]) -> np.ndarray | 
 def mapped(
     kind: str, vector: np.ndarray, shift: np.ndarray, rotation: np.ndarray, scale: np.ndarray
 ) -> np.ndarray:
-    """As by a Mapping node of this kind."""
+    """Transform vectors as a Mapping node of this kind does."""
     matrix = np.array(Euler(rotation[0]).to_matrix())
     if kind == "TEXTURE":
         return _divide((vector - shift) @ matrix, scale)

@@ -1,4 +1,4 @@
-"""An artist may synthesize hundreds of times. The last few tries are kept, and any that were worked on."""
+"""Clearing away old tries, of which there may be hundreds. The last few stay, and any that were worked on."""
 
 import bpy
 from bpy.types import ID, Material
@@ -10,7 +10,7 @@ from ..data.fingerprints import checksum, fingerprint, is_untouched, parts
 
 KEPT = 5
 _TRY = "patchfield_try"
-_SHIELDED = "patchfield_shielded"  # its fake user is Patchfield's, not the artist's
+_SHIELDED = "patchfield_shielded"  # on a try whose fake user is Patchfield's, not the artist's
 
 
 def note(material: Material) -> None:
@@ -35,7 +35,10 @@ def shield(material: Material) -> None:
 
 
 def _is_spare(material: Material) -> bool:
-    """The first release's fingerprints missed most changes. They never match, so its tries stay."""
+    """Whether a try is unchanged, and the artist has not asked to keep it.
+
+    The first release's fingerprints missed most changes. They never match, so its tries stay.
+    """
     return (
         (not material.use_fake_user or bool(material.get(_SHIELDED)))
         and material[_TRY][1] == _fingerprint(material)
@@ -44,7 +47,7 @@ def _is_spare(material: Material) -> bool:
 
 
 def _fingerprint(material: Material) -> int:
-    """Of its settings and nodes, its recipe, its images, and which part lies where."""
+    """Return a checksum of a material's settings, nodes, recipe and images, and of which part lies where."""
     node, used = stored_recipe.group_node(material), _all_parts(material)
     facts = [
         material.name,

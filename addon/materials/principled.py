@@ -83,7 +83,10 @@ def apply_recipe(target: Object, parts: MaterialParts, size: float | None = None
 
 
 def make_material(target: Object, parts: MaterialParts, size: float | None = None) -> Material:
-    """With a `size` in metres it is projected as suits the object. Without, it lies on the UVs."""
+    """Make a recipe's material.
+
+    With a `size` in metres it is projected as suits the object. Without, it lies on the UVs.
+    """
     if size is not None:
         check_size(size)
     name = short_name(parts["name"])
@@ -91,7 +94,10 @@ def make_material(target: Object, parts: MaterialParts, size: float | None = Non
 
 
 def replace_recipe(material: Material, parts: MaterialParts) -> None:
-    """In place. All else in the material stays, and others that share its group keep the old recipe."""
+    """Give a material another recipe, in place.
+
+    All else in the material stays, and others that share its group keep the old recipe.
+    """
     if stored_recipe.group_node(material) is None:
         raise PatchfieldError(f"{material.name} is not a Patchfield material")
     if material.library:
@@ -110,7 +116,7 @@ def _recipe_group(parts: MaterialParts) -> NodeTree:
 
 
 def apply_images(target: Object, repaired: RepairResult, suffix: str) -> Material:
-    """As `apply_recipe`, for a material of plain images."""
+    """Put a new material of plain images in the object's active slot."""
     check_target(target)
     name = f"{short_name(repaired['name'])} {suffix}"
     with all_or_nothing():
@@ -121,7 +127,7 @@ def apply_images(target: Object, repaired: RepairResult, suffix: str) -> Materia
 
 
 def assign(target: Object, material: Material) -> Material:
-    """The material that it replaces stays in the file."""
+    """Put a material in the object's active slot. The one that it replaces stays in the file."""
     old, target.active_material = target.active_material, material
     if old is not None and old != material and old.library is None:
         old_tries.shield(old)
@@ -159,7 +165,7 @@ def _build_material(
 
 
 def _length_of_uv_unit(target: Object) -> float:
-    """In the object's own units, from a few of its faces."""
+    """Estimate the length of one UV unit in the object's own units, from a few of its faces."""
     area = uv_area = 0.0
     if not has_uvs(target):
         return 1.0

@@ -14,7 +14,7 @@ _RAMP = np.linspace(0, 1, 9)
 _SWEEPS = {"r": [0], "g": [1], "b": [2], "a": [3], None: [0, 1, 2]}  # each runs along the ramp
 _DEPTH = 200  # sockets in a row; well inside Python's limit on recursion
 _SAME = 0.01
-# Other images on a colour's way: as occlusion this leaves it the same, and as a mask never hides it.
+# What other images show while a colour is probed: as occlusion it changes nothing, as a mask hides nothing.
 _PALE = (1 - _SAME / 4,) * 4
 
 
@@ -30,7 +30,10 @@ class Effect:
 
 
 def effect(tracer: Tracer, end: Plug, image: Image, role: str, signs: tuple[int, int]) -> Effect:
-    """`signs` say whether the node that owns `end` inverts red, and green or a lone value."""
+    """Find how an image reaches the input `end`.
+
+    `signs` say whether the node that owns `end` inverts red, and green or a lone value.
+    """
     rest = (0.5, 0.5, 1, 1) if role == "normal" else (0.5, 0.5, 0.5, 1)
     sent = np.tile(rest, (len(_SWEEPS), len(_RAMP), 1))
     for sweep, channels in zip(sent, _SWEEPS.values(), strict=True):
@@ -62,7 +65,7 @@ def effect(tracer: Tracer, end: Plug, image: Image, role: str, signs: tuple[int,
 
 
 def sign(tracer: Tracer, plug: Plug) -> int:
-    """Of an input such as a strength."""
+    """Return -1 if an input, such as a strength, is negative, and otherwise 1."""
     return -1 if Probe(tracer, None, np.ones((1, 4)), (1,) * 4).value(plug)[0, 0] < 0 else 1
 
 

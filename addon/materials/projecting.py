@@ -36,7 +36,7 @@ def size_of(material: Material | None) -> float | None:
 
 
 def set_size(material: Material, size: float) -> None:
-    """Of a material that has one."""
+    """Set the sample's width in metres, in a material that has a real size."""
     check_size(size)
     node = stored_recipe.group_node(material)
     if node is None or projection_node(material) is None:
@@ -60,7 +60,7 @@ def projection_of(material: Material | None) -> Choice | None:
 
 
 def poses_of(material: Material | None) -> Poses | None:
-    """What its projection follows. None for UV, and for the projections of version 0.2.0."""
+    """Return the poses that a material's projection follows, or None for UV and those of version 0.2.0."""
     node = projection_node(material)
     return stored_poses(node.node_tree) if node else None
 
@@ -84,7 +84,7 @@ def projection_group(choice: Choice, poses: Poses = _RIGID) -> NodeTree:
 
 
 def set_poses(material: Material, poses: Poses) -> None:
-    """Of a material that has some."""
+    """Change the poses that a material's projection follows. `poses_of` must not be None for it."""
     place = projection_node(material)
     old = place.node_tree
     if stored_poses(old) != poses and not is_changed(old):  # the artist's changes to it must stay
@@ -93,7 +93,7 @@ def set_poses(material: Material, poses: Poses) -> None:
 
 
 def set_projection(material: Material, target: Object, choice: Choice) -> None:
-    """A material that had no real size keeps the size that it had on this object."""
+    """Give a material a projection. One that had no real size keeps the size that it had on this object."""
     node: Any = present(stored_recipe.group_node(material))
     lengths = uv_lengths(target) if choice.projection == "UV" else None
     if choice.projection == "UV" and lengths is None:
@@ -165,7 +165,7 @@ def _give_real_size(material: Material, target: Object, entry: NodeSocket, group
 
 
 def _normal_maps(node: Any) -> list[Any]:
-    """Those that read its normals along the old coordinates, through whatever lies between."""
+    """Find the Normal Map nodes that read this node's normals along the old coordinates, even indirectly."""
     found: list[Node] = []
     seen: set[Node] = set()
     sockets = [node.outputs["Normal"]] if "Normal" in node.outputs else []

@@ -22,7 +22,7 @@ _NEUTRAL = {"AO": 1.0, "Emission": 0.0, "Height": 0.5, "Sample Width": 0.0}
 
 
 def replace_group(material: Material, group: NodeTree, relief: float) -> None:
-    """`relief` is for a height map that the material did not have."""
+    """Swap another Patchfield group into a material. `relief` is for a height map that it did not have."""
     node: Any = present(stored_recipe.group_node(material))
     old, had = node.node_tree, set(node.outputs.keys())
     if is_triplanar(old):
@@ -40,7 +40,7 @@ def replace_group(material: Material, group: NodeTree, relief: float) -> None:
 
 
 def _swap(node: Any, group: NodeTree) -> None:
-    """A map that comes back with a later recipe gets its links again."""
+    """Swap a node's group, and note the links of lost maps, so that a map that comes back gets them again."""
     tree, loose = node.id_data, json.loads(node.get(_LOOSE, "[]"))
     links = [(socket.name, end) for socket in node.outputs for end in readers(socket)]
     swap_group(node, group)
@@ -58,7 +58,7 @@ def _swap(node: Any, group: NodeTree) -> None:
 
 
 def _drop_numbers(item: ID) -> None:
-    """The new parts were numbered while the old ones still held their names."""
+    """Drop the ".001" that new parts got while the old ones still held their names."""
     name = re.sub(r"\.\d{3}(?=( finish)?$)", "", item.name)
     taken = bpy.data.images if item.id_type == "IMAGE" else bpy.data.node_groups
     if name not in taken and not item.library:

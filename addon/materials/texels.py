@@ -40,7 +40,7 @@ def reading_at(point: SurfacePoint, node: GroupNode) -> Reading:
     shading = _Shading(point)
 
     def given(name: str) -> np.ndarray:
-        """A group of the first release has no controls."""
+        """Return an input's value, or zeros if it is missing. The first release's groups have no controls."""
         return shading.value(Plug(node.inputs[name]))[0] if name in node.inputs else np.zeros(3)
 
     x, y, z = given("Vector")

@@ -33,7 +33,10 @@ class Plug(NamedTuple):
 
 
 class Tracer:
-    """Good until the nodes change. It lists each tree's links once, as `socket.links` does each time."""
+    """A follower of links, which is valid until the nodes change.
+
+    It lists each tree's links once, whereas `socket.links` does so at each call.
+    """
 
     def __init__(self) -> None:
         self._links: dict[object, dict[Socket, Socket]] = {}
@@ -100,7 +103,7 @@ def is_texture(node: Node) -> bool:
 
 
 def is_normal_map(node: Node) -> bool:
-    """Blender's node, or the group that replaces it on a mesh without UVs."""
+    """Whether this is Blender's Normal Map node, or the group that replaces it on a mesh without UVs."""
     group = getattr(node, "node_tree", None)
     return node.type == "NORMAL_MAP" or bool(group and group.name.startswith(".Patchfield normal"))
 

@@ -25,9 +25,9 @@ PRINCIPLED_INPUTS = {
 }
 RELIEF = 0.02  # the height map's range, in sample widths
 PROJECTION_NODE = "Real Size"
-OCCLUSION = "Ambient Occlusion"  # the label of the node that darkens the colour by it
+OCCLUSION = "Ambient Occlusion"  # the label of the node that darkens the colour by the occlusion
 IMAGES_NODE = "Images"  # in a material of plain images
-PROJECTION = "patchfield_projection"  # on its group: the projection and the space
+PROJECTION = "patchfield_projection"  # on the projection node's group: the projection and the space
 
 
 def projection_node(material: Material | None) -> Any:
@@ -39,7 +39,7 @@ def projection_node(material: Material | None) -> Any:
 
 
 def common_group(name: str, build: Callable[[str], NodeTree]) -> NodeTree:
-    """One that is the same for every material, so they share it until someone changes it."""
+    """Find or build a group that is the same for every material. They share it until someone changes it."""
     ours = (g for g in bpy.data.node_groups if g.name.startswith(name) and not g.library)
     return next(filter(is_untouched, ours), None) or build(name)
 
@@ -106,14 +106,17 @@ def roughness_socket(material: Material) -> Any:
 
 
 def displacement_node(material: Material) -> Any:
-    """The one that Relief feeds, or None."""
+    """The Displacement node that Relief feeds, or None."""
     relief = relief_socket(material)
     nodes: list[Any] = [s.node for s in readers(relief.node.outputs[0])] if relief else []
     return next((node for node in nodes if node.type == "DISPLACEMENT"), None)
 
 
 def link_height(material: Material) -> None:
-    """As displacement if that is on. As bump only if it adds no second slope to a normal map's."""
+    """Link or unlink the height at the material's output.
+
+    It is linked as displacement if that is on, and as bump only if it adds no second slope to a normal map's.
+    """
     tree: Any = tree_of(material)
     node = displacement_node(material)
     if node is None or (output := tree.get_output_node("CYCLES")) is None:

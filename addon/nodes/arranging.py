@@ -12,7 +12,10 @@ _LINE_WIDTH = 4500
 
 
 def arrange(tree: NodeTree, made: list[Node]) -> None:
-    """Each frame, and each node outside one, is a panel. Panels that feed none of the others stack."""
+    """Lay the new nodes out from left to right, in panels.
+
+    Each frame, and each node outside one, is a panel. Panels that feed none of the others stack.
+    """
     nodes = [node for node in made if node.type != "FRAME"]
     links = [(present(link.from_node), present(link.to_node)) for link in tree.links]
     panel_of = {node: node.parent or node for node in nodes}
@@ -47,7 +50,7 @@ def _place(columns: list[list[Node]], left: float, top: float) -> tuple[float, f
 
 
 def _columns(items: list[Node], links: list[tuple[Node, Node]]) -> list[list[Node]]:
-    """Each item as far right as it can be while left of all that it feeds."""
+    """Sort items into columns, each as far right as it can be while left of all that it feeds."""
     depth = dict.fromkeys(items, 0)
     inner = [(a, b) for a, b in links if a != b and a in depth and b in depth]
     for _ in items:
@@ -63,7 +66,7 @@ def _columns(items: list[Node], links: list[tuple[Node, Node]]) -> list[list[Nod
 
 
 def _height(node: Node) -> float:
-    """An estimate: Blender measures a node only when it draws it."""
+    """Estimate a node's height, since Blender measures a node only when it draws it."""
     if node.type == "BSDF_PRINCIPLED":
         return 380
     rows = sum(socket.enabled and not socket.hide for socket in node.outputs)

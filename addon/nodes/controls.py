@@ -26,12 +26,12 @@ CONTROLS: dict[str, tuple[str, str, dict[str, object]]] = {
     EXACT: ("Bool", EXACT_TEXT, {}),
     OFFSET: ("Vector", "Slides the texture across and up each face", {"subtype": "TRANSLATION"}),
 }
-COPY_SEEDS = 1 << 16  # how many arrangements they draw from
+COPY_SEEDS = 1 << 16  # how many arrangements the copies draw from
 COPIES_APART = 16  # sample widths
 
 
 def rotated(vector: Value, angle: Value, center: float = 0.0) -> Value:
-    """Anticlockwise about z. A Vector Rotate node would cost as much at 0."""
+    """Rotate a vector anticlockwise about z. A Vector Rotate node would cost as much at 0."""
     graph, cosine = vector.graph, math("COSINE", angle)
     along, across = graph.vector(cosine, cosine, 1.0), graph.vector(0.0, 0.0, math("SINE", angle))
     result = vector * along + math("CROSS_PRODUCT", across, vector)
@@ -41,7 +41,10 @@ def rotated(vector: Value, angle: Value, center: float = 0.0) -> Value:
 
 
 def placed(vector: Value, given: dict[str, Value], *, shifts: bool) -> tuple[Value, Value]:
-    """The vector and seed to look up. With `shifts`, copies also show different parts of the plane."""
+    """Return the vector and seed to look up, after Offset, Rotation and Copies Differ.
+
+    With `shifts`, copies also show different parts of the plane.
+    """
     graph = vector.graph
     draw = graph.result(graph.node("ShaderNodeObjectInfo"), "Random") * given[COPIES]
     vector = rotated(vector - given[OFFSET], given[ROTATION] * -1)
@@ -57,7 +60,7 @@ def broad_noise(point: Value, scale: Operand) -> Value:
 
 
 def varied(color: Value, given: dict[str, Value]) -> Value:
-    """As a terrain's Variation."""
+    """Lighten and darken a colour in broad patches, as a terrain's Variation does."""
     seed = math("FRACT", given["Seed"] * 0.618) * (0, 0, 100)
     point = multiply_add(given["Vector"], given["Scale"] / given[VARIATION_SIZE], seed)
     tone = multiply_add(broad_noise(point, 1.0), 3, -1.5) * given[VARIATION] + 1
@@ -79,7 +82,7 @@ def look_up(
     lookups: dict[str, NodeTree],
     drawn: Drawing | None = None,
 ) -> dict[str, Value]:
-    """The taps and shares that the group of maps takes."""
+    """Call the lookups, and return the taps and shares that the group of maps takes."""
     position = (vector * (scale * (unit_width, unit_width, 0))).named("position")
     taps: dict[str, Value] = {}
     for label, lookup in lookups.items():

@@ -7,7 +7,7 @@ IN_CYCLES = "in Cycles"  # the label of a node that gives 0 once its first input
 
 
 def in_eevee(graph: Graph) -> Value:
-    """1 in EEVEE and 0 in Cycles. That is not documented, so the picture must be right with either.
+    """Return 1 in EEVEE and 0 in Cycles. That is undocumented, so the picture must be right with either.
 
     Cycles drops a link from a node that it does not know and keeps the socket's own value, while
     EEVEE reads 0. The result is a constant to Cycles, which then drops whatever is multiplied by it,
@@ -19,7 +19,7 @@ def in_eevee(graph: Graph) -> Value:
 
 
 def in_cycles(graph: Graph, value: Operand) -> Value:
-    """`value` in Cycles and 0 in EEVEE, as a product, which a GPU's compiler can fold too."""
+    """Return `value` in Cycles and 0 in EEVEE, as a product, which a GPU's compiler can fold too."""
     inputs = {0: _unknown(graph), 1: value}
     node = graph.node("ShaderNodeMath", inputs, operation="MULTIPLY", label=IN_CYCLES)
     graph.feed(node, {0: 1.0})

@@ -62,7 +62,7 @@ def build_field_lookup(
         patch_list.named("patch list")
 
     def source(patch: Value) -> tuple[Value, Value]:
-        """And the patch's weight."""
+        """Return a patch's place in the atlas, and its weight."""
         total: Value | float = 0.0
         for number, share in zip(numbers, shares, strict=True):
             total = multiply_add(share, math("COMPARE", number, patch, 0.5 / 255), total)

@@ -18,11 +18,14 @@ class Reader(NamedTuple):
     lookups: dict[str, NodeTree]
     maps: NodeTree
     unit_width: int
-    shifts: bool  # as `placed` takes it
+    shifts: bool  # whether Copies Differ also moves the texture
 
 
 def build_finish(name: str, kinds: dict[str, str], triplanar: Reader | None) -> NodeTree:
-    """`kinds` has the socket of each map. Its inputs are those, and the Patchfield node's own."""
+    """Build the last stage's group, whose inputs are the maps and the Patchfield node's own.
+
+    `kinds` has the socket type of each map.
+    """
     graph = Graph.group(name, "Turns normals, varies the colour, and blends a triplanar's sides")
     maps = {label: graph.input(label, kind) for label, kind in kinds.items()}
     given = {"Vector": graph.input("Vector", "Vector", hide_value=True)}
@@ -91,8 +94,8 @@ def _mix_sides(values: list[Value], first: Value, second: Value) -> Value:
 def _drawn_axes(
     axes: list[tuple[Operand, Operand]], shares: tuple[Value, Value], drawn: Drawing
 ) -> tuple[Value, Value]:
-    """Those of a side that is drawn by the shares, or without One Tap the second side's."""
-    # The lookup's cuts take the draw itself.
+    """Return the axes of a side that is drawn by the shares, or without One Tap the second side's."""
+    # The lookup's cuts use the draw itself, so this uses its lower digits.
     draws = math("FRACTION", drawn.draw * 256).split()
     first, second = (math("GREATER_THAN", *pair) for pair in zip(shares, draws, strict=False))
     first, second = mix(1.0, first, drawn.one_tap), second * drawn.one_tap
@@ -101,7 +104,7 @@ def _drawn_axes(
 
 
 def _along(lean: Value, own: tuple[Operand, Operand], common: tuple[Value, Value]) -> Value:
-    """A normal along a side's axes, as a normal map's colour along the common ones."""
+    """Convert a normal along a side's own axes to a normal map's colour along the common ones."""
     graph, (x, y, z) = lean.graph, lean.split()
     across, up = (
         math("NORMALIZE", graph.vector(dot(common[0], axis), dot(common[1], axis))) for axis in own

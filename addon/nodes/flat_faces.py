@@ -43,7 +43,7 @@ def face_frame(point: Value, normal: Value, curved: Value) -> tuple[Value, Value
 def face_coordinates(
     point: Sequence[float], normal: Sequence[float], *, curved: bool
 ) -> tuple[float, float]:
-    """What `face_frame` gives at one point."""
+    """Compute in Python the texture coordinates that `face_frame` gives at one point."""
     (x, y, z), steps = normal, COARSE if curved else FLAT
     if (slope := hypot(x, y)) < steps.level:
         return point[0] * (1 if z > 0 else -1), point[1]

@@ -155,7 +155,7 @@ class Value:
 
 
 def skip_mapping(node: Node) -> None:
-    """EEVEE applies a texture node's own mapping, at 96 bytes of uniforms, even if it does nothing.
+    """Make EEVEE skip a texture node's own mapping, which takes 96 bytes of uniforms even if unused.
 
     Blender notices that it does nothing only once it has been set.
     """
@@ -202,20 +202,23 @@ def clamp(value: Value, low: Operand, high: Operand) -> Value:
 
 
 def modulo(value: Value, count: int) -> Value:
-    """Of whole numbers, and never negative. The half keeps a rounded division on the right side."""
+    """Return a whole number's remainder, which is never negative.
+
+    Adding a half keeps a rounded division on the right side.
+    """
     quotient = floor(multiply_add(value, 1 / count, 0.5 / count))
     return multiply_add(quotient, -count, value)
 
 
 def mix(a: Operand, b: Operand, share: Value) -> Value:
-    """`a` where `share` is 0, and `b` where it is 1."""
+    """Blend from `a`, where `share` is 0, to `b`, where it is 1."""
     colors = isinstance(a, Value) and a.socket.type == "RGBA"
     kind = "Color" if colors else "Vector" if _is_vector(a) or _is_vector(b) else "Float"
     return _mix(a, b, share, kind)
 
 
 def switch(a: Value, b: Value, choice: Value) -> Value:
-    """A mix of vectors as colours: only then does Cycles drop the side that a constant leaves out."""
+    """Mix two vectors as colours: only then does Cycles drop the side that a constant leaves out."""
     return _mix(a, b, choice, "Color")
 
 
@@ -230,7 +233,7 @@ def _mix(a: Operand, b: Operand, share: Value, kind: str) -> Value:
 
 
 def wait_for(earlier: Value) -> Value:
-    """A number too small to matter. What it is added to waits until Cycles has worked `earlier` out.
+    """Return a negligible number that makes what it is added to wait until Cycles has computed `earlier`.
 
     Lookups that Cycles works on side by side would overflow its stack.
     """
@@ -238,5 +241,5 @@ def wait_for(earlier: Value) -> Value:
 
 
 def after(earlier: Value, vector: Operand) -> Value:
-    """The vector, made to wait as `wait_for` does, in a single node."""
+    """Return the vector, made to wait for `earlier` as with `wait_for`, but in a single node."""
     return multiply_add(earlier, (NOTHING, 0, 0), vector)

@@ -126,7 +126,7 @@ class _Table:
         ).named("start")
 
     def fetch(self, texel: Value, right: Operand = 0, up: Operand = 0) -> tuple[Value, Value]:
-        """From the table of one of the junction's four cells, if cells have layers."""
+        """Read a texel of the record. If cells have layers, `right` and `up` pick whose table is read."""
         place = multiply_add(texel, (1 / self._width, 0, 0), self._start)
         if self.cells:
             place = multiply_add(
@@ -136,7 +136,10 @@ class _Table:
 
 
 def _junction(grid: Grid, position: Value) -> tuple[Value, Value, Value, Value | tuple[int, ...]]:
-    """The block, the junction, the place in it, and its width. Junction i starts at floor(i size / cells)."""
+    """Return a position's block, its junction, its place in the junction, and the junction's width.
+
+    Junction i starts at floor(i size / cells).
+    """
     axes = grid.axes
     step = (*(a.size // a.cells for a in axes), 1)
     if not any(a.size % a.cells for a in axes):
@@ -167,7 +170,10 @@ def _junction(grid: Grid, position: Value) -> tuple[Value, Value, Value, Value |
 
 
 def _in_its_block(grid: Grid, record: Value, block: Value, seed: Value) -> Value:
-    """A block's number is its class, then a digit for each corner's colour."""
+    """Offset a record's number to the block that the seed picks.
+
+    A block's number is its class, then a digit for each corner's colour.
+    """
     step = grid.axes[0].cells * grid.axes[1].cells
     if grid.colors > 1:
         for up, right in ((0, 0), (0, 1), (1, 0), (1, 1)):
@@ -211,7 +217,7 @@ def _lanes(
 
 
 def _shares(grid: Grid, local: Value, lanes: _Lanes | None) -> Value:
-    """Of the right cell in the lower row, of the right cell in the upper row, and of the upper row."""
+    """Return the shares of the lower right cell, of the upper right cell, and of the upper row."""
     graph, (x, y, _) = local.graph, local.split()
     margins, lane_widths = zip(*(grid.cut_scale(axis) for axis in (0, 0, 1)), strict=True)
     past_cut = graph.vector(x, x, y) - margins
@@ -223,7 +229,10 @@ def _shares(grid: Grid, local: Value, lanes: _Lanes | None) -> Value:
 
 
 def _drawn_cell(grid: Grid, local: Value, lanes: _Lanes, draw: Value) -> tuple[Value, Value]:
-    """Whether it is a right one, and an upper one: the point moves within the blend, and cuts are sharp."""
+    """Draw one of a junction's cells, and return whether it is a right one and an upper one.
+
+    The point moves at random within the blend, and the cuts are taken as sharp.
+    """
     margins, lane_widths = zip(*map(grid.cut_scale, (0, 1)), strict=True)
     scale = [1 / max(255 * lane, 1e-3) for lane in lane_widths]
     moved, start = (

@@ -67,7 +67,7 @@ def build_patch_lookup(
         second = math("GREATER_THAN", rest, SECOND_TAP / 255 / 2).named("second")
         share = _share(tables, corners, top_right, along - square)
 
-    # `core/table_image/interchange.py` says why there are two.
+    # `core/table_image/interchange.py` says why there are two taps.
     taps = []
     for plane, label in enumerate(PATCH_TAPS, 1):
         with graph.frame(f"Source: {label.lower()}"):

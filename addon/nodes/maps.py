@@ -17,7 +17,7 @@ def output_kind(role: str) -> str:
 
 
 def build_maps(name: str, images: dict[str, Image], sockets: dict[str, str]) -> NodeTree:
-    """`sockets` are the names and kinds of the lookups' outputs."""
+    """Build the group that reads the maps. `sockets` are the names and kinds of the lookups' outputs."""
     graph = Graph.group(name, "Reads every map of the sample at the same places")
     inputs = {
         label: graph.input(label, kind, hide_value=kind == "Vector")
@@ -31,8 +31,9 @@ def build_maps(name: str, images: dict[str, Image], sockets: dict[str, str]) -> 
 def read_maps(
     graph: Graph, images: dict[str, Image], looked_up: dict[str, Value], blended: Collection[str]
 ) -> dict[str, Value]:
-    """`looked_up` are the lookups' outputs: four taps and three shares, then what their kind adds.
+    """Read each map at the lookups' taps, and return its mixed value by role.
 
+    `looked_up` are the lookups' outputs: four taps and three shares, then what their kind adds.
     The roles in `blended` never take a drawn tap: displacement and bump show each step in a height.
     """
     inputs, values = dict(looked_up), {}
@@ -90,7 +91,7 @@ def _blend(
     rotation: Value | None,
     one_tap: Value | None,
 ) -> Value:
-    """With `one_tap` at 1, the first texel alone."""
+    """Blend one map's texels by their shares. With `one_tap` at 1, the first texel shows alone."""
     normal = role == "normal"
     blend = _mixed_normals if normal else mixed
 
@@ -106,7 +107,7 @@ def _blend(
 
 
 def _mixed_normals(texels: Sequence[Value], shares: Sequence[Value]) -> Value:
-    """A mix of normals is too short. This has the length that they had."""
+    """Mix normals and restore the length that they had, since a plain mix is too short."""
     length = mixed([math("DISTANCE", texel, 0.5) for texel in texels], shares)
     return multiply_add(math("NORMALIZE", mixed(texels, shares) - 0.5), length, 0.5)
 
@@ -118,7 +119,7 @@ def _bent(normal: Value, rotation: Value) -> Value:
 
 
 def mixed(texels: Sequence[Value], shares: Sequence[Value]) -> Value:
-    """Of two texels, or of two rows of two."""
+    """Mix two texels, or two rows of two."""
     if len(texels) == 4:
         texels = mix(texels[0], texels[1], shares[0]), mix(texels[2], texels[3], shares[1])
     return mix(texels[0], texels[1], shares[-1])

@@ -24,7 +24,7 @@ class Drawing(NamedTuple):
 
 
 def drawing(graph: Graph, exact: Value | float = 0.0) -> Drawing:
-    """For a lookup's last two inputs."""
+    """Make the values for a lookup's last two inputs, One Tap and Draw."""
     # Bump shifts Position for two of its three evaluations, but not the View Vector. Ray Length
     # and Incoming are the same all over a plane that faces an orthographic camera.
     view = graph.result(graph.node("ShaderNodeCameraData"), "View Vector")
@@ -42,7 +42,7 @@ def declare_drawing(graph: Graph) -> Drawing:
 def call_lookup(
     lookup: NodeTree, label: str, position: Value, seed: Value, drawn: Drawing | None
 ) -> dict[str, Value]:
-    """It gets the inputs that it has: a base tile has no Seed, and a stored lookup cannot draw."""
+    """Call a lookup with the inputs that it has: a base tile has no Seed, and an old lookup no Draw."""
     given = {"Position": position, "Seed": seed}
     if drawn:
         given |= {ONE_TAP: drawn.one_tap, DRAW: drawn.draw}

@@ -40,20 +40,23 @@ def box_axes(normal: Value) -> tuple[Value, Value]:
 
 
 def surface_axes(normal: Value) -> tuple[Value, Value]:
-    """Two at right angles in the surface. They fail along one direction, which no face is likely to have."""
+    """Return two axes at right angles in the surface.
+
+    They fail for one direction of the normal, which no face is likely to have.
+    """
     tangent = math("NORMALIZE", math("CROSS_PRODUCT", (0.013, 0.29, 1), normal))
     return tangent, math("CROSS_PRODUCT", normal, tangent)
 
 
 def side_shares(scores: Sequence[Value]) -> tuple[Value, Value]:
-    """Of a triplanar's second side over its first, and of its third over both."""
+    """Return the shares of a triplanar's second side over its first, and of its third over both."""
     least = scores[0].at_least(scores[1]).at_least(scores[2]) - _SIDE_BLEND
     top, first, second = ((score - least).at_least(0) for score in scores)
     return first / (top + first), second / (top + first + second)
 
 
 def box_coordinates(point: Sequence[float], normal: Sequence[float]) -> tuple[float, float]:
-    """What `build_box` gives at one point."""
+    """Compute in Python the texture coordinates that `build_box` gives at one point."""
     x, y, z = normal
     if abs(z) > STEEPEST_GROUND:
         return point[0] * (1 if z > 0 else -1), point[1]
@@ -63,7 +66,7 @@ def box_coordinates(point: Sequence[float], normal: Sequence[float]) -> tuple[fl
 
 
 def build_normal_map(name: str, *, world: bool = False) -> NodeTree:
-    """Its axes are in the object's space, or with `world` in the world's."""
+    """Build a Normal Map group that is given its axes, in object space or with `world` in world space."""
     graph = Graph.group(name, "A Normal Map node that takes its tangents from a projection")
     color = graph.input("Color", "Color", default_value=(0.5, 0.5, 1, 1))
     axes = [graph.input(label, "Vector", hide_value=True) for label in ("Tangent", "Bitangent")]
@@ -81,7 +84,7 @@ def build_normal_map(name: str, *, world: bool = False) -> NodeTree:
 
 
 def to_world(vector: Value, *, back: bool = False, kind: str = "VECTOR") -> Value:
-    """Of a direction in the object's space; or, with `back`, the other way."""
+    """Transform a direction from the object's space to the world's; or, with `back`, the other way."""
     spaces = ("WORLD", "OBJECT") if back else ("OBJECT", "WORLD")
     settings = {"vector_type": kind, "convert_from": spaces[0], "convert_to": spaces[1]}
     return vector.graph.result(

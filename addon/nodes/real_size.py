@@ -23,7 +23,10 @@ class Poses(NamedTuple):
 
 
 def build_projection(name: str, projection: str, space: str, poses: Poses) -> NodeTree:
-    """`projection` is UV, BOX or TRIPLANAR, and `space` OBJECT or WORLD."""
+    """Build a group of coordinates in metres.
+
+    `projection` is UV, BOX or TRIPLANAR, and `space` OBJECT or WORLD.
+    """
     graph = Graph.group(name, "Texture coordinates in metres, and their axes in the world")
     if projection == "UV":
         _from_uvs(graph)

@@ -14,7 +14,7 @@ _COUNT, _FRAMES = "patchfield_nodes", "patchfield_frames"
 
 
 def foreign_nodes(tree: NodeTree) -> list[Node]:
-    """Those of a `NumberedGraph`'s group that it did not make. The first release kept no count."""
+    """Return the nodes in a `NumberedGraph`'s group that it did not make. The first release kept no count."""
 
     def is_own(node: Any) -> bool:
         if node.type != "FRAME":
@@ -46,7 +46,7 @@ class NumberedGraph(Graph):
     def _declare(
         self, name: str, way: str, kind: str, text: str, settings: dict[str, object]
     ) -> None:
-        """A group that is filled again has its sockets already."""
+        """Declare a socket unless it is there already, as in a group that is filled again."""
         items = present(self.tree.interface).items_tree
         if not any(
             getattr(item, "name", "") == name and getattr(item, "in_out", "") == way
@@ -56,7 +56,10 @@ class NumberedGraph(Graph):
 
 
 class Replay(Graph):
-    """The formulas must ask for the same nodes as before. A `KeyError` says that one is gone."""
+    """A graph that sets new numbers on the nodes that a `NumberedGraph` made.
+
+    The formulas must ask for the same nodes as before. A `KeyError` says that one is gone.
+    """
 
     def __init__(self, tree: NodeTree) -> None:
         super().__init__(tree)

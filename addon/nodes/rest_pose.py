@@ -11,7 +11,10 @@ def object_property(graph: Graph, name: str, output: str = "Vector") -> Value:
 
 
 class RestPose:
-    """A mesh that lacks the attribute is taken as it is, so that rigid ones can share the material."""
+    """The nodes that give a point's place and normal before its mesh was bent.
+
+    A mesh that lacks the attribute is taken as it is, so that rigid ones can share the material.
+    """
 
     def __init__(self, graph: Graph, attribute: str) -> None:
         self._graph = graph
@@ -20,11 +23,14 @@ class RestPose:
         self._known = math("GREATER_THAN", math("LENGTH", self._normal), 0.1).named("has one")
 
     def normal(self, live: Value) -> Value:
-        """In the world's space, as `live` is."""
+        """Return the normal at rest, in the world's space as `live` is."""
         return mix(live, math("NORMALIZE", to_world(self._normal, kind="NORMAL")), self._known)
 
     def place(self, live: Value) -> Value:
-        """In the object's space. Generated coordinates skip what bends, but not Array or Mirror."""
+        """Return the place at rest, in the object's space.
+
+        Generated coordinates skip what bends, but not Array or Mirror.
+        """
         generated = self._graph.result(self._graph.node("ShaderNodeTexCoord"), "Generated")
         size, middle = (object_property(self._graph, f"texspace_{n}") for n in ("size", "location"))
         rest = multiply_add(multiply_add(generated, 2, -1), size, middle)
@@ -32,7 +38,7 @@ class RestPose:
 
 
 def gradients(place: Value) -> list[Value]:
-    """How each of its three coordinates grows along the bent surface. Only a Bump node can tell."""
+    """Return how each coordinate of `place` grows along the bent surface. Only a Bump node can tell."""
     graph = place.graph
     normal = graph.result(graph.node("ShaderNodeNewGeometry"), "Normal")
     leaning = [

@@ -21,7 +21,7 @@ def source(socket: Any) -> Any:
 
 
 def swap_group(node: Any, group: NodeTree) -> None:
-    """Links and values stay with sockets of the same name. Blender would match them by number."""
+    """Give a node another group, keeping links and values by socket name. Blender would go by number."""
     tree = node.id_data
     values = {s.name: s.default_value for s in node.inputs if s.type in ("VALUE", "INT", "BOOLEAN")}
     values |= {s.name: s.default_value[:] for s in node.inputs if s.type == "VECTOR"}

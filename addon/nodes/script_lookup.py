@@ -15,7 +15,10 @@ from .units_lookup import ORIENTATION_X, ORIENTATION_Y, offer_joint
 def build_script_lookup(
     name: str, path: Path, outputs: dict[str, str], *, seeded: bool, joint: JointColor | None = None
 ) -> NodeTree:
-    """`outputs` has the script's parameter for each socket, or nothing for one that is 0."""
+    """Build a lookup group round one Script node.
+
+    `outputs` has the script's parameter for each socket, or "" for a socket that is 0.
+    """
     graph = Graph.group(name, "Finds the patches at a point, in Open Shading Language")
     node = graph.node("ShaderNodeScript", label="Compiled lookup", width=220)
     load_script(node, path)
@@ -39,7 +42,7 @@ def build_script_lookup(
 
 
 def load_script(node: ShaderNodeScript, path: Path) -> None:
-    """Compile into the node, which then needs no file.
+    """Compile an OSL file into the node, which then needs no file.
 
     Blender's own way would keep megabytes of source too, and fails where another OpenImageIO is installed.
     """

@@ -6,7 +6,7 @@ from typing import Any
 
 from .graph import Operand, Value, clamp, floor, math, mix, multiply_add
 
-_BAYS = 1.7  # along a cell's side, where two layers meet
+_BAYS = 1.7  # the noise's waves along a cell's side, where two layers meet
 _REACH = 2.6  # stretches the noise over the overlap
 _NEAR_ENOUGH = 4  # cells to a texel of the plan: each then lies at least 1/8 of it from its edge
 
@@ -35,12 +35,15 @@ class SharedCells:
             self._tones.append(graph.result(node, "Color"))
 
     def layer(self, right: Operand, up: Operand) -> Value:
-        """Each of those is 0 or 1."""
+        """Return the layer of one of the four cells. `right` and `up` are each 0 or 1."""
         lower, upper = (_either(self._layers[n], self._layers[n + 1], right) for n in (0, 2))
         return _either(lower, upper, up)
 
     def ragged(self, lanes: Value, top: float, along: Value) -> Value:
-        """Between two layers no cut can hide, and a straight one looks blocky. So noise replaces it."""
+        """Replace the cuts between different layers with noise.
+
+        No cut can hide there, and a straight one looks blocky.
+        """
         graph, (a, b, c, d) = lanes.graph, self._layers
         apart = math("MINIMUM", graph.vector(abs(a - b), abs(c - d), abs(a - c) + abs(b - d)), 1)
         inputs: dict[Any, Operand] = {
@@ -71,7 +74,7 @@ def coverage_name(index: int) -> str:
 
 
 def coverage_names(sockets: Container[str]) -> list[str]:
-    """Those among them, in the order of the layers."""
+    """Return the Coverage names among these sockets, in the order of the layers."""
     return list(takewhile(sockets.__contains__, map(coverage_name, count())))
 
 

@@ -70,7 +70,7 @@ class Formulas:
 
 
 def _runs(tree: Any) -> list[list[_Node]]:
-    """The nodes of each frame, parted wherever one waits for an image. They are in the order made."""
+    """Split each frame's nodes into runs, wherever one waits for an image. They are in the order made."""
     sources: dict[_Node, list[_Node]] = {}
     for link in tree.links:
         sources.setdefault(link.to_node, []).append(link.from_node)
@@ -120,7 +120,7 @@ class _Run:
 
     @property
     def facts(self) -> list[object]:
-        """They are equal for two runs that one group can stand for."""
+        """A description of the run, which is equal for two runs that can share one group."""
         nodes = [(node.bl_idname, node.label, _settings(node)) for node in self._nodes]
         return [nodes, self._feeds, list(self.outputs), list(map(_kind, self.inputs))]
 

@@ -25,7 +25,7 @@ def fetch(image: Any, place: Value) -> tuple[Value, Value]:
 
 
 def stored_position(color: Value, alpha: Value) -> Value:
-    """From x in red and green and y in blue and alpha, low byte first."""
+    """Decode a position that has x in red and green, and y in blue and alpha, low byte first."""
     x = dot(color, (255, 255 * 256, 0))
     return color.graph.vector(x, multiply_add(alpha, 255 * 256, dot(color, (0, 0, 255))))
 

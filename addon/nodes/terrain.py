@@ -87,14 +87,17 @@ class TerrainNodes:
         self._finish(solo._replace(exact_height=surface.exact_height) if solo else surface)
 
     def offer_coverage(self, shown: Sequence[Layer]) -> None:
-        """Last of all, so that a group that an earlier release made without it can be replayed."""
+        """Add each layer's Coverage output.
+
+        Call it last, so that a group that an earlier release made without them can be replayed.
+        """
         coverage = self._planned if self.terrain.shared else self._coverage(shown)
         for index, value in enumerate(coverage):
             text = "How much of this layer shows. Those of all layers add up to 1"
             self.graph.output(coverage_name(index), "Float", value, text)
 
     def _coverage(self, shown: Sequence[Layer]) -> list[Value]:
-        """Each layer takes its share of what those above it leave."""
+        """Return how much each layer shows: its share of what the layers above it leave."""
         with self.graph.frame("Coverage"):
             nothing, found = self.fade * 0, {}
             left = 1 - nothing
@@ -182,7 +185,10 @@ class TerrainNodes:
         return self.graph.call(reader, inputs, label)
 
     def _faded(self, surface: Surface, color: Operand, scale: float, relief: float = 1) -> Surface:
-        """Where a pixel spans whole patches, seams would draw a grid and shimmer."""
+        """Fade a surface to a flat colour where a pixel spans whole patches.
+
+        Seams would draw a grid there, and shimmer.
+        """
         span = _FADE_TO - _FADE_FROM
         share = unit(multiply_add(self.pixel, 1 / (scale * span), -_FADE_FROM / span)) * self.fade
         kept = 1 - share.named("fade")
@@ -194,7 +200,10 @@ class TerrainNodes:
         return Surface(color, height, surface.tilt * kept, surface.roughness, exact_height)
 
     def _share(self, cover: Operand, lead: Value) -> Value:
-        """The higher layer shows. Full cover lifts this one above all, and none sinks it below."""
+        """Return a layer's share over those beneath it.
+
+        The higher one shows. Full cover lifts the layer above all, and no cover sinks it below.
+        """
         width = self.terrain.blend
         lifted = multiply_add(cover, 2 + width, lead)
         return unit(multiply_add(lifted, 1 / width, -1 / width)).named("share")
@@ -239,12 +248,12 @@ def _can_wait_for_height(layers: Sequence[Layer]) -> bool:
 
 
 def _with_exact_height(surface: Surface) -> Surface:
-    """To wait for."""
+    """Add the exact height to the height, so that a lookup that waits for the surface waits for both."""
     return surface._replace(height=surface.height + surface.exact_height)
 
 
 def _surface(found: dict[str, Value]) -> Surface:
-    """From a reader's outputs."""
+    """Make a surface from a reader's outputs."""
     color, height, slopes, roughness = (
         found[n] for n in ("Color", "Height", "Slopes", "Roughness")
     )
@@ -252,12 +261,12 @@ def _surface(found: dict[str, Value]) -> Surface:
 
 
 def _rotated(vector: Value, angle: float) -> Value:
-    """Anticlockwise about z."""
+    """Rotate a vector anticlockwise about z."""
     inputs: dict[str, Operand] = {"Vector": vector, "Center": 0.0, "Angle": angle}
     graph = vector.graph
     return graph.result(graph.node("ShaderNodeVectorRotate", inputs, rotation_type="Z_AXIS"))
 
 
 def _in_other_space(tilt: Value, *, back: bool = False) -> Value:
-    """Between the object's space and the world's, at the same length however the object is scaled."""
+    """Transform a tilt as `to_world` does, but keep its length however the object is scaled."""
     return math("NORMALIZE", to_world(tilt, back=back)) * math("LENGTH", tilt)

@@ -46,7 +46,7 @@ def cover_of(terrain: Terrain, layer: Layer, rule: Rule, ground: Ground) -> Oper
 
 
 def unit(result: Value) -> Value:
-    """A Math node's result, held between 0 and 1."""
+    """Clamp a Math node's result between 0 and 1, by the node's own setting."""
     node: Any = result.socket.node
     if not node.use_clamp:  # each change makes Blender look the whole tree over
         node.use_clamp = True

@@ -18,7 +18,7 @@ from .shared_cells import SharedCells, coverage_name, coverage_names
 from .units_lookup import ORIENTATION_X, ORIENTATION_Y, oriented, take_tone
 
 EXACT_HEIGHT = "Exact Height"
-# By the output that each kind of lookup adds: a field's, an interchange recipe's, and then any grid's.
+# For `stack_share`, by the output that marks each lookup: a field's, an interchange recipe's, any grid's.
 _STACK_SHARES = {NORMAL_ROTATION: 1 / 2, DRAWN_PATCH: 1 / 3, DRAWN: 1 / 4}
 
 
@@ -96,12 +96,15 @@ def build_shared_lookup(
 
 
 def can_draw(reader: NodeTree) -> bool:
-    """The first release's cannot."""
+    """Whether a layer's reader can draw one tap. Those of the first release cannot."""
     return DRAW in socket_names(reader)
 
 
 def has_coverage(group: NodeTree) -> bool:
-    """Neither the terrains nor the shared readers of the first two releases have."""
+    """Whether a group has Coverage outputs.
+
+    Terrains and shared readers of the first two releases lack them.
+    """
     return coverage_name(0) in socket_names(group)
 
 
@@ -110,7 +113,10 @@ def socket_names(group: NodeTree) -> list[str]:
 
 
 def stack_share(reader: NodeTree) -> float:
-    """How much of Cycles' stack its exact height takes, if that is not the drawn one. Measured in 4.5."""
+    """Return the share of Cycles' stack that a reader's exact height takes, as measured in 4.5.
+
+    It is 0 if the reader draws no tap, and so has only one height.
+    """
     outputs = {name for lookup in group_nodes(reader) for name in socket_names(lookup.node_tree)}
     if DRAWN not in outputs:
         return 0
@@ -118,7 +124,7 @@ def stack_share(reader: NodeTree) -> float:
 
 
 def _weights(shares: Sequence[Value]) -> list[Value]:
-    """Of two rows of two taps, and then of an interchange recipe's two."""
+    """Turn shares into a weight for each tap: two rows of two, and then an interchange recipe's two."""
 
     def parts(whole: Value, share: Value) -> list[Value]:
         return [whole - (later := whole * share), later]
@@ -131,13 +137,19 @@ def _weights(shares: Sequence[Value]) -> list[Value]:
 
 
 def _weighted(values: Sequence[Value], weights: Sequence[Value]) -> Value:
-    """Products take less of EEVEE's uniform block than Mix nodes, and Cycles folds those with 0."""
+    """Return the sum of the values times their weights.
+
+    Products take less of EEVEE's uniform block than Mix nodes, and Cycles folds those with 0.
+    """
     first, *rest = (_scaled(value, weight) for value, weight in zip(values, weights, strict=True))
     return sum(rest, first)
 
 
 def _scaled(value: Value, weight: Value) -> Value:
-    """Multiplying a colour would first make a vector of the weight, on Cycles' stack."""
+    """Scale a value by a weight.
+
+    Multiplying a colour would first put a vector of the weight on Cycles' stack.
+    """
     if value.socket.type == "VALUE":
         return value * weight
     graph = value.graph

@@ -16,8 +16,9 @@ class Side(NamedTuple):
 
 
 def three_sides(point: Value, normal: Value, drawn: Drawing | None) -> list[Side]:
-    """From above, along x and along y. With One Tap, the one that faces least changes places with the last.
+    """Return the sides seen from above, along x and along y.
 
+    With One Tap, the side that faces least changes places with the last.
     Cycles can then leave the last out. It needs two, to let the higher texel win between them. The
     blend of all three does not depend on their order.
     """
@@ -27,7 +28,7 @@ def three_sides(point: Value, normal: Value, drawn: Drawing | None) -> list[Side
     ups: list[Operand] = [(0, 1, 0), (0, 0, 1), (0, 0, 1)]
     facings = [abs(part) for part, _ in axes]
     if drawn:
-        # The lookups' cuts take the draw itself.
+        # The lookups' cuts use the draw itself, so this uses its lower digits.
         x, y, z = multiply_add(math("FRACTION", drawn.draw * 256), _DITHER, abs(normal)).split()
         top_last, x_last = (
             math("LESS_THAN", own, math("MINIMUM", y, other)) * drawn.one_tap

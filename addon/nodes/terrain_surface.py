@@ -39,7 +39,7 @@ class Surface(NamedTuple):
         )
 
     def alone(self, share: Value) -> "Surface":
-        """On plain dark ground."""
+        """Show this surface by its share on plain dark ground, as Solo does."""
         return self._replace(
             color=mix(_BACKDROP, self.color, share),
             tilt=self.tilt * share,
@@ -47,7 +47,7 @@ class Surface(NamedTuple):
         )
 
     def adjusted(self, factors: dict[str, Operand]) -> "Surface":
-        """By the names of a layer's settings."""
+        """Multiply the colour, roughness and tilt by factors that are named as a layer's settings."""
         tint, rough, steep = (factors.get(n) for n in ("tint", "roughness", "normal_strength"))
         return self._replace(
             color=self.color if tint is None else self.color * tint,
@@ -57,13 +57,16 @@ class Surface(NamedTuple):
 
 
 def adjustments(layer: Layer) -> dict[str, Operand]:
-    """Those that are not neutral."""
+    """Return a layer's adjustments that are not neutral, by name."""
     values = {name: getattr(layer, name) for name in _NEUTRAL} | {"tint": tuple(layer.tint)}
     return {name: value for name, value in values.items() if value != _NEUTRAL[name]}
 
 
 def blended_adjustments(layers: Sequence[Layer], coverage: Sequence[Value]) -> dict[str, Operand]:
-    """For shared patches, where one surface has all the layers. They lie on one grid, so none rotates."""
+    """Blend the layers' adjustments by coverage, for shared patches, where one surface has all layers.
+
+    They lie on one grid, so none rotates.
+    """
     factors: dict[str, Operand] = {}
     for layer, share in zip(layers, coverage, strict=False):
         for name, value in adjustments(layer).items():

@@ -21,7 +21,7 @@ UNIT_TAPS = ("First Unit", "Second Unit", "Third Unit", "Fourth Unit")
 UNIT_SHARES = ("Use Second Unit", "Use Fourth Unit", "Use Second Pair")
 ORIENTATION_X, ORIENTATION_Y, GAIN = "TurnX", "TurnY", "Gain"
 JOINT, NEAR, FAR = "Joint Color", "Joint Near", "Joint Far"
-TONE = "Tone"  # the name of the Value node that holds it
+TONE = "Tone"  # the name of the Value node that holds the recipe's tone
 
 _HIGH = 255 * 256  # from a channel to the high byte of a number
 _FACE_ON = 0.9  # the cosine of about 25 degrees
@@ -38,13 +38,13 @@ class _Choice(NamedTuple):
 
 
 def extra_outputs(units: Units) -> tuple[str, ...]:
-    """Those beside the taps and shares, which only some recipes need."""
+    """Name the outputs that this recipe's lookup needs beside its taps and shares."""
     axes = (ORIENTATION_X, ORIENTATION_Y) if units.choices[..., ORIENTATION].any() else ()
     return (*axes, GAIN) if units.tone else axes
 
 
 def oriented(normal: Value, axis_x: Value, axis_y: Value) -> Value:
-    """A normal that is centred on 0, in its unit's orientation."""
+    """Give a normal that is centred on 0 its unit's orientation."""
     return normal.graph.vector(dot(normal, axis_x), dot(normal, axis_y), normal.split()[2])
 
 
@@ -57,7 +57,7 @@ def offer_joint(graph: Graph, joint: JointColor | None) -> None:
 
 
 def take_tone(outputs: dict[str, Value]) -> Callable[[Value], Value] | None:
-    """Take the gain's sockets out of a lookup's outputs. It returns what they do to a colour."""
+    """Remove the gain's sockets from a lookup's outputs, and return a function that tones a colour."""
     gain, joint, near, far = (outputs.pop(label, None) for label in (GAIN, JOINT, NEAR, FAR))
     if gain is None:
         return None
@@ -155,7 +155,7 @@ class _Lookup:
         self.inside = x, y
 
     def own_slots(self) -> list[Value]:
-        """1 for the slot of the texel's own place, and 0 for the others."""
+        """Return a value for each slot: 1 for that of the texel's own place, and 0 for the others."""
         places, (place, home) = self.units.choices.shape[3], _place_and_home(self.key)
         number = _numbered(self.middle + self.graph.vector(*home), (2, 2), places) + place
         color, fourth = self._listed(self.sections.slots, number, 0.5 - 1.5 * places)
@@ -175,7 +175,7 @@ class _Lookup:
         return [fetch(self.image, self.graph.vector(u, v))[0] for v in heights]
 
     def source(self, key: Value) -> tuple[Pair, _Choice]:
-        """In texels of the sample."""
+        """Return where a key's unit is read, in texels of the sample, and which unit that is."""
         place, home = _place_and_home(key)
         entry = self._entry(place, self.middle + self.graph.vector(*home)).named("entry")
         color, high_y = self._listed(self.sections.choices, entry, 0.5)
@@ -196,7 +196,7 @@ class _Lookup:
         return (x, y), _Choice(entry, high_x, high_y)
 
     def _entry(self, place: Value, home: Value) -> Value:
-        """Its number in `choices`. `home` is the middle of a tile, counted in tiles."""
+        """Return a place's entry number in `choices`. `home` is the middle of a tile, counted in tiles."""
         units, (across, up) = self.units, self.units.tiles
         places, classes = units.choices.shape[3], units.classes
         arrangement = across * up * places
@@ -223,7 +223,10 @@ class _Lookup:
 
 
 def _is_oblique(graph: Graph) -> Value:
-    """There EEVEE's filter can draw specks at a nudge's jump, and it blurs a rim anyway."""
+    """Return 1 where the surface is not seen face on.
+
+    There EEVEE's filter can draw specks at a nudge's jump, and it blurs a rim anyway.
+    """
     geometry = graph.node("ShaderNodeNewGeometry")
     facing = dot(graph.result(geometry, "True Normal"), graph.result(geometry, "Incoming"))
     return math("LESS_THAN", abs(facing), _FACE_ON).named("oblique")
@@ -255,6 +258,6 @@ def _orientation(high_x: Value, high_y: Value) -> tuple[Value, Value, Value]:
 
 
 def _chosen(values: Sequence[Value], owns: Sequence[Value]) -> Value:
-    """By products, since Cycles folds no Multiply Add away."""
+    """Pick the value of the texel's own slot. It sums products, since Cycles folds no Multiply Add away."""
     first, *rest = (value * own for value, own in zip(values, owns, strict=True))
     return sum(rest, first)
