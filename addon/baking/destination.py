@@ -15,7 +15,7 @@ _FORBIDDEN = r'<>:"/\\|?*\x00-\x1f'  # in a file's name, on some system
 
 
 def file_name(name: str) -> str:
-    """For the files of a material or an object of this name."""
+    """Turn the name of a material or an object into one that is safe for its files."""
     return re.sub(rf"[{_FORBIDDEN}. ]+", "_", name).strip("_")
 
 
@@ -27,7 +27,10 @@ def file_prefix(name: str) -> str:
 
 
 def patterns(name: str, maps: Iterable[str]) -> list[str]:
-    """Of the files that a bake may write, without their suffixes. `maps` may be patterns too."""
+    """Return glob patterns for the files that a bake may write, without suffixes.
+
+    `maps` may be patterns too.
+    """
     prefix = glob.escape(file_prefix(name))
     return [prefix + role for role in maps]
 
@@ -38,7 +41,7 @@ def clashes(directory: str, stems: Iterable[str]) -> list[Path]:
 
 
 def last_folder(context: Context) -> str:
-    """Of this scene's bakes from the sidebar, if it is still there."""
+    """Return the folder of this scene's last bake from the sidebar, or "" if it is not there."""
     folder = str(context.scene.get(_FOLDER, "")) if context.scene else ""
     return folder if folder and inputs.absolute(folder).is_dir() else ""
 

@@ -33,7 +33,7 @@ _PACKINGS = [
 class BakeOperator(JobOperator[Result]):
     bl_options: Options = {"UNDO"}
     layout: UILayout
-    settings: tuple[str, ...]  # its own, as the dialog lists them
+    settings: tuple[str, ...]  # the subclass's own properties, in the dialog's order
     _from_dialog = False
 
     directory: StringProperty(name="Folder", subtype="DIR_PATH", options={"SKIP_SAVE"})
@@ -57,7 +57,10 @@ class BakeOperator(JobOperator[Result]):
     )
 
     def engine_and_normals(self: Any) -> tuple[str | None, str]:
-        """As `packing_for` names them. An engine decides the normals, unless a script says otherwise."""
+        """Return the engine and the normals' convention, as `packing_for` names them.
+
+        An engine decides the normals, unless a script says otherwise.
+        """
         engine = None if self.pack == "NONE" else self.pack.lower()
         normals = "gl" if engine and self._from_dialog else self.normals.lower()
         return engine, packing_for(engine, orm=False, normals=normals).normals or normals
@@ -82,7 +85,7 @@ class BakeOperator(JobOperator[Result]):
         return {"RUNNING_MODAL"}
 
     def check(self, context: Context) -> bool:
-        """The dialog then draws its settings again whenever the folder changes."""
+        """Make the dialog draw its settings again whenever the folder changes."""
         return True
 
     def draw(self: Any, context: Context) -> None:

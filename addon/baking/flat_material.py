@@ -21,7 +21,7 @@ from ..nodes.controls import OFFSET, ROTATION
 
 
 class FlatMaterial:
-    """It reads the active material before the bake, and is given to the object after it."""
+    """A flat bake's plain material. It reads the active one before the bake, and replaces it afterwards."""
 
     def __init__(self, context: Context, size: Pair, origin: Pair, udim_side: int | None) -> None:
         check_target(context.active_object)
@@ -48,7 +48,10 @@ class FlatMaterial:
             )
 
     def give(self, result: BakeResult, *, directx: bool) -> None:
-        """A tile that was stretched to its size is laid at the size that it had."""
+        """Make the material and assign it.
+
+        A tile that was stretched to its size is laid at the size it had.
+        """
         target = self._target.get()
         spans = [span / count for span, count in zip(result["span"], self._images, strict=True)]
         mapping = [

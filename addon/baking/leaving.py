@@ -40,7 +40,10 @@ class PATCHFIELD_OT_leave_bake(bpy.types.Operator):
 
 
 def leave_bake(context: Context, target: Object) -> None:
-    """A baked copy gives way to its original, which has the modifiers and the UVs."""
+    """Give an object back the materials that it was baked from.
+
+    A baked copy gives way to its original instead, which has the modifiers and the UVs.
+    """
     objects = present(context.view_layer).objects
     original = objects.get(str(target.get(BAKED_FROM, "")))
     if original and original.hide_render:

@@ -34,7 +34,7 @@ _NAME = "patchfield_full_name"  # on a material: as the artist's Blender knows i
 
 
 def bake_all(request: ObjectsBakeRequest, folder: Path, progress: Progress) -> ObjectsBakeResult:
-    """Of several objects, one that cannot be baked does not stop the others."""
+    """Bake each object. Where there are several, one that cannot be baked does not stop the others."""
     results: list[ObjectBakeResult | str] = []
     count = len(request["objects"])
     for done, one in enumerate(request["objects"]):
@@ -98,7 +98,7 @@ def _has_multires(target: Object) -> bool:
 def _surfaces(
     target: Object, prepared: Prepared, paths: dict[str, list[str]]
 ) -> tuple[list[Surface], list[Surface]]:
-    """Of the materials that faces show; and of plain ones that replace those that have no shader to bake."""
+    """Return the surfaces of the materials that faces show, and plain ones for those without a shader."""
     shown = sorted(prepared.rendered.shown(), key=prepared.rendered.materials.index)
     for material in filter(None, shown):
         light_bare_colors(material)
@@ -116,7 +116,7 @@ def _surfaces(
 
 
 def _plain(material: Material | None) -> Material:
-    """As Cycles shows an empty slot, or a material without nodes."""
+    """Make a material that looks as Cycles shows an empty slot, or a material without nodes."""
     plain = blender.data.materials.new("Plain")
     if bpy.app.version < (5, 0):
         plain.use_nodes = True
@@ -126,7 +126,7 @@ def _plain(material: Material | None) -> Material:
 
 
 def _check_images(tree: NodeTree, material: Material) -> None:
-    """One that is missing would be baked in pink."""
+    """Raise if an image that the material reads is missing, since it would be baked in pink."""
     for node in image_nodes(tree):
         is_read = any(socket.is_linked for socket in tree.nodes[node.name].outputs)
         if is_read and _is_missing(node.image):
@@ -187,7 +187,10 @@ def _trees() -> list[NodeTree]:
 
 
 def _blend_exactly(*, but_terrains: bool = False) -> None:
-    """No lookup draws one tap. Lookups that no Exact leads to are included."""
+    """Make every lookup blend its taps and not draw one, even those that no Exact input leads to.
+
+    With `but_terrains`, terrains go on drawing, and draw their heights too.
+    """
     for tree in _trees():
         if but_terrains and has_key(tree, MARK):
             _draw_heights_too(tree)
@@ -199,7 +202,7 @@ def _blend_exactly(*, but_terrains: bool = False) -> None:
 
 
 def _draw_heights_too(terrain: NodeTree) -> None:
-    """A blended height would keep all four taps of every layer at work."""
+    """Make a terrain use its drawn heights. A blended one would keep all four taps of every layer at work."""
     layers: list[Any] = group_nodes(terrain)
     for reader in layers:
         if EXACT_HEIGHT in reader.outputs:

@@ -25,7 +25,7 @@ _RENDER_SETTINGS = {
     "viewport_resolution": "resolution",
     "show_viewport": "show_render",
 }
-# They only move vertices, and Generated coordinates are taken without them.
+# These modifiers only move vertices, and Generated coordinates are taken without them.
 _DEFORMERS = {
     *("ARMATURE", "CAST", "CORRECTIVE_SMOOTH", "CURVE", "DISPLACE", "HOOK", "LAPLACIANDEFORM"),
     *("LAPLACIANSMOOTH", "LATTICE", "MESH_DEFORM", "SHRINKWRAP", "SIMPLE_DEFORM", "SMOOTH"),
@@ -38,7 +38,10 @@ class Rendered(NamedTuple):
     materials: list[Material | None]  # by slot; there is always one
 
     def slots(self, faces: Any) -> np.ndarray:
-        """Of its polygons or its triangles. As in Cycles, an index past the end is the last slot."""
+        """Return the slot of each polygon or triangle.
+
+        As in Cycles, an index past the end is the last slot.
+        """
         indices = read_array(faces, "material_index", 1, np.int32)[:, 0]
         return np.minimum(indices, len(self.materials) - 1)
 
@@ -55,7 +58,7 @@ class Prepared(NamedTuple):
 
 
 def prepare_mesh(target: Object, gap: float) -> Prepared:
-    """`gap` is the room to leave between UV islands, if there must be new ones."""
+    """Get an object's mesh and UVs ready for a bake. `gap` is the room between any new UV islands."""
     _evaluate_as_for_a_render()
     realized, warnings = _realize_own_instances(target)
     rendered = _rendered(target)
@@ -78,7 +81,7 @@ def prepare_mesh(target: Object, gap: float) -> Prepared:
 
 
 def save_mesh(mesh: Mesh, path: Path) -> None:
-    """Alone: its slots are emptied."""
+    """Write a mesh to a .blend file alone, first emptying its slots and all else that leads to other data."""
     mesh.texco_mesh = None
     for slot in range(len(mesh.materials)):
         mesh.materials[slot] = None
@@ -88,7 +91,7 @@ def save_mesh(mesh: Mesh, path: Path) -> None:
 
 
 def _evaluate_as_for_a_render() -> None:
-    """A script is given only the viewport's meshes."""
+    """Give the viewport the modifiers' render settings, since a script gets only the viewport's meshes."""
     for modifier in (m for item in bpy.data.objects for m in item.modifiers):
         for viewport, render in _RENDER_SETTINGS.items():
             if hasattr(modifier, viewport) and hasattr(modifier, render):
@@ -134,7 +137,10 @@ def _follows_slots(target: Object, rendered: Rendered) -> bool:
 
 
 def _realize_own_instances(target: Object) -> tuple[bool, list[str]]:
-    """Make them part of the mesh if they are of its kind, unlike trees on a terrain. Says if it did."""
+    """Join an object's instances to its mesh if they are of its kind, unlike trees on a terrain.
+
+    Return whether it did, and warnings.
+    """
     if not _has_geometry_nodes(target):
         return False, []
     count, faces, seen, materials = 0, 0, set(), set()
@@ -175,7 +181,10 @@ def _realize_own_instances(target: Object) -> tuple[bool, list[str]]:
 
 
 def _freeze(target: Object, rendered: Rendered) -> None:
-    """The object itself takes the mesh, as a material may read its name, its colour or its properties."""
+    """Replace an object's mesh and modifiers with the rendered mesh.
+
+    The object itself takes it, as a material may read its name, its colour or its properties.
+    """
     mesh, evaluated = rendered.mesh, target.evaluated_get(bpy.context.evaluated_depsgraph_get())
     space = (mesh_of(evaluated).texspace_location[:], mesh_of(evaluated).texspace_size[:])
     for modifier in target.modifiers:
@@ -189,7 +198,7 @@ def _freeze(target: Object, rendered: Rendered) -> None:
     slots = rendered.slots(mesh.polygons)
     target.modifiers.clear()
     target.data = mesh
-    # It moves nothing. Blender reads `texco_mesh` only for a mesh that has a modifier.
+    # This modifier moves nothing. Blender reads `texco_mesh` only for a mesh that has a modifier.
     inert: Any = target.modifiers.new("Inert", "DISPLACE")
     inert.mid_level, inert.direction = 1.0, "Z"
     give_materials(target, rendered.materials)
@@ -197,7 +206,7 @@ def _freeze(target: Object, rendered: Rendered) -> None:
 
 
 def give_materials(target: Object, materials: list[Material | None]) -> None:
-    """To its mesh, one for each slot."""
+    """Give an object's mesh these materials, one for each slot."""
     own = mesh_of(target).materials
     while len(own) < len(materials):
         own.append(None)

@@ -146,7 +146,7 @@ class PATCHFIELD_OT_bake_object(BakeOperator[ObjectsBakeResult], bpy.types.Opera
         files: dict[str, list[str]],
         warnings: list[str],
     ) -> list[str]:
-        """Put one object's images on it. It returns notes, and adds to the warnings."""
+        """Put one object's images on it, add to `warnings`, and return notes."""
         before = set(bpy.data.objects)
         baked, uv_map, left = recipient.take_mesh(made)
         is_new = baked not in before
@@ -193,7 +193,7 @@ def _targets(context: Context, *, selected: bool) -> tuple[list[Object], list[st
 
 
 def _what_it_shows(target: Object) -> object:
-    """Equal for linked copies whose mesh holds their materials, so that one bake serves them all."""
+    """Return a key that is equal for linked copies whose mesh holds their materials: one bake serves all."""
     has_own = target.modifiers or any(slot.link == "OBJECT" for slot in target.material_slots)
     return target if has_own else target.data
 

@@ -78,7 +78,7 @@ class Passes:
             )
 
     def _passes(self) -> list[list[str]]:
-        """The maps that vary over the object. Grey ones go three at a time."""
+        """List the maps of each pass, leaving out those that do not vary. Grey ones go three at a time."""
         surfaces = self._surfaces
         values = {role: {s.constant(role) for s in surfaces} for role in PRINCIPLED_INPUTS}
         roles = [role for role, found in values.items() if None in found or len(found) > 1]
@@ -119,7 +119,7 @@ class Passes:
         return pixels
 
     def _fit(self, branches: Branches, roles: Sequence[str]) -> bool:
-        """Whether Cycles' stack holds them."""
+        """Whether Cycles' stack holds a terrain's branches, as a small trial bake shows."""
         with branches.showing(roles, trial=True):
             return bool(self._run_cycles("EMIT", (32, 32), 0).max() > TRIAL_GLOW / 2)
 
@@ -135,7 +135,7 @@ class Passes:
         return pixels
 
     def _check_for_black(self, color: np.ndarray) -> None:
-        """Cycles gives black, without a word, for nodes that it cannot run."""
+        """Raise or warn if the colour is black, which Cycles silently gives for nodes that it cannot run."""
         textured = [s.material for s in self._surfaces if s.constant("color") is None]
         if textured and not color.any():
             names = ", ".join(material.name for material in textured)

@@ -23,9 +23,8 @@ from ..terrain.building import ensure_coverage, terrain_of
 from .object_sources import materials_of, patchfield_path, used_by
 
 MAX_SIDE = 16384
-_COARSE = (
-    2  # texels to a pixel, from which its samples differ so much that a draw adds little noise
-)
+# From this many texels to a pixel, a pixel's samples differ so much that drawing a tap adds little noise.
+_COARSE = 2
 
 
 def prepare(
@@ -75,7 +74,7 @@ def _is_coarse_terrain(target: Object, size: Pair) -> bool:
 
 
 def _texel(terrain: Terrain, layer: Layer) -> float:
-    """The width of one on the ground, or infinity if that is not known."""
+    """Return the width of a layer's texel on the ground, or infinity if that is not known."""
     node = stored_recipe.group_node(layer.material)
     if node is None or (layer.projection == "UV" and not terrain.shared):
         return math.inf

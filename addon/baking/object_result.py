@@ -30,7 +30,10 @@ class Recipient:
         self.name, self._place = target.name, target.matrix_world.copy()
 
     def take_mesh(self, result: ObjectBakeResult) -> tuple[Object, str, str]:
-        """The object and the UV map that the images fit, and why the artist's was left, if it was."""
+        """Return the object and the UV map that the images fit, making either if need be.
+
+        The third value says why the artist's object could not take the bake, or is empty.
+        """
         try:
             target = self._target.get()
         except PatchfieldError:
@@ -104,7 +107,7 @@ def take_materials(
     directx: bool,
     is_new: bool,
 ) -> None:
-    """Each material that was baked gives way to a plain one. They share the images."""
+    """Replace each material that was baked with a plain one. The plain ones share the images."""
     images: dict[str, Image] = {}
     with all_or_nothing():
         baked = {
@@ -131,7 +134,7 @@ def take_materials(
             memory_of(baked[old.name_full]).baked_from = old
             if not is_new and not old.library:
                 old_tries.shield(old)
-    if is_new:  # some engines read only the first
+    if is_new:  # some engines read only the first UV map
         layers = mesh_of(target).uv_layers
         for name in [layer.name for layer in layers if layer.name != uv_map]:
             layers.remove(layers[name])
@@ -143,7 +146,7 @@ def _materials() -> dict[str, Material]:
 
 
 def _copy_with(target: Object, baked: BakedMesh) -> Object:
-    """The copy takes the object's place, and the object is hidden as it is."""
+    """Return a copy of the object with the baked mesh. The object is hidden, and otherwise stays as it is."""
     copy = target.copy()
     if copy.override_library:
         copy = copy.make_local()

@@ -23,7 +23,7 @@ _MATTE: dict[str, Source] = {
     **{"color": 0.0, "roughness": 1.0, "metallic": 0.0},
     **{"specular": 0.0, "emission": 0.0, "alpha": 1.0},
 }
-# How the other shaders differ from that. A name is one of the node's inputs.
+# How shaders other than Principled differ from `_MATTE`. A string names one of the node's inputs.
 _SHADERS: dict[str, dict[str, str | float]] = {
     "BSDF_DIFFUSE": {"color": "Color"},
     "BSDF_GLOSSY": {"color": "Color", "roughness": "Roughness", "metallic": 1.0},
@@ -38,7 +38,10 @@ class Surface:
     """One material of the object. Its maps are read before anything is changed."""
 
     def __init__(self, material: Material, path: Sequence[str] = ()) -> None:
-        """`path` names the group nodes that lead to its terrain or Patchfield node, and that node."""
+        """Read a material's maps.
+
+        `path` names the group nodes that lead to its terrain or Patchfield node, and that node.
+        """
         self.material, self.path = material, path
         self.tree = tree_of(material)
         self.output = _output_of(material)
@@ -73,7 +76,10 @@ class Surface:
         return values.pop() if len(values) == 1 else None  # type: ignore[return-value]
 
     def summary(self, brightest: float) -> BakedSurface:
-        """`brightest` is what the emission map was divided by."""
+        """Describe the plain material to make of this one.
+
+        `brightest` is what the emission map was divided by.
+        """
         values: dict[str, float | list[float]] = {}
         if main := next((n for n in self._shaders if n.type == "BSDF_PRINCIPLED"), None):
             values = {
@@ -103,7 +109,10 @@ class Surface:
         return list(dict.fromkeys(lost))
 
     def emit(self, roles: Sequence[str]) -> None:
-        """One map, or up to three grey ones. Normals cannot be baked after this, nor alpha after another."""
+        """Make the material give off one map, or up to three grey ones.
+
+        Normals cannot be baked after this, nor alpha after another map.
+        """
         if not self._emitters:
             self._emitters = [_emitter_for(node) for node in self._shaders]
             self._extra_emitter = self._added_emitter()
@@ -134,7 +143,7 @@ class Surface:
         return emitter
 
     def leave_occlusion_out(self) -> None:
-        """Take it out of the colour, for an engine that reads both and would darken twice."""
+        """Take the occlusion out of the colour, for an engine that reads both and would darken twice."""
         for node in self.tree.nodes:
             if node.label == OCCLUSION and node.type == "MIX" and "ao" in self._extras:
                 _connect(0.0, node.inputs[0])
@@ -153,7 +162,7 @@ class Surface:
         return sources
 
     def _glow(self, node: Any, color: Source, strength: Source) -> Source:
-        """As a share of the material's strongest."""
+        """Return a shader's emission, scaled by its strength as a share of the material's strongest."""
         if isinstance(strength, float):
             if not strength:
                 return color if isinstance(color, NodeSocket) and not self._strength else 0.0
@@ -186,7 +195,7 @@ def _is_own_shader(node: Any) -> bool:
 
 
 def light_bare_colors(material: Material) -> None:
-    """Cycles shows a colour that is linked straight to the surface as light. Say so with a node."""
+    """Put an Emission node after a colour that is linked straight to the surface. Cycles shows it so."""
     tree, output = material.node_tree, _output_of(material)
     if tree and output and (bare := source(output.inputs["Surface"])) and bare.type != "SHADER":
         emitter = tree.nodes.new("ShaderNodeEmission")
@@ -225,7 +234,7 @@ def _emitter_for(node: Any) -> Any:
 
 
 def _bypass(emitter: Any) -> None:
-    """A Mix Shader then gives its other side alone, so that a cut-out's edge is not darkened."""
+    """Make Mix Shaders that read this node give their other side, so a cut-out's edge is not darkened."""
     for socket in readers(emitter.outputs[0]):
         mix: Any = socket.node
         if mix.type == "MIX_SHADER":

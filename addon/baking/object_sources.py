@@ -27,7 +27,7 @@ def patchfield_path(material: Material) -> list[GroupNode]:
 
 
 def used_by(item: ID) -> set[ID]:
-    """At any remove, as through an object's modifiers or a terrain's layers."""
+    """Return all that a datablock uses, even indirectly, as through modifiers or a terrain's layers."""
     uses = defaultdict(list)
     for used, users in bpy.data.user_map().items():
         for user in users:
@@ -41,7 +41,7 @@ def used_by(item: ID) -> set[ID]:
 
 
 def materials_of(target: Object) -> list[Material]:
-    """Those in its slots, and those that its Geometry Nodes add."""
+    """Return the materials in an object's slots, and those that its Geometry Nodes add."""
     evaluated = target.evaluated_get(bpy.context.evaluated_depsgraph_get())
     slots = (*target.material_slots, *evaluated.material_slots)
     found = (slot.material.original for slot in slots if slot.material)

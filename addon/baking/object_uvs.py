@@ -16,13 +16,13 @@ _MAX_UV_MAPS = 8
 
 
 def usable_map(mesh: Mesh) -> str | None:
-    """The active one, if it will do."""
+    """Name a UV map that can hold a bake, preferring the active one, or return None."""
     layers = sorted(mesh.uv_layers, key=lambda layer: not layer.active)
     return next((layer.name for layer in layers if can_hold_a_bake(mesh, layer)), None)
 
 
 def unwrap(target: Object, gap: float) -> str:
-    """Into a new UV map, whose name it returns. `gap` is the room between islands, in UV units."""
+    """Unwrap into a new UV map, and return its name. `gap` is the room between islands, in UV units."""
     layers = mesh_of(target).uv_layers
     if len(layers) >= _MAX_UV_MAPS:
         raise PatchfieldError("The object needs a new UV map, and has no room for one")

@@ -43,7 +43,7 @@ def tile_plainly(undo: ExitStack) -> list[str]:
 def _rewire(
     tree: NodeTree, material: Material, user: Object | None, done: set[NodeTree], undo: ExitStack
 ) -> bool:
-    """Whether it holds any of Patchfield's nodes, at any depth."""
+    """Rewire Patchfield's nodes in a tree at any depth, and return whether it has any."""
     found = False
     nodes: list[Node] = list(group_nodes(tree))
     for node in nodes:
@@ -117,7 +117,7 @@ def _sample(graph: Graph, node: Node, material: Material, user: Object | None) -
 
 
 def _first_layer(graph: Graph, node: Node, material: Material, user: Object | None) -> _Outputs:
-    """One set of images cannot show a terrain's other layers."""
+    """Tile a terrain's first layer, since one set of images cannot show the others."""
     layer = next(iter(terrain_settings(material).layers), None)
     if layer is None or (sample := stored_recipe.group_node(layer.material)) is None:
         return {}
@@ -156,7 +156,7 @@ def _tiled(
     angle: float,
     place: Value | None = None,
 ) -> _Outputs:
-    """`repeats` count the sample's width along both axes, as Scale does."""
+    """Add nodes that tile the images. `repeats` count the sample's width along both axes, as Scale does."""
     width, height = next((image.size[:] for image in images.values()), (1, 1))
     scale = (repeats[0], repeats[1] * width / max(height, 1), 1.0)
     place = place or graph.result(graph.node("ShaderNodeUVMap"))

@@ -26,7 +26,7 @@ _SOURCES = ("NEW_GEOMETRY", "TEX_COORD", "CAMERA")
 
 
 class Branches:
-    """The copies for one material. They are made when they are first needed."""
+    """The copies of one material's terrain group. They are made when they are first needed."""
 
     def __init__(self, surface: Surface) -> None:
         self._surface, self._graph = surface, Graph(surface.tree)
@@ -40,7 +40,10 @@ class Branches:
 
     @contextmanager
     def showing(self, roles: Sequence[str], *, trial: bool = False) -> Iterator[None]:
-        """Meanwhile the material shows these maps. A `trial` works them out, but only glows."""
+        """Make the material show these maps through its branches.
+
+        A `trial` works them out, but only glows.
+        """
         graph, socket = self._graph, self._surface.output.inputs["Surface"]
         before, found = source(socket), self._shader(self._terrain, roles, trial)
         for number, copy in self._copies.items():
@@ -68,7 +71,7 @@ class Branches:
 
     @cached_property
     def _copies(self) -> dict[int, Any]:
-        """By the number whose bits are their layers."""
+        """The group nodes of the copies, by the number whose bits are their layers."""
         _use_every_output(self._terrain.node_tree, set())
         count = len(_layers(self._terrain.node_tree))
         return {
@@ -116,14 +119,17 @@ def _layers(group: Any) -> list[Any]:
 
 
 def _make_unique(group: Any, number: int) -> None:
-    """Cycles merges equal nodes, and then runs them for every branch. A tiny term tells them apart."""
+    """Add a tiny term to a copy's inputs, or Cycles would merge equal nodes and run them for every branch."""
     graph = Graph(group)
     for socket in [s for node in group.nodes if node.type in _SOURCES for s in node.outputs]:
         _replace(socket, partial(math, "ADD", Value(graph, socket), number * NOTHING))
 
 
 def _use_every_output(group: Any, seen: set[Any]) -> None:
-    """Two kinds of node hold room on Cycles' stack for good, for each output that nothing reads."""
+    """Leave no output of a Separate XYZ or White Noise node unread.
+
+    Each unread output would hold room on Cycles' stack for good.
+    """
     seen.add(group)
     for inner in {node.node_tree for node in group_nodes(group)} - seen:
         _use_every_output(inner, seen)

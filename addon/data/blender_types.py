@@ -24,7 +24,7 @@ Handlers = list[tuple[list[Callable[..., None]], Callable[..., None]]]  # Blende
 
 @atexit.register
 def _release_types() -> None:
-    """The bpy wheel hangs at exit while the caches of `typing` hold a class that leads to it."""
+    """Clear the caches of `typing`: the bpy wheel hangs at exit while they hold a class that leads to it."""
     typing.clear_overloads()
     for clear in getattr(typing, "_cleanups", ()):  # there is no public way
         clear()
@@ -52,7 +52,7 @@ class NumberSocket(Protocol):
 
 
 class GroupNode(Protocol):
-    """One that has a group."""
+    """A group node whose group is set."""
 
     name: str
     node_tree: NodeTree
@@ -60,7 +60,7 @@ class GroupNode(Protocol):
 
 
 class ImageNode(Protocol):
-    """One that has an image."""
+    """An Image Texture node whose image is set."""
 
     name: str
     image: Image
@@ -104,6 +104,6 @@ def mesh_of(target: Object) -> Mesh:
 
 
 def present(value: _Value | None) -> _Value:
-    """What a `poll` or Blender itself has made sure of, such as the region of a panel."""
+    """Assert that a value is not None, where a `poll` or Blender has made sure, as for a panel's region."""
     assert value is not None
     return value

@@ -49,7 +49,10 @@ def reload(group: NodeTree) -> None:
 
 
 def note_viewers() -> None:
-    """Before an undo or redo. One that takes the image away empties its editors for good."""
+    """Remember which Image Editors show the canvas, before an undo or redo.
+
+    An undo that takes the image away would empty its editors for good.
+    """
     global _viewers
     found = image()
     _viewers = {
@@ -116,11 +119,11 @@ def editor_area(context: Context) -> Area:
 
 
 def pixel_at(region: Region, point: tuple[float, float]) -> tuple[float, float]:
-    """From a place in an Image Editor's region to one in the canvas' pixels."""
+    """Convert a place in an Image Editor's region to the canvas' pixels."""
     (u, v), (width, height) = present(region.view2d).region_to_view(*point), present(image()).size
     return u * width, v * height
 
 
 def zoom(region: Region) -> float:
-    """The region's pixels to one of the canvas."""
+    """Return how many of the region's pixels one pixel of the canvas spans."""
     return 100 / (pixel_at(region, (100, 0))[0] - pixel_at(region, (0, 0))[0])

@@ -1,4 +1,4 @@
-"""Between Patchfield's colours and Blender's.
+"""Converting between Patchfield's colours and Blender's.
 
 Patchfield's files are sRGB in integers and linear Rec.709 in floats. Blender may work in another
 space, such as ACEScg, which the `OCIO` variable or the .blend file chooses.
@@ -21,7 +21,10 @@ _LINEAR = ("Linear Rec.709", "Linear Rec.709 (sRGB)", "Utility - Linear - sRGB")
 
 
 def mark_as_color(image: Image) -> None:
-    """For a file that Patchfield wrote. Blender's own guess depends on the configuration."""
+    """Set the colour space of an image that Patchfield wrote.
+
+    Blender's guess depends on the configuration.
+    """
     space: Any = image.colorspace_settings  # the stubs know no colour space
     for name in _LINEAR if image.filepath_raw.endswith(".exr") else _SRGB:
         with suppress(TypeError):
@@ -48,5 +51,5 @@ def from_rec709(color: Sequence[float]) -> Sequence[float]:
 
 
 def working_space() -> str:
-    """The file's own, which it has from Blender 5.0. Otherwise nothing."""
+    """Return the .blend file's working colour space, or "" before Blender 5.0."""
     return getattr(getattr(bpy.data, "colorspace", None), "working_space", "")

@@ -27,7 +27,7 @@ def all_or_nothing() -> Iterator[None]:
 
 
 def new_material(name: str) -> Material:
-    """With an empty node tree."""
+    """Make a material with an empty node tree."""
     material = bpy.data.materials.new(name)
     if bpy.app.version < (5, 0):
         material.use_nodes = True
@@ -53,7 +53,7 @@ def discard(*items: ID | None) -> None:
 
 
 def remove_group(group: NodeTree) -> None:
-    """For one that is known to hold nothing of the artist's."""
+    """Remove a group that is known to hold nothing of the artist's, and discard its parts."""
     used = parts(group)
     bpy.data.node_groups.remove(group)
     discard(*used)
@@ -66,7 +66,7 @@ def set_aside(item: ID) -> None:
 
 
 def set_aside_names() -> list[str]:
-    """Until the artist uses them again, or lets them go."""
+    """Name the groups and images that were set aside, until the artist uses them again or lets them go."""
     items: list[ID] = [*bpy.data.node_groups, *bpy.data.images]
     return [i.name for i in items if i.use_fake_user and i.users == 1 and has_key(i, _SET_ASIDE)]
 
@@ -78,7 +78,7 @@ def _is_spare(item: ID) -> bool:
 
 
 def _is_artists_image(item: ID) -> bool:
-    """Such as a splat. It is never Patchfield's to remove."""
+    """Whether this is an image of the artist's, such as a splat, which is never Patchfield's to remove."""
     return isinstance(item, Image) and not has_key(item, "patchfield")
 
 

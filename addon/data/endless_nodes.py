@@ -16,7 +16,10 @@ _ORIGINALS = "patchfield_stands_for"
 
 
 class Original(NamedTuple):
-    """The outputs are named as the Endless node's. The rest makes the node again if it is deleted."""
+    """The record of an Image Texture node that an Endless node replaces.
+
+    `color` and `alpha` name the Endless node's outputs. The rest makes the node again if it is deleted.
+    """
 
     mark: str
     color: str

@@ -12,7 +12,7 @@ from .images import stored_checksum
 
 _STAMP = "patchfield_stamp"
 _DEPTH = 5  # enough for the points of a node's curves
-# What is listed apart, and what changes when someone only looks.
+# Properties that are fingerprinted separately, or that change when someone only looks.
 _SKIPPED = frozenset(
     """rna_type original name nodes links interface inputs outputs internal_links parent node_tree
     animation_data asset_data select location location_absolute width height show_texture preview
@@ -32,7 +32,10 @@ def stamp(item: ID) -> None:
 
 
 def is_stamped(item: ID) -> bool:
-    """By this Blender. Another lists other settings, so its stamps say nothing."""
+    """Whether this Blender release stamped the item.
+
+    Another lists other settings, so its stamps say nothing.
+    """
     return has_key(item, _STAMP) and item[_STAMP][0] == _release()
 
 
@@ -54,7 +57,10 @@ def parts(item: ID) -> list[ID]:
 
 
 def fingerprint(item: ID) -> int:
-    """Of all that an artist can set in it, but for its name, its nodes' places and which parts it uses."""
+    """Return a checksum of all that an artist can set in a datablock.
+
+    Its name, its nodes' places and which parts it uses are left out.
+    """
     listings: _Listings = {}
     facts: list[object]
     if isinstance(item, Image):
@@ -71,12 +77,12 @@ def fingerprint(item: ID) -> int:
 
 
 def checksum(facts: Sequence[object]) -> int:
-    """Small enough for a custom property."""
+    """Return a checksum that is small enough for a custom property."""
     return zlib.crc32(str(facts).encode(errors="replace")) >> 1
 
 
 def custom_properties(holder: Any) -> list[str]:
-    """The names of the artist's own."""
+    """Name the custom properties that the artist has added."""
     keys = (key for key in holder.keys() if not key.startswith("patchfield"))  # noqa: SIM118
     return sorted(key for key in keys if key not in holder.bl_rna.properties)
 
@@ -116,7 +122,7 @@ def _tree_facts(tree: Any, listings: _Listings) -> Iterator[object]:
 
 
 def _settings(struct: Any, listings: _Listings, depth: int = _DEPTH) -> Iterator[object]:
-    """Asked of Blender, so that no setting is missed, whichever version or add-on brings it."""
+    """Yield a struct's settings as Blender lists them, so that none of any version or add-on is missed."""
     if struct is None or not depth:
         return
     if (kind := struct.bl_rna.identifier) not in listings:

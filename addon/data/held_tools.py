@@ -34,7 +34,7 @@ def is_held(context: Context, name: str, editor: str) -> bool:
 
 
 def take_up(context: Context, area: Area, name: str) -> None:
-    """A little later, since an area that was just split off has no size yet."""
+    """Activate a tool in an area a little later, since an area that was just split off has no size yet."""
     window = present(context.window)
 
     def choose() -> None:
@@ -52,12 +52,12 @@ def take_up(context: Context, area: Area, name: str) -> None:
 
 
 def put_down(context: Context) -> None:
-    """In every editor, since the button that takes a tool up need not be in the tool's own."""
+    """Go back to the earlier tool in every editor, since a tool's button need not be in its own editor."""
     for kind, area in {area.type: area for area in holding(context)}.items():
         with context.temp_override(**_within(present(context.window), area)):
             bpy.ops.wm.tool_set_by_id(name=_before.pop(kind, _USUAL[kind]))
             if tool_in(context, area).startswith(_OURS):
-                bpy.ops.wm.tool_set_by_id(name=_USUAL[kind])  # the other's add-on has gone
+                bpy.ops.wm.tool_set_by_id(name=_USUAL[kind])  # the earlier tool's add-on has gone
     for area in present(context.screen).areas:
         area.tag_redraw()
 

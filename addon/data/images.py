@@ -56,7 +56,10 @@ def _name_file(image: Image) -> None:
 
 @persistent
 def _name_files(*_: object) -> None:
-    """An image may have been painted on, or be of a release that put no checksum in the name."""
+    """Renew the file names of Patchfield's packed images.
+
+    An image may have been painted on, or be of a release that put no checksum in the name.
+    """
     for image in bpy.data.images:
         ours = has_key(image, "patchfield") or has_key(image, PAINT)
         if ours and image.packed_file and not image.library:
@@ -71,7 +74,7 @@ HANDLERS: Handlers = [
 
 
 def stored_size(image: Image) -> int | None:
-    """Of its file, packed or not. None if that is missing."""
+    """Return the size of an image's file, packed or not, or None if it is missing."""
     if image.packed_file:
         return image.packed_file.size
     with suppress(OSError):
@@ -80,7 +83,7 @@ def stored_size(image: Image) -> int | None:
 
 
 def stored_checksum(image: Image) -> int | None:
-    """As `stored_size`."""
+    """Return the checksum of an image's file, packed or not, or None if it is missing."""
     with suppress(OSError):
         packed = image.packed_file
         return zlib.crc32(packed.data if packed else file_of(image).read_bytes())
@@ -133,7 +136,7 @@ def image_pixels(image: Image) -> np.ndarray:
 
 
 def fill_preview(preview: Any, pixels: np.ndarray) -> None:
-    """With 8-bit RGB. The stubs take a preview's pixels for one integer."""
+    """Fill a preview with 8-bit RGB. It is `Any` because the stubs take its pixels for one integer."""
     preview.image_size = pixels.shape[1::-1]
     preview.image_pixels.foreach_set(np.insert(pixels, 3, 255, axis=2).view(np.int32).ravel())
 

@@ -23,7 +23,7 @@ def read_array(items: Any, name: str, width: int, dtype: DTypeLike = np.float32)
 
 
 def triangle_uvs(mesh: Mesh, layer: MeshUVLoopLayer) -> np.ndarray:
-    """(triangles, 3, 2)."""
+    """Return the UVs of each triangle's corners, with the shape (triangles, 3, 2)."""
     return read_array(layer.uv, "vector", 2)[read_array(mesh.loop_triangles, "loops", 3, np.int32)]
 
 
@@ -53,7 +53,7 @@ def can_hold_a_bake(mesh: Mesh, layer: MeshUVLoopLayer, slot: int | None = None)
 
 @contextmanager
 def rendered_mesh(target: Object) -> Iterator[Mesh | None]:
-    """After its modifiers. None if it has no faces."""
+    """Yield an object's mesh after its modifiers, or None if it has no faces."""
     if target.type == "MESH" and target.mode == "OBJECT" and not target.modifiers:
         # Blender does not evaluate a mesh again when a script removes its UVs.
         yield mesh_of(target) if len(mesh_of(target).polygons) else None
@@ -79,7 +79,7 @@ def render_uvs(mesh: Mesh) -> MeshUVLoopLayer | None:
 
 
 def has_uvs(target: Object) -> bool:
-    """Whether the mesh that is rendered has them."""
+    """Whether the mesh that is rendered has UVs."""
     if target.type != "MESH":
         return False
     with rendered_mesh(target) as mesh:
@@ -87,7 +87,7 @@ def has_uvs(target: Object) -> bool:
 
 
 def uv_lengths(target: Object, *, scaled: bool = False) -> tuple[float, float] | None:
-    """Of one unit of u and of v on the rendered mesh, or None if no UVs cover any of it."""
+    """Return the lengths of one unit of u and v on the rendered mesh, or None if no UVs cover any of it."""
     with rendered_mesh(target) as mesh:
         if mesh is None or (layer := render_uvs(mesh)) is None:
             return None

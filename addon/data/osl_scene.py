@@ -48,5 +48,5 @@ def _device_runs_it(context: Context) -> bool:
 
 
 def _scene(context: Context) -> Any:
-    """Cycles is an add-on, so the stubs know neither its name nor its settings."""
+    """Return the scene untyped: Cycles is an add-on, so the stubs know neither its name nor its settings."""
     return context.scene

@@ -39,7 +39,7 @@ def peek(group: NodeTree) -> tuple[Tables, dict[str, Any]]:
 
 
 def manifest(group: NodeTree) -> dict[str, Any]:
-    """Quicker still, even just after a change."""
+    """Return the manifest of the group's recipe. It is quicker than `peek`, even just after a change."""
     return _manifest(str(group[_TABLES]), group.name)
 
 

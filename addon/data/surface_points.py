@@ -24,7 +24,7 @@ _NEAR = 1e-5  # of a distance: more than float32 loses over it
 
 @dataclass(frozen=True)
 class SurfacePoint:
-    """Good until the scene changes."""
+    """What a shader can know about one point of a mesh. It is valid until the scene changes."""
 
     name: str  # the object's
     material: Material | None
@@ -45,7 +45,7 @@ class SurfacePoint:
 
     @property
     def place(self) -> Vector:
-        """In the object's space."""
+        """The point's position in the object's space."""
         return Vector((self.weights @ self.corners).tolist())
 
     def tangent(self) -> Vector:
@@ -62,25 +62,28 @@ class SurfacePoint:
 
 
 def ray_through(context: Context, point: tuple[float, float]) -> Ray:
-    """From the eye through a pixel of the 3D view."""
+    """Return the ray from the eye through a pixel of the 3D view."""
     view = present(context.region), present(context.region_data), point
     return view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view)
 
 
 def surface_point_on(target: Object, graph: Depsgraph, ray: Ray) -> SurfacePoint | None:
-    """On one mesh after its modifiers, whatever stands before it."""
+    """Find where a ray meets one mesh after its modifiers, whatever stands before it."""
     evaluated = target.evaluated_get(graph)
     return _ray_cast(evaluated, evaluated.matrix_world, _number_of(target.name), ray)
 
 
 def first_surface_point(context: Context, ray: Ray) -> SurfacePoint | None:
-    """On whatever is seen first. That may be an instance, and is never a wire or a hidden object."""
+    """Find the first visible point along a ray.
+
+    It may be on an instance, but not a wire or a hidden object.
+    """
     points = filter(None, (_first_in_scene(context, ray), *_on_curves(context, ray)))
     return min(points, key=lambda point: (point.matrix @ point.place - ray[0]).length, default=None)
 
 
 def _on_curves(context: Context, ray: Ray) -> Iterator[SurfacePoint | None]:
-    """In Blender 4.2, the scene's own ray passes through curves and text."""
+    """Yield the ray's hits on curves and text, which the scene's own ray passes through in Blender 4.2."""
     for instance in context.evaluated_depsgraph_get().object_instances:
         owner = instance.parent and instance.parent.original
         if owner and owner.type in ("CURVE", "FONT", "SURFACE") and _is_solid(context, owner):
@@ -110,7 +113,10 @@ def _first_in_scene(context: Context, ray: Ray) -> SurfacePoint | None:
 def _seen(
     context: Context, target: Object, matrix: Matrix, ray: Ray, place: Vector, margin: float
 ) -> SurfacePoint | None:
-    """Blender does not say whether it hit the object or an instance, so each is tried."""
+    """Return the point that the scene's ray hit, if it is visible.
+
+    Blender does not say whether it hit the object or an instance, so each is tried.
+    """
     graph = context.evaluated_depsgraph_get()
 
     def shows(owner: Object, point: SurfacePoint | None) -> bool:
@@ -172,7 +178,10 @@ def _ray_cast(evaluated: Object, matrix: Matrix, number: int, ray: Ray) -> Surfa
 
 
 def _rest_corners(evaluated: Object, triangle: MeshLoopTriangle) -> np.ndarray:
-    """Blender keeps a mesh's undeformed places only while a view shows materials."""
+    """Return a triangle's corners before its mesh was bent.
+
+    Blender keeps a mesh's undeformed places only while a view shows materials.
+    """
     owner, mesh = present(evaluated.original), mesh_of(evaluated)
     if bends(owner) and len(mesh_of(owner).vertices) == len(mesh.vertices):
         return np.array([mesh_of(owner).vertices[vertex].co for vertex in triangle.vertices])
@@ -180,7 +189,10 @@ def _rest_corners(evaluated: Object, triangle: MeshLoopTriangle) -> np.ndarray:
 
 
 def _triangle_at(mesh: Mesh, index: int, place: Vector) -> MeshLoopTriangle:
-    """UVs run straight across each triangle, which on an uneven quad is not the same as across the face."""
+    """Return the triangle of a face that is nearest to a place.
+
+    UVs run straight across each triangle, which on an uneven quad is not the same as across the face.
+    """
 
     def distance(triangle: MeshLoopTriangle) -> float:
         corners = (mesh.vertices[vertex].co for vertex in triangle.vertices)

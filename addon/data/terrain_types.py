@@ -66,7 +66,7 @@ class Terrain(Protocol):
 
 
 def terrain_settings(material: Material) -> Terrain:
-    """Every material has them. Only a terrain's have layers."""
+    """Return a material's terrain settings. Every material has them, but only a terrain's have layers."""
     holder: Any = material
     return holder.patchfield_terrain
 
@@ -76,13 +76,13 @@ def chosen_layer(terrain: Terrain) -> Layer:
 
 
 def mask_channel(layer: Layer) -> int:
-    """A number has only one."""
+    """Return the index of the channel that a layer's mask reads. An attribute of numbers has only one."""
     is_number = layer.mask == "ATTRIBUTE" and layer.attribute_kind != "COLOR"
     return 0 if is_number else "RGBA".index(layer.channel)
 
 
 def copy_name(weights: str) -> str:
-    """Of the attribute in which shaders find them. It keeps within Blender's 63 bytes."""
+    """Name the attribute in which shaders find a copy of these weights, within Blender's 63 bytes."""
     return (
         f"{weights.encode()[:40].decode(errors='ignore')} {zlib.crc32(weights.encode()):08x} mask"
     )

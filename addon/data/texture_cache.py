@@ -45,7 +45,7 @@ def endangered(context: Context) -> list[Material]:
 
 
 def _endless_groups(tree: NodeTree | None) -> Iterator[NodeTree]:
-    """Once for each time that it is used, at any depth."""
+    """Yield the group of each Endless node at any depth, once for each time that it is used."""
     for node in tree.nodes if tree else ():
         is_endless = is_endless_node(node)
         if is_group(node) and is_endless:
