@@ -44,7 +44,10 @@ class Gallery:
         return self.patches[self.page * _PAGE :][:_PAGE]
 
     def is_rejected(self, tables: Interchange, index: int) -> bool:
-        """As it will be, so that a button answers at once and a second click takes the first back."""
+        """Return whether a patch will be rejected once the waiting clicks are done.
+
+        So a button answers at once, and a second click takes the first back.
+        """
         return dict(self.asked).get(index, bool(tables.rejected[index]))
 
     def clear(self) -> None:
@@ -68,5 +71,5 @@ def interchange_of(group: NodeTree) -> Interchange:
 
 
 def identity_of(tables: Interchange) -> bytes:
-    """Equal for two states of one recipe that differ only in choices of patches."""
+    """Return a key that is equal for two states of one recipe that differ only in choices of patches."""
     return tables.base.sources.tobytes() + tables.patches[0].tobytes()

@@ -168,7 +168,7 @@ class PATCHFIELD_OT_reject_at(_Curates, bpy.types.Operator):
         return done
 
     def failed(self, context: Context, message: str) -> None:
-        """An error's pop-up would swallow the next click."""
+        """Report a click's failure as a warning, since an error's pop-up would swallow the next click."""
         tool.answer(context, message)
         self.report({"WARNING" if self.options.is_invoke else "ERROR"}, message)
 

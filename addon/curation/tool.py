@@ -10,11 +10,11 @@ from .gallery import curated_node
 
 NAME = "patchfield.reject_tool"
 
-answers: deque[str] = deque(maxlen=4)  # to the last run of clicks
+answers: deque[str] = deque(maxlen=4)  # the outcomes of the last run of clicks
 
 
 def answer(context: Context, text: str) -> None:
-    """Show it in the view, where the artist is looking, as well as in the status bar."""
+    """Show a click's outcome in the view, where the artist is looking, as well as in the status bar."""
     answers.append(text)
     if context.area:
         context.area.tag_redraw()

@@ -54,7 +54,7 @@ def node_at(material: Material, address: Address) -> Node:
 
 
 class Lookups:
-    """Those of one click. Materials that show one image share its tables and their lookup."""
+    """The lookup groups that one click builds. Materials that show one image share its tables and lookup."""
 
     def __init__(self) -> None:
         self.formulas = Formulas()
@@ -72,7 +72,7 @@ class Lookups:
 def convert(
     material: Material, made: list[tuple[TextureSet, TableParts]], seed: int, shared: Lookups
 ) -> list[str]:
-    """In place of any earlier Endless nodes. Returns the names of the shared groups that it copied."""
+    """Put Endless nodes into the material, replacing any, and return the names of shared groups copied."""
     for images, _ in made:
         for address, name in images.images.items():
             image = getattr(node_at(material, address), "image", None)
@@ -127,12 +127,15 @@ def restore(material: Material) -> bool:
 
 
 def is_on(material: Material) -> bool:
-    """Whether its Endless nodes have the links, and not its Image Texture nodes."""
+    """Return whether the material's Endless nodes have the links, and not its Image Texture nodes."""
     return any(output.is_linked for node in endless_nodes(material) for output in node.outputs)
 
 
 def switch(material: Material, on: bool) -> None:
-    """Off, it renders exactly as it did before. The Endless nodes stay, so that on takes no time."""
+    """Move the links to the material's Endless nodes, or back to its Image Texture nodes.
+
+    Off, it renders exactly as it did before. The Endless nodes stay, so that on takes no time.
+    """
     update_originals(material)
     for endless_node in endless_nodes(material):
         for plain, endless in _outputs(endless_node):
@@ -140,7 +143,7 @@ def switch(material: Material, on: bool) -> None:
 
 
 def _outputs(endless_node: Node) -> Iterator[tuple[Socket, Socket]]:
-    """Each output of the nodes that it stands for, and its own in that one's place."""
+    """Yield each output of the replaced Image Texture nodes, with the Endless node's output for it."""
     for original in originals(endless_node.node_tree):
         node: Node = original.node_in(endless_node.id_data)
         for label, output in zip((original.color, original.alpha), node.outputs, strict=True):
@@ -176,7 +179,7 @@ def update_originals(material: Material) -> None:
 
 
 def _coordinates(endless_node: Node) -> Socket | None:
-    """None for the UVs that an Image Texture node has without a link."""
+    """Return the socket that gives the node its coordinates, or None for an unlinked image's own UVs."""
     source = _source(endless_node)
     return None if source and has_key(source.node, _ADDED) and source.identifier == "UV" else source
 
@@ -187,7 +190,7 @@ def _has_moved(endless_node: Node) -> bool:
 
 
 def _part_from_twin(endless_node: Node) -> None:
-    """A duplicate gets its own group, and Image Texture nodes unless they were duplicated with it."""
+    """Give a duplicated Endless node its own group, and Image Texture nodes unless it came with some."""
     tree, source, listed = endless_node.id_data, _coordinates(endless_node), []
     for index, original in enumerate(originals(endless_node.node_tree)):
         first, *twins = [n for n in tree.nodes if n.get(MARK) == original.mark] or [None]

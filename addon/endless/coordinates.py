@@ -16,7 +16,10 @@ _PROBES = 4
 
 
 class Coordinates(Probe):
-    """`spaces` has the values of a Texture Coordinate node's other outputs, as far as they are known."""
+    """A probe that works out where an Image Texture node reads.
+
+    `spaces` has the values of a Texture Coordinate node's outputs other than UV, as far as they are known.
+    """
 
     def __init__(
         self, tracer: Tracer, uvs: UVs, spaces: dict[str, np.ndarray] | None = None
@@ -65,7 +68,7 @@ class _Signing(Coordinates):
 
 
 def signature(tracer: Tracer, image: Plug, default_uv: str) -> str:
-    """Equal for images that read at the same place, even through nodes of their own."""
+    """Return a key that is equal for images that read at the same place, even through different nodes."""
     node: Node = image.node
     place = _Signing(tracer, lambda name: _drawn(name or default_uv) * (1, 1, 0)).of(image)
     box = node.projection == "BOX"

@@ -33,7 +33,7 @@ class Requests:
         self._numbers: dict[object, int] = {}
 
     def add(self, material: Material, images: TextureSet, request: ImageSet) -> int:
-        """Returns its number. It fills in the request's images."""
+        """Add the request unless a like one is there, and return its number. A new one gets its images."""
         key = (tuple(images.uses.items()), str(request | {"extent": None}))
         if key not in self._numbers:
             request["images"] = self._files(material, images)
@@ -55,7 +55,10 @@ class Requests:
 
 
 class Decision:
-    """With `axes`, the artist has asked for this material, so it is changed whatever it shows."""
+    """What Make endless does to one material.
+
+    With `axes`, the artist has asked for this material, so it is changed whatever it shows.
+    """
 
     def __init__(self, material: Material, method: str, seed: int, axes: str | None) -> None:
         self._material, self.name = Handle(material, "materials", "material"), material.name
@@ -90,7 +93,7 @@ class Decision:
             self.skip()
         elif not (found.sets or found.left):
             self._refusal, self.has_no_images = "it shows no images", True
-        # The artist's word is for the textures, and not for a sign or a baked map beside them.
+        # Axes that the artist chose apply to the textures, not to a sign or a baked map beside them.
         any_varies = any(any(_free_axes(images.layout)) for images in found.sets)
         for images in found.sets:
             if any(_free_axes(images.layout)) or (self._axes and not any_varies):
@@ -129,7 +132,7 @@ class Decision:
                 )
 
     def lines(self) -> list[str]:
-        """What was done, and then the details."""
+        """Return the report's lines: what was done, and then the details."""
         reasons = {
             why: ", ".join(name for name, own in self._left.items() if own == why)
             for why in self._left.values()
@@ -144,7 +147,7 @@ class Decision:
         return [first, *details, *dict.fromkeys(self._notes)]
 
     def record(self) -> None:
-        """Put it into the list, unless the list has a better entry for it or needs none."""
+        """Put the report into the list, unless that has a better entry for the material or needs none."""
         if self.is_linked or self.has_no_images or self.was_endless:
             return
         if self._again and not self._made:
@@ -220,7 +223,7 @@ class Decision:
 
 
 def _free_axes(layout: Layout) -> list[bool]:
-    """Whether the mesh repeats the images along x and y, and lets them vary there."""
+    """Return for x and y whether the mesh repeats the images that way, and lets them vary there."""
     return [
         repeats and jump != 1 for repeats, jump in zip(layout.repeats, layout.jumps, strict=True)
     ]

@@ -58,7 +58,7 @@ def share_again(material: Material) -> None:
 
 
 def _as_copied(group: NodeTree) -> int:
-    """The fingerprint of a new copy. A linked group's own differs from that."""
+    """Return the fingerprint of a new copy of the group. A linked group's own differs from that."""
     copy = group.copy()
     found = fingerprint(copy)
     bpy.data.node_groups.remove(copy)
@@ -66,7 +66,7 @@ def _as_copied(group: NodeTree) -> int:
 
 
 def remove_unused(group: NodeTree) -> None:
-    """As `discard`, for groups that read the artist's images. Those stay."""
+    """Remove an unused group and its unused parts, as `discard` does, but keep the artist's images."""
     waiting = {group}
     while unused := next((g for g in waiting if not g.users and not g.library), None):
         waiting.remove(unused)
@@ -80,6 +80,6 @@ def remove_unused(group: NodeTree) -> None:
 
 
 def drop_numbers(items: Iterable[ID]) -> None:
-    """Take the names of the parts that these replaced."""
+    """Drop endings such as .001, so that these parts take the names of those that they replaced."""
     for item in items:
         item.name = re.sub(r"\.\d{3}$", "", item.name)

@@ -27,9 +27,7 @@ class Islands(NamedTuple):
     images: float  # how many they show together
     jumps: np.ndarray  # (seams, 2 ends, 2): how far the coordinates jump across each smooth seam
     lengths: np.ndarray  # of those seams, in images
-    between: (
-        np.ndarray
-    )  # whether each lies between two islands, and does not close one round itself
+    between: np.ndarray  # whether each seam joins two islands, and not one island to itself
 
 
 class _Edges(NamedTuple):
@@ -39,7 +37,7 @@ class _Edges(NamedTuple):
 
 
 def measure_islands(surfaces: Sequence[tuple[Surface, np.ndarray]]) -> Islands:
-    """Each surface comes with the place in the image of each of its corners."""
+    """Measure the UV islands and their seams. Each surface comes with its corners' places in the image."""
     spans, areas, seams, rims, images = [], [], [], [], 0.0
     rims_each = _MOST_RIMS // len(surfaces)
     for surface, places in surfaces:
@@ -93,7 +91,7 @@ def _meetings(edges: _Edges) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _copies(edges: _Edges, matrices: np.ndarray) -> _Edges:
-    """In the world. A mirrored copy's normals flip with the order of its corners."""
+    """Return each copy's edges in world space. A mirrored copy's normals flip with its corners' order."""
     axes = matrices[:, :3, :3]
     ends = np.einsum("mab,neb->mnea", axes, edges.ends) + matrices[:, None, None, :3, 3]
     cofactors = np.cross(np.roll(axes, -1, axis=1), np.roll(axes, -2, axis=1))
@@ -103,7 +101,7 @@ def _copies(edges: _Edges, matrices: np.ndarray) -> _Edges:
 
 
 def _components(count: int, one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """A number from 0 for each of so many faces, which is equal for those that the pairs connect."""
+    """Label `count` faces with numbers from 0, which are equal for those that the pairs connect."""
     roots = np.arange(count)
     while len(one):
         np.minimum.at(roots, np.maximum(one, other), np.minimum(one, other))

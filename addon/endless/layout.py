@@ -18,19 +18,20 @@ _BY_CHANCE = 0.25  # the length of the hidden seams, over that of those that sho
 
 @dataclass
 class Layout:
-    """Pairs are along the image's x and y, and lengths are in images."""
+    """How a set of images lies on the meshes. Pairs are along the image's x and y; lengths are in images."""
 
     repeats: tuple[bool, bool] = (True, True)  # on most of the surface
-    mixed: bool = (
-        False  # the rest of it is too much to overlook, and shows only pieces of the image
-    )
+    mixed: bool = False  # too much of the surface to overlook shows only pieces of the image
     jumps: tuple[int, int] = (0, 0)  # divides each whole jump across a seam; 0 without any
     extent: tuple[int, int] = (0, 0)  # of the largest island; 0 if it is not known
     without_uvs: dict[str, str] = field(default_factory=dict)  # objects, and the map that they lack
 
 
 def layout_of(tracer: Tracer, images: list[Plug], surfaces: list[Surface]) -> Layout:
-    """Coordinates that cannot be worked out, such as the world's, are taken to cover a surface."""
+    """Measure how the images lie on the surfaces.
+
+    Coordinates that cannot be worked out, such as the world's, are taken to cover a surface.
+    """
     layout, placed, unknown = Layout(), [], False
     for surface in surfaces:
         for image in images:
@@ -69,12 +70,12 @@ def _placed(tracer: Tracer, image: Plug, surface: Surface) -> tuple[Coordinates,
 
 
 def _hidden(islands: Islands) -> np.ndarray:
-    """Which seams plain tiling hides, since the coordinates jump by whole images there."""
+    """Return which seams plain tiling hides, since the coordinates jump by whole images there."""
     return (np.abs(islands.jumps - np.rint(islands.jumps[:, :1])) < WHOLE).all(axis=(1, 2))
 
 
 def _period(islands: Islands, axis: int) -> int:
-    """The longest that hides all but a few of the seams which plain tiling hides. 0 is no period."""
+    """Return the longest period that hides nearly all the seams that plain tiling hides, or 0 for none."""
     whole, hidden = np.rint(islands.jumps[:, :1]), _hidden(islands)
     jumps, numbers = np.unique(np.abs(whole[hidden, 0, axis]).astype(np.int64), return_inverse=True)
     lengths = np.bincount(numbers, islands.lengths[hidden], len(jumps)) * (jumps > 0)

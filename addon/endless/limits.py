@@ -14,7 +14,7 @@ STACK_FULL = "before Blender 5.2, Cycles has no room for another endless texture
 
 
 def fit(sets: list[TextureSet]) -> list[TextureSet]:
-    """Those that fit, the largest first. Where there is no room for a Blend, it turns `blends` off."""
+    """Return the sets that fit Cycles' stack, largest first. A Blend that does not fit is turned off."""
     if ALL_LOOKUPS_FIT:
         return sets
     kept: list[TextureSet] = []

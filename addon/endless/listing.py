@@ -92,7 +92,7 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
         why.label(text=settings.report.partition("\n")[0])
 
     def filter_items(self, context: Any, data: Any, name: Any) -> tuple[Any, Any]:
-        """The changed ones come first."""
+        """Show the listed materials that match the search, with the changed ones first."""
         materials, wanted = data.materials[:], self.filter_name.lower()
         shown = [_is_listed(m) and wanted in m.name.lower() for m in materials]
         left = [not (own and endless_nodes(m)) for m, own in zip(materials, shown, strict=True)]

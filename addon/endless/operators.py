@@ -39,7 +39,10 @@ def _check_mode(context: Context) -> None:
 
 
 def _chosen_materials(context: Context) -> list[Material]:
-    """Also those that Geometry Nodes set, and those of instances. A poll must not evaluate the scene."""
+    """Return the selection's materials, with those that Geometry Nodes set and those of instances.
+
+    This evaluates the scene, so a poll must not call it.
+    """
     if context.mode == "EDIT_MESH" and (of_faces := materials_of_faces(context)):
         return of_faces
     graph, targets = context.evaluated_depsgraph_get(), set(context.selected_objects)
@@ -99,7 +102,7 @@ class _Converts(JobOperator[EndlessResult]):
             super().failed(context, message)
 
     def _close(self, context: Context) -> str:
-        """Fill the list, and say what was done. It raises if that is nothing."""
+        """Fill the list, and return what was done. Raise if no material was changed."""
         decisions = self._decisions
         for decision in decisions:
             decision.record()

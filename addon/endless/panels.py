@@ -41,7 +41,10 @@ class PATCHFIELD_PT_endless(Sidebar, bpy.types.Panel):
 
 
 def _materials(context: Context) -> list[Material]:
-    """Also those that Geometry Nodes last set: drawing must not evaluate the scene."""
+    """Return the selection's materials, with those that Geometry Nodes last set.
+
+    Drawing must not evaluate the scene.
+    """
     graph = present(context.view_layer).depsgraph
     targets = [t.evaluated_get(graph) for t in context.selected_objects if graph and t.modifiers]
     made = [slot.material.original for t in targets for slot in t.material_slots if slot.material]

@@ -50,7 +50,7 @@ def build_endless_group(
     *,
     alone: bool,
 ) -> NodeTree:
-    """`alone` says that its lookup is the only one that the material runs."""
+    """Build an Endless node's group. `alone` says that its lookup is the material's only one."""
     graph = Graph.group(f"Endless {name}", "Reads the images beside it without repeating them")
     vector = graph.input("Vector", "Vector", "Texture coordinates", hide_value=True)
     text = f"Another arrangement of the same patches, {SEED_RANGE}"
@@ -98,7 +98,7 @@ def build_endless_group(
 
 
 def _tied(read: dict[str, Value], heights: set[str]) -> dict[str, Value]:
-    """The same values, each made to wait for all. Cycles can then drop the taps from its stack.
+    """Return the values, each made to depend on all. Cycles can then drop the taps from its stack.
 
     The heights wait for nothing, because a bump works them out three more times.
     """
@@ -119,7 +119,7 @@ def _originals(nodes: list[Node]) -> list[Original]:
 
 
 def _shows_alpha(node: Node) -> bool:
-    """Itself, or through the Endless node that is about to be replaced."""
+    """Return whether the node's Alpha is linked, itself or through the Endless node being replaced."""
     others: list[Node] = [other for other in node.id_data.nodes if is_endless_node(other)]
     outputs = [node.outputs["Alpha"]] + [
         other.outputs.get(original.alpha)

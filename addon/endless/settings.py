@@ -81,7 +81,7 @@ def _shows_before(_: object) -> bool:
 
 
 def show_before(_: object, before: bool) -> None:
-    """Those that the artist has turned off stay off."""
+    """Turn all endless materials off for Show Before, or on again. Those the artist turned off stay off."""
     for material in bpy.data.materials:
         settings = endless_of(material)
         if (

@@ -28,12 +28,12 @@ class Surface:
 
 
 def rendered_materials(target: Object, depsgraph: Depsgraph) -> list[Material | None]:
-    """By slot, with those that Geometry Nodes set."""
+    """Return the object's materials by slot, with those that Geometry Nodes set."""
     return _materials(target.evaluated_get(depsgraph))
 
 
 def instanced_materials(targets: Collection[Object], graph: Depsgraph) -> list[Material | None]:
-    """Those of the collections and objects of which the targets place copies."""
+    """Return the materials of the collections and objects of which the targets place copies."""
     found: dict[Material | None, None] = {}
     for copy in graph.object_instances:
         if copy.is_instance and present(copy.parent).original in targets:
@@ -42,7 +42,7 @@ def instanced_materials(targets: Collection[Object], graph: Depsgraph) -> list[M
 
 
 def surfaces_of(materials: Collection[Material], graph: Depsgraph) -> dict[Material, list[Surface]]:
-    """It goes through the scene once, and reads a mesh once however many objects share it."""
+    """Return each material's surfaces, from one pass over the scene. A shared mesh is read only once."""
     found: dict[Material, list[Surface]] = {material: [] for material in materials}
     read: dict[object, list[Surface]] = {}
 
@@ -62,7 +62,7 @@ def surfaces_of(materials: Collection[Material], graph: Depsgraph) -> dict[Mater
     for copy in graph.object_instances:
         seen.add(present(copy.object).original)
         add(present(copy.object), copy.matrix_world)
-    for hidden in present(graph.view_layer).objects:  # which a render may show all the same
+    for hidden in present(graph.view_layer).objects:  # a render may show hidden objects
         if hidden not in seen:
             add(hidden, hidden.matrix_world)
     return found

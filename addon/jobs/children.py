@@ -76,10 +76,10 @@ def start_blender(module: str, scratch: Path) -> Child:
 
 
 def _python(module: str) -> list[str]:
-    """Isolated from PYTHONPATH, PYTHONHOME and the user's own packages."""
+    """Return the command that runs a module, isolated from PYTHONPATH, PYTHONHOME and user packages."""
     return [sys.executable, "-I", _START, module]
 
 
 def _setup(**setup: object) -> dict[str, str]:
-    """The folders `first` and `last` go around the child's own path."""
+    """Return the variable that tells a child its folders. `first` and `last` go around its own path."""
     return {"PATCHFIELD_SETUP": json.dumps(setup | {"root": folders.ROOT}, default=str)}

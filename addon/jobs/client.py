@@ -18,7 +18,7 @@ _current: "Job | None" = None
 
 
 class Job:
-    """One request. Its `folder` holds the files that go to and from the worker, until `close`."""
+    """One request to the worker. Its `folder` holds the files that go to and fro, until `close`."""
 
     def __init__(self) -> None:
         try:
@@ -30,7 +30,7 @@ class Job:
         self.output_folder: Path | None = None  # where the worker writes for the user
         self.in_blender: str | None = None  # a module to serve it in a second Blender instead
         self.changes_scene = False
-        self.operator: type | None = None  # that started it
+        self.operator: type | None = None  # the operator that started it
         self._abandoned: str | None = None
         self._own: Child | None = None
         self._process: Child | None = None
@@ -50,7 +50,7 @@ class Job:
             self._process.stdin.flush()
 
     def poll(self) -> Any:
-        """The result, or None while the job runs. Never blocks."""
+        """Return the result, or None while the job runs. It never blocks."""
         if self._abandoned:
             raise PatchfieldError(self._abandoned)
         assert self._process is not None
@@ -78,14 +78,14 @@ class Job:
         return None
 
     def wait(self, seconds: float = math.inf) -> Any:
-        """The result, or None if it takes longer."""
+        """Wait for the result and return it, or None if it takes longer than `seconds`."""
         start = time.monotonic()
         while (result := self.poll()) is None and (waited := time.monotonic() - start) < seconds:
             time.sleep(min(0.001 + waited / 50, 0.01))
         return result
 
     def abandon(self, why: str) -> None:
-        """End it now. Whoever polls it next is told why."""
+        """End the job now. The next `poll` raises an error that says why."""
         self._abandoned = why
         self.close()
 

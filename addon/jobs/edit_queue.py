@@ -37,12 +37,12 @@ def waiting() -> int:
 
 @persistent
 def drop_all(*_: object) -> None:
-    """They were meant for a material that has gone."""
+    """Drop the queued edits, because an undo or a loaded file has taken their material away."""
     _queue.clear()
 
 
 class QueuedEdit(JobOperator[Result]):
-    """Changes the material that was active at the click, once the jobs ahead of it have ended."""
+    """An operator that changes the material that was active at the click, once earlier jobs have ended."""
 
     _entry: _Entry | None = None
 
@@ -54,7 +54,7 @@ class QueuedEdit(JobOperator[Result]):
         """Keep what `request` needs of the moment of the click."""
 
     def node(self) -> GroupNode:
-        """The material's, whichever object is active by now."""
+        """Return the Patchfield node of the clicked material, whichever object is active by now."""
         if node := stored_recipe.node_using(self._clicked.group()):
             return node
         raise PatchfieldError("The material changed while the click waited; try again")
@@ -67,14 +67,14 @@ class QueuedEdit(JobOperator[Result]):
         self.note(context)
         self._entry = _Entry(begun=not waits)
         _queue.append(self._entry)
-        if context.area:  # it shows what waits
+        if context.area:  # the editor shows how many edits wait
             context.area.tag_redraw()
             viewport.wake_buttons()
         return self.go_modal(context) if waits else super().start(context)
 
     def modal(self, context: Context, event: Event) -> Outcome:
         escape = event.type == "ESC" and event.value == "PRESS"
-        if escape and held_tools.holding(context):  # who leaves a tool still wants what it did
+        if escape and held_tools.holding(context):  # Esc leaves the tool, and keeps its edits
             held_tools.put_down(context)
             return {"RUNNING_MODAL"}
         if self._entry is None or self._entry.begun:

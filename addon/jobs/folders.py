@@ -11,7 +11,7 @@ _PYTHON = "python{}.{}".format(*sys.version_info)
 
 
 def user_folder() -> Path | None:
-    """The one that an extension may write in, which may not exist yet. None if pip installed Patchfield."""
+    """Return the extension's writable folder, which may not exist yet. None if pip installed Patchfield."""
     try:
         folder = bpy.utils.extension_path_user(PACKAGE)
     except ValueError:
@@ -24,7 +24,7 @@ def wheels() -> list[Path]:
 
 
 def shared_packages() -> Path:
-    """Where Blender unpacks the wheels of all extensions."""
+    """Return the folder where Blender unpacks the wheels of all extensions."""
     return Path(bpy.utils.user_resource("EXTENSIONS"), ".local", "lib", _PYTHON, "site-packages")
 
 
@@ -33,7 +33,7 @@ def blender_folder() -> Path:
 
 
 def blenders_packages() -> list[Path]:
-    """Where Blender keeps OpenImageIO and numpy. The bpy wheel's Python does not look there by itself."""
+    """Return the folders of Blender's OpenImageIO and numpy. The bpy wheel's Python does not look there."""
     library = Path(bpy.utils.resource_path("LOCAL"), "python", "lib")
     found = [library / _PYTHON / "site-packages", library / "site-packages"]
     if blender_folder().name == "bpy":  # the wheel, beside which pip put numpy

@@ -72,7 +72,10 @@ def listed_files(settings: Settings) -> list[MapFile]:
 
 
 def _files_to_load(settings: Settings) -> list[MapFile]:
-    """The roles that the artist set come first, and hold. The others stay open to the pixels."""
+    """Return the sample's files, first those whose roles the artist set.
+
+    Those roles hold. The worker may still correct the others from their pixels.
+    """
     found = {}
     with suppress(PatchfieldError):  # the listed files may be there all the same
         found = {
@@ -88,7 +91,7 @@ def _files_to_load(settings: Settings) -> list[MapFile]:
 
 
 def show_kinds(settings: Settings, source: SampleFiles) -> None:
-    """List the sidebar's files as what the worker took them for."""
+    """Update the guessed roles in the sidebar's list of files to those that the worker found."""
     if "kinds" not in source:
         return
     paths = [Path(file["path"]) for file in source["files"]]
@@ -104,14 +107,14 @@ def from_path(path: str, skip: Sequence[Path] = ()) -> SampleFiles:
 
 
 def from_file(path: str, folder: Path) -> SampleFiles:
-    """As `from_path`, and prepared as a photograph is by default."""
+    """Return the sample at a path, prepared as a photograph is by default."""
     sample = from_path(path)
     sample["preparation"] = preparation(None, folder)
     return sample
 
 
 def from_images(images: dict[Part, Image], name: str, folder: Path) -> SampleFiles:
-    """The material's own links say how each image is read, so nothing is guessed from its pixels."""
+    """Return a sample of Blender images. Their links say how each is read, so no role is guessed."""
     files = []
     for part, image in images.items():
         kind = "ignore"
@@ -144,7 +147,7 @@ def keep_excluded(material: Material, mask: Path) -> None:
 
 
 def from_node(node: GroupNode, folder: Path) -> StoredRecipe:
-    """The part of a request that hands over a material's own recipe."""
+    """Return the part of a request that hands over a material's own recipe."""
     (folder / "tables").write_bytes(stored_recipe.tables(node.node_tree))
     images = {Part(role): image for role, image in stored_recipe.map_images(node).items()}
     sample = from_images(images, node.node_tree.name, folder)
@@ -160,7 +163,7 @@ def own_sample(node: GroupNode, folder: Path) -> SampleFiles:
 
 
 def output_folder(job: Job, directory: str, spared: Sequence[str]) -> Path:
-    """Where a job is to write. It must hold no file with one of the `spared` names, of any suffix."""
+    """Set and return the folder that a job writes in. It must hold no `spared` name, of any suffix."""
     if not directory:
         raise PatchfieldError("Choose a folder to write into")
     job.output_folder = folder = absolute(directory)
@@ -171,7 +174,7 @@ def output_folder(job: Job, directory: str, spared: Sequence[str]) -> Path:
 
 
 def from_settings(settings: Settings, material: Material | None, folder: Path) -> SampleFiles:
-    """The sample that they name. `material` is the one that the source Material means."""
+    """Return the sample that the settings name. `material` is the one that the source Material means."""
     if problem := missing(settings, material):
         raise PatchfieldError(problem)
     if settings.source == "IMAGE" and settings.image:
@@ -205,7 +208,7 @@ def floor(settings: Settings) -> FloorSettings:
 
 
 def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
-    """The Photograph settings. They belong to the sidebar's sample, so a script's file gets none."""
+    """Return the Photograph settings. They belong to the sidebar's sample, so a script's file gets none."""
     if settings is None:
         return {"exclude": None, "crop_shares": None, "flatten": False, "alpha": "auto"}
     return {
@@ -219,7 +222,7 @@ def preparation(settings: Settings | None, folder: Path) -> PhotographSettings:
 
 
 def missing(settings: Settings, material: Material | None) -> str | None:
-    """Why there is no sample yet, if there is none."""
+    """Return why the settings name no sample yet, or None if they name one."""
     if settings.source == "FILE" and not settings.filepath:
         return "Choose a sample file"
     if settings.source == "IMAGE" and not settings.image:

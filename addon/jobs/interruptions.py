@@ -1,4 +1,4 @@
-"""Ending a job when its scene goes from under it."""
+"""Ending a job when an undo or another file replaces its scene."""
 
 import bpy
 from bpy.app.handlers import persistent
@@ -27,7 +27,7 @@ def _loading(*_: object) -> None:
 
 @persistent
 def _loaded(*_: object) -> None:
-    """The job's operator has gone with the old file, so the sidebar has to say it."""
+    """Leave a note in the sidebar that the job was cancelled, since its operator went with the old file."""
     context = bpy.context
     if _pending and context.scene:
         settings_of(context).notes = LOADED

@@ -18,7 +18,7 @@ _BUSY = "Patchfield is busy; Esc cancels its job"
 
 
 class JobOperator(Generic[Result]):
-    """Mixed into an operator that gives `request` and `finish`. Its task fixes the types of both."""
+    """A mixin for an operator that runs a job. Its task fixes the types of `request` and `finish`."""
 
     options: OperatorOptions
     properties: OperatorProperties
@@ -29,7 +29,7 @@ class JobOperator(Generic[Result]):
     _timer: Timer | None = None
 
     def request(self, context: Context, job: Job) -> Call[Result]:
-        """What to ask of the worker. It must change nothing."""
+        """Return what to ask of the worker. This must change nothing."""
         raise NotImplementedError
 
     def finish(self, context: Context, result: Result) -> str:
@@ -59,7 +59,7 @@ class JobOperator(Generic[Result]):
         return self.guarded(context, self._step) if event.type == "TIMER" else {"PASS_THROUGH"}
 
     def cancel(self, context: Context) -> None:
-        """Blender calls this too, when it loads another file or quits."""
+        """End the job and its timer. Blender calls this too, when it loads another file or quits."""
         if job := self._job:
             job.close()
             self._job = None
@@ -123,7 +123,7 @@ class JobOperator(Generic[Result]):
 
 
 def in_context(operator: Any, check: Callable[[Context], object], context: Context) -> bool:
-    """A `poll` that a running job does not fail. If the check does, the greyed button says why."""
+    """Poll an operator by `check` alone, even during a job. If that fails, the greyed button says why."""
     try:
         check(context)
     except PatchfieldError as error:
@@ -133,8 +133,8 @@ def in_context(operator: Any, check: Callable[[Context], object], context: Conte
 
 
 def polled(operator: Any, context: Context) -> bool:
-    """Whether no other job runs, and its `check_context` passes."""
-    # Not the job's own button: once grey, Blender keeps it so while the pointer rests on it.
+    """Return whether no other operator's job runs, and this one's `check_context` passes."""
+    # The job's own button stays enabled: Blender keeps a grey one grey while the pointer rests on it.
     if (job := current_job()) and job.operator is not operator:
         operator.poll_message_set(_BUSY)
         return False

@@ -14,8 +14,8 @@ from ...core.base.files import Scratch
 from ...core.protocol.channel import LAST_WORDS
 from . import folders
 
-KEPT = 20  # logs
-_END = 8000  # bytes
+KEPT = 20  # how many logs are kept
+_END = 8000  # bytes that are read from a log's end
 _SIGNALS = {
     "SIGKILL": "the system ended it, perhaps for lack of memory",
     "SIGILL": "the processor lacks an instruction",
@@ -43,7 +43,7 @@ latest: Path | None = None
 
 
 def new_log() -> Path | None:
-    """An empty file. None if none can be made, which must not stop a job."""
+    """Make an empty log file. Return None if none can be made, which must not stop a job."""
     global latest
     user = folders.user_folder()
     for folder in ([user / "logs"] if user else []) + [None]:
@@ -85,7 +85,7 @@ def end_of(log: Path | None, since: int = 0) -> str:
 
 
 def cause(code: int, log: Path | None, since: int) -> str:
-    """Why a process ended with this code. Its log had `since` bytes when the job began."""
+    """Return why a process ended with this code. Its log had `since` bytes when the job began."""
     if said := re.findall(f"^{LAST_WORDS}(.+)", end_of(log), re.MULTILINE):
         return said[-1]
     how = _WINDOWS_CODES.get(code, f"exit code {code}")

@@ -16,7 +16,7 @@ from .job_operator import JobOperator, Result
 
 
 class ChangesObject(JobOperator[Result]):
-    """Its job ends by giving the active object a material."""
+    """An operator whose job ends by giving the active object a material."""
 
     @classmethod
     def check_context(cls, context: Context) -> None:
@@ -32,7 +32,7 @@ class ChangesObject(JobOperator[Result]):
         return self._target.get()
 
     def show(self, context: Context, targets: Sequence[Object], material: Material) -> list[str]:
-        """Bring their new material into sight. Says what that took, and what is left to do."""
+        """Make the targets' new material visible. Return notes on what is left to do, and what was done."""
         notes = generated.fill_bare_faces(targets, material)
         left = generated.why_unseen(targets, material)
         node = stored_recipe.group_node(material)

@@ -13,7 +13,10 @@ from ..materials.principled import assign, check_target
 
 
 class Selection:
-    """The active object comes first. In Edit Mode it is the selected faces, whatever `others` says."""
+    """The objects that get a material, the active one first.
+
+    In Edit Mode it is the selected faces, whatever `others` says.
+    """
 
     def __init__(self, context: Context, *, others: bool) -> None:
         self.notes: list[str] = []
@@ -29,7 +32,7 @@ class Selection:
         self._targets = [Handle(target, "objects", "object") for target in targets]
 
     def targets(self) -> list[Object]:
-        """Raises if they can no longer take the material."""
+        """Return the objects, or raise if they can no longer take the material."""
         targets = [handle.get() for handle in self._targets]
         for target in targets:
             check_target(target)
@@ -41,7 +44,7 @@ class Selection:
         return targets
 
     def covers(self, material: Material) -> bool:
-        """False if the selected faces are other than those that have the material."""
+        """Return whether the selected faces are exactly those that have the material. Objects always are."""
         return all(
             (slot := _slot_of(target, faces)) is not None
             and target.material_slots[slot].material == material
@@ -56,7 +59,7 @@ class Selection:
                 assign(target, material)
 
     def description(self) -> str:
-        """Nothing for one whole object."""
+        """Return the end of a report, such as " on 3 faces". It is empty for one whole object."""
         if faces := sum(int(faces.sum()) for faces in self._faces):
             return f" on {faces} face{'s' * (faces > 1)}"
         return f" on {len(self._targets)} objects" if len(self._targets) > 1 else ""
@@ -80,7 +83,7 @@ def with_selected_faces(context: Context) -> list[Object]:
 
 
 def materials_of_faces(context: Context) -> list[Material]:
-    """Those of the faces that are selected in Edit Mode."""
+    """Return the materials of the faces that are selected in Edit Mode."""
     found = []
     for target in with_selected_faces(context):
         slots = _of_faces(target, "material_index", np.int32)[_of_faces(target, "select", bool)]

@@ -19,7 +19,7 @@ def show_status(context: Context, status: str | None) -> None:
 
 
 def show_materials(context: Context) -> list[str]:
-    """Go to Material Preview, unless a view shows materials already. Says so if it cannot."""
+    """Go to Material Preview, unless a view shows materials already. Return a note if it cannot."""
     areas = [a for a in getattr(context.screen, "areas", ()) if a.type == "VIEW_3D"]
     if context.area in areas:
         areas = [context.area]
@@ -34,7 +34,10 @@ def show_materials(context: Context) -> list[str]:
 
 
 def wake_buttons() -> None:
-    """Blender gives a click only to a button that the pointer has moved over since it came alive."""
+    """Make the sidebar's buttons take a click although the pointer has not moved.
+
+    Blender gives a click only to a button that the pointer has moved over since it was enabled.
+    """
     # Timers run ahead of drawing, so only the second is sure to find the new buttons.
     bpy.app.timers.register(lambda: bpy.app.timers.register(_refresh_hover, first_interval=_REDRAW))
 

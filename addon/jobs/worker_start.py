@@ -1,4 +1,4 @@
-"""Run as a script, this is a child process. `children.py` tells it where everything is."""
+"""The script that each child process starts with. `children.py` tells it where everything is."""
 
 import faulthandler
 import importlib

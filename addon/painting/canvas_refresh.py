@@ -20,7 +20,7 @@ def refresh() -> None:
 
 
 def _canvas_node() -> GroupNode | None:
-    """Whose canvas to show: the active object's, which the tools act on, or else the one drawn last."""
+    """Return the node whose canvas to show: the active object's, which tools act on, or the last drawn."""
     if active.kind(bpy.context) == "field":
         return active.node(bpy.context)
     return stored_recipe.node_using(canvas_image.drawn_group())
@@ -45,12 +45,12 @@ def _undone(*_: object) -> None:
 
 @persistent
 def _drop_canvas(*_: object) -> None:
-    """Its file was a temporary one."""
+    """Remove the canvas image from a loaded file, since its own file was a temporary one."""
     canvas_image.remove()
 
 
 def _redraw() -> float | None:
-    """A timer's step: the seconds until the next, or None when the canvas is true again."""
+    """Take a timer's step in redrawing the canvas. Return the seconds to the next, or None when done."""
     global _redrawing
     if _redrawing is None and current_job():
         return 0.1

@@ -58,7 +58,7 @@ def view_of(context: Context) -> CanvasView | Surface:
 
 
 class Stroke:
-    """Gathers lines of texels. A new line starts off the object, and across a UV seam."""
+    """A brush stroke, as lines of texels. A new line starts after leaving the object, and at a UV seam."""
 
     def __init__(self, context: Context, radius: float) -> None:
         view_of(context)
@@ -91,7 +91,7 @@ class Stroke:
 
 
 class Drag:
-    """Shows the feature stitched in under the pointer. Only the latest place is ever asked for."""
+    """A drag that previews the feature stitched in under the pointer. Only the latest place is asked for."""
 
     def __init__(self, context: Context, point: Point, radius: float) -> None:
         found = CanvasView(context, stitched_node(context)).source_at(point)

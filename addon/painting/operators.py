@@ -64,14 +64,14 @@ class _Edits(_OnStitched[EditResult]):
         return ""
 
     def given(self, context: Context, name: str) -> Any:
-        """What a script leaves out comes from the sidebar."""
+        """Return the operator's property, or the sidebar's brush setting if a script left it out."""
         if self.properties.is_property_set(name):
             return getattr(self, name)
         return getattr(settings_of(context), f"brush_{name}")
 
 
 class _Gesture(_Edits, Generic[_Followed]):
-    """Follows the mouse until its button is released, and then makes the edit."""
+    """An operator that follows the mouse until its button is released, and then makes the edit."""
 
     missed = ""  # what to say of a gesture that asks for nothing
     _gesture: _Followed | None = None
@@ -113,7 +113,7 @@ class _Gesture(_Edits, Generic[_Followed]):
         self.radius = self.given(context, "radius")
 
     def cancel(self, context: Context) -> None:
-        """The gesture stays in sight until now, when its edit has been made."""
+        """End the job and remove the gesture's overlay, which stays in sight until its edit is made."""
         if self._gesture is not None:
             self._gesture.close()
             self._gesture = None

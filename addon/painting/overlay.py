@@ -17,7 +17,7 @@ _AROUND = [(math.cos(n * math.pi / 20), math.sin(n * math.pi / 20)) for n in ran
 
 
 class Overlay:
-    """Places are in the region's pixels."""
+    """The dabs, ring and preview drawn over a region. Places are in the region's pixels."""
 
     def __init__(self, context: Context) -> None:
         self._region, self._space = present(context.region), type(present(context.space_data))

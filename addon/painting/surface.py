@@ -14,7 +14,7 @@ _ELSEWHERE = "Paint on the tile instead"
 
 
 class Surface:
-    """Of the active object. The brush reaches it through whatever stands on it, such as grass."""
+    """The active object's surface. The brush reaches it through whatever stands on it, such as grass."""
 
     def __init__(self, context: Context, node: GroupNode) -> None:
         self._context, self._group = context, node.node_tree
@@ -25,7 +25,7 @@ class Surface:
         return self.texel_along(ray_through(self._context, point))
 
     def texel_along(self, ray: Ray) -> Vector | None:
-        """Or None, off the faces that show the material."""
+        """Return the texel that the ray hits, or None off the faces that show the material."""
         target = present(self._context.active_object)
         surface_point = surface_point_on(target, self._context.evaluated_depsgraph_get(), ray)
         node = stored_recipe.group_node(surface_point.material) if surface_point else None
@@ -39,7 +39,7 @@ class Surface:
         return max(sides, key=lambda side: side.facing).texel + Vector(periodic_shift(period, seed))
 
     def zoom_at(self, point: tuple[float, float]) -> float | None:
-        """The region's pixels to one texel. Of two steps, one at least stays clear of a UV seam."""
+        """Return the region's pixels per texel, from a step each way, as one may cross a UV seam."""
         left, here, right = (self.texel_at((point[0] + dx, point[1])) for dx in (-2, 0, 2))
         steps = [
             (other - here).length

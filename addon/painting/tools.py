@@ -17,7 +17,7 @@ from .stitched import canvas_of, stitched_node
 
 
 def name_of(tool: str) -> str:
-    """From PAINT or DRAG."""
+    """Return the `bl_idname` of the tool PAINT or DRAG."""
     return f"patchfield.{tool.lower()}_tool"
 
 
@@ -38,7 +38,7 @@ def _sample_names(context: Context) -> list[str]:
 
 
 def _caption_canvas(context: Context) -> None:
-    """Say which picture is which."""
+    """Draw captions over the canvas's samples and its tile."""
     canvas, region = canvas_of(stitched_node(context).node_tree), present(context.region)
     width, height = present(canvas_image.image()).size
     captions = {"Samples" if len(canvas.samples) > 1 else "Sample": canvas.samples[0]}

@@ -17,7 +17,6 @@ _FEW_FACES = 1000
 
 
 def draw_main_controls(layout: UILayout, material: Material, node: GroupNode) -> None:
-    """The controls that most artists want."""
     if not has_controls(node.node_tree):
         _draw_input(layout, node, "Scale")
         layout.operator("patchfield.add_controls", icon="ADD")

@@ -43,7 +43,7 @@ class _ChangesMaterial(bpy.types.Operator):
         active.check_editable(context, active.node(context))
 
     def change(self, material: Material, target: Object) -> str:
-        """Returns what the artist still has to do."""
+        """Change the material, and return what the artist still has to do, if anything."""
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:

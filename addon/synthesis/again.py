@@ -47,7 +47,7 @@ class _Remakes(JobOperator[MaterialParts]):
         return material
 
     def replaced(self, material: Material, result: MaterialParts) -> None:
-        """Called once the material has its new recipe, before its notes are gathered."""
+        """React to the material's new recipe, before its notes are gathered. A subclass overrides it."""
 
     def replace(self, context: Context, result: MaterialParts, changes: dict[str, Any]) -> str:
         """Put the result into the material, which then remembers these changed settings too."""

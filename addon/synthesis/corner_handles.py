@@ -7,11 +7,11 @@ import numpy as np
 from ...core.photographs.perspective import order_problem
 
 _REACH = 40  # pixels within which a press takes a handle
-_FINE = 0.1  # of the pointer's way
+_FINE = 0.1  # the share of the pointer's move that a fine drag takes
 
 
 class Handles:
-    """Points are in the region's pixels."""
+    """The four corner handles that the pointer drags. Points are in the region's pixels."""
 
     def __init__(self, corners: Sequence[float], size: Sequence[int]) -> None:
         self.shares = np.array(corners, np.float64).reshape(4, 2)
@@ -24,7 +24,7 @@ class Handles:
         self.box = np.array([(0, 0), size], np.float64)  # the picture's bottom left and top right
 
     def lay_on(self, box: np.ndarray, ui_scale: float) -> None:
-        """Say where the picture is shown."""
+        """Tell the handles where in the region the picture is shown."""
         self.box, self._ui_scale = box, ui_scale
 
     @property

@@ -40,7 +40,7 @@ class CornerOverlay(PictureOverlay):
             self._draw_loupe(handles.active, ui_scale)
 
     def _draw_shape(self) -> None:
-        """With a grid, which runs along the pattern's lines when the corners are right."""
+        """Draw the outline and a grid, which follows the pattern's lines when the corners are right."""
         points = self._handles.points
         if not order_problem(points):
             ends = [(step / _CELLS, side) for step in range(1, _CELLS) for side in (0, 1)]
@@ -50,7 +50,7 @@ class CornerOverlay(PictureOverlay):
             draw_flat("LINE_STRIP", (points[[0, 1, 2, 3, 0]] + shift).tolist(), color)
 
     def _draw_loupe(self, index: int, scale: float) -> None:
-        """It lies towards the picture's middle, where there is always room."""
+        """Draw a magnifier beside a handle, towards the picture's middle, where it always fits."""
         handles, reach = self._handles, _LOUPE * scale
         share, (low, high) = handles.shares[index], handles.box
         centre = handles.points[index] + np.where(share < 0.5, 1, -1) * (reach + MARGIN * scale)

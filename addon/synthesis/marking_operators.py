@@ -34,7 +34,7 @@ _WHEEL = {
 
 
 def _shown_picture(context: Context) -> int:
-    """A number for the picture that the first panel shows."""
+    """Return a number that identifies the picture that the first panel shows."""
     material = shown_material(context)
     return material.session_uid if material else picture_settings.chosen_picture(context)
 
@@ -97,10 +97,10 @@ class PATCHFIELD_OT_paint_mask(_ShowsPicture, bpy.types.Operator):
 
 
 class _Marks:
-    """Mixed into an operator that follows the pointer over the picture until Enter or Esc."""
+    """A mixin for an operator that follows the pointer over the picture until Enter or Esc."""
 
     bl_options: Options = {"INTERNAL", "UNDO"}
-    group: str  # of the settings that it sets
+    group: str  # the group of picture settings that it sets
     held = False  # the button is down
 
     pixels: StringProperty()

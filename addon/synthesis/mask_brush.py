@@ -36,7 +36,7 @@ class Brush:
         self.mask[distances <= self.radius * size.max()] = not erases
 
     def image(self) -> Image | None:
-        """The mask as a new packed image, so that the one it started from stays. None if it is empty."""
+        """Return the mask as a new packed image, or None if it is empty. The old image stays as it is."""
         if not self.mask.any():
             return None
         image = bpy.data.images.new("Exclude", *self.mask.shape[::-1])

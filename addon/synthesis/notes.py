@@ -16,7 +16,7 @@ _MOST_LINES = 5  # with more, the last panels' headers would leave a small scree
 
 
 def shown_notes(context: Context) -> tuple[list[str], list[str]]:
-    """The notes that fit, and the rest. The first always shows."""
+    """Return the notes that fit in the first panel, and the rest. The first note always shows."""
     scene, material = settings_of(context), active.in_hand(context)
     notes = [LOADED] if scene.notes == LOADED else []
     if material and scene.pending_on != material.name:

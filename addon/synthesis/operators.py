@@ -131,14 +131,17 @@ class PATCHFIELD_OT_synthesize(MakesMaterial, bpy.types.Operator):
 
 
 def _has_ticked_relief(settings: Any) -> bool:
-    """The tick is on by default, but only for the button: older scripts get the maps that they got."""
+    """Return whether Guess Relief was set to on, and is not merely on by default.
+
+    The default is only for the button, so that older scripts get the maps that they got.
+    """
     return bool(settings.is_property_set("relief") and settings.relief)
 
 
 def click_arguments(context: Context) -> dict[str, object]:
-    """What the button and a dropped file pass to `synthesize`."""
+    """Return the arguments that the button and a dropped file pass to `synthesize`."""
     settings = settings_of(context)
-    # Faces that are all of one Patchfield material have no other use for it.
+    # If the selected faces are all that have a Patchfield material, its recipe is replaced.
     in_place = context.mode == "EDIT_MESH"
     return {
         "size": settings.size,

@@ -15,7 +15,7 @@ MARGIN, _LINE = 20, 26  # pixels, at the interface's usual scale
 
 
 class PictureOverlay:
-    """A subclass draws its marks. Points are in the region's pixels."""
+    """A picture over an editor, on which a subclass draws marks. Points are in the region's pixels."""
 
     advice: Sequence[str] = ()
 
@@ -38,7 +38,7 @@ class PictureOverlay:
         self._space.draw_handler_remove(self._drawing, "WINDOW")
 
     def _uncovered(self) -> tuple[np.ndarray, np.ndarray]:
-        """The part of the region that no sidebar, toolbar or header lies over."""
+        """Return the part of the region that no sidebar, toolbar or header lies over."""
         origin, size = _place(self.region)
         low, high = np.zeros(2), size.copy()
         for other in self._area.regions:
@@ -67,12 +67,12 @@ class PictureOverlay:
 
 
 def fitted(size: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """The bottom left and the top right of a picture that is as large as fits between these two."""
+    """Return the bottom left and top right of a picture scaled to fit between `low` and `high`."""
     space, middle = np.maximum(high - low, 1), (low + high) / 2
     half = size * (space / size).min() / 2
     return np.array([middle - half, middle + half])
 
 
 def _place(region: Region) -> tuple[np.ndarray, np.ndarray]:
-    """Its bottom left in the window, and its size."""
+    """Return the region's bottom left in the window, and its size."""
     return np.array([region.x, region.y], float), np.array([region.width, region.height], float)

@@ -32,7 +32,7 @@ _WALL_ROUGHNESS = 0.85  # Blender's own 0.5 makes brick and soil look wet
 
 
 class Placement:
-    """Decided at the click, and carried out when the job ends."""
+    """Where a new recipe goes, which is decided at the click and carried out when the job ends."""
 
     def __init__(
         self, context: Context, *, size: float | None, selected: bool, in_place: bool
@@ -43,7 +43,7 @@ class Placement:
         self._material = Handle(present(material), "materials", "material") if again else None
 
     def place(self, parts: MaterialParts) -> tuple[Material, str, list[str]]:
-        """The material, what was done, and any notes."""
+        """Give the selection the recipe, and return its material, what was done, and any notes."""
         targets, notes = self.selection.targets(), list(self.selection.notes)
         if self._material is None:
             if self.selection.is_of_faces:
@@ -126,6 +126,6 @@ def _sample_name(material: Material) -> str:
 
 
 def _may_hold_work(group: NodeTree) -> bool:
-    """Strokes and chosen patches live only in the tables."""
+    """Return whether the tables may hold strokes or chosen patches, which are stored nowhere else."""
     editable = stored_recipe.manifest(group)["kind"] in ("field", "interchange")
     return editable and group.get(_AS_MADE) != checksum([stored_recipe.tables_text(group)])

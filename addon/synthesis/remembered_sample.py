@@ -34,7 +34,7 @@ _RELIEF = {"relief", "invert_relief"}
 
 
 def steps_of(settings: Settings | None, *, relief: bool) -> Steps:
-    """What these settings do to a sample. A script's own file has no settings."""
+    """Return the steps by which these settings prepare a sample. A script's own file has no settings."""
     steps: Steps = {"relief": relief}
     if settings and settings.source == "FILE" and settings.use_faces:
         steps["floor"] = inputs.floor(settings)
@@ -68,7 +68,7 @@ def keep_sample(material: Material, steps: Steps, made: MaterialParts) -> None:
 
 
 def sample_again(material: Material, folder: Path) -> tuple[SampleFiles, Steps]:
-    """What to synthesize with the material's settings as they are now, and the steps that it has then."""
+    """Return the sample to synthesize with the material's present settings, and its steps by then."""
     memory = memory_of(material)
     then, now = _done(memory), steps_of(memory, relief=memory.relief)
     if now.get("exclude") == -1 and "exclude" in then:  # the sample itself holds that mask
@@ -94,7 +94,7 @@ def sample_again(material: Material, folder: Path) -> tuple[SampleFiles, Steps]:
 
 
 def _further(memory: Settings, now: Steps, changed: set[str], folder: Path) -> PhotographSettings:
-    """Only the steps that the held sample has not had. Its relief is always guessed anew."""
+    """Return a preparation of only the steps that the held sample lacks. Relief is always guessed anew."""
     mask = memory.exclude if "exclude" in changed else None
     return {
         "exclude": image_file(mask, folder) if mask else None,
@@ -109,7 +109,7 @@ def _further(memory: Settings, now: Steps, changed: set[str], folder: Path) -> P
 
 
 def whole_sample(context: Context, folder: Path) -> SampleFiles:
-    """The picture that the first panel shows, before any crop: the one that corners and masks lie on."""
+    """Return the first panel's picture before any crop: the one that corners and masks lie on."""
     if (material := shown_material(context)) is None:
         return inputs.from_settings(settings_of(context), active.material(context), folder)
     if stored_recipe.group_node(material) is None:
@@ -159,7 +159,7 @@ def _lost(memory: Settings) -> PatchfieldError:
 
 
 def _checksum(mask: Image) -> int:
-    """-1 for a mask whose file is gone."""
+    """Return a checksum of the mask's pixels, or -1 if its file is gone."""
     try:
         return zlib.crc32(np.packbits(image_pixels(mask) > 0.5).data) + 1
     except PatchfieldError:

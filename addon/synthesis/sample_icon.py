@@ -18,7 +18,7 @@ _copies: Scratch | None = None
 
 
 def loadable_file(path: Path) -> Path | None:
-    """The image as a file that Blender can open. A copy out of a zip lasts until the next is made."""
+    """Return the image as a file that Blender opens, or None. A copy out of a zip lasts until the next."""
     global _copies
     if path.suffix.lower() not in BLENDERS_SUFFIXES:
         return None
@@ -32,7 +32,7 @@ def loadable_file(path: Path) -> Path | None:
 
 
 def file_icon(path: Path) -> int:
-    """Only the latest file's thumbnail is kept."""
+    """Return the icon of an image file's thumbnail, or 0. Only the latest file's is kept."""
     global _previews, _shown
     try:
         key = f"{path} {(zip_of(path) or path).stat().st_mtime_ns}"

@@ -10,7 +10,7 @@ from ..ui.unit_settings import UNIT_METHODS, recipe_settings, shown_tone
 def synthesis_settings(
     panel: Settings, method: str, seed: int, *, units: bool
 ) -> SynthesisSettings:
-    """Those that the method takes. With `units`, that includes Rows, Columns and Tone."""
+    """Return the settings that the method takes. With `units`, they include Rows, Columns and Tone."""
     quilts = method in ("auto", "quilt", "feather")
     tiled = panel.use_tile and method != "interchange"
     settings: SynthesisSettings = {
@@ -35,6 +35,6 @@ def synthesis_settings(
 
 
 def what_was_found(material: Material) -> str:
-    """The end of a report, as in " from 24 bricks of one shape"."""
+    """Return the end of a report that names the units, as in " from 24 bricks of one shape"."""
     found = recipe_settings(memory_of(material)).get("found")
     return f" from {found}" if found else ""

@@ -168,7 +168,7 @@ class PATCHFIELD_PT_settings(_Folded, bpy.types.Panel):
             layout.prop(material.patchfield_endless, "method", text="")
             return
         layout.prop(settings, "method", text="")
-        if not material:  # or it is beside Size
+        if not material:  # a material's Seed is beside its Size
             layout.prop(settings, "seed")
         if settings.method != "units":
             draw_or_auto(layout.column(align=True), settings, "patch", "overlap")

@@ -12,7 +12,7 @@ from ..data.texture_cache import endangered
 
 
 def hazards(context: Context) -> dict[str, Callable[[], object]]:
-    """What is wrong, and what mends it."""
+    """Return a function that mends each setting that would scramble a table, by the setting's name."""
     tables = [i for i in bpy.data.images if i.users and i.get("patchfield") == "table"]
     if not tables:
         return {}

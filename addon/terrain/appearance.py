@@ -32,7 +32,7 @@ class Appearance:
     measured: list[str] = field(default_factory=list)  # the images whose changes it has
 
     def supersedes(self, note: str) -> bool:
-        """Whether this note of the sample's only says that it lacks what the layer now keeps."""
+        """Return whether a note on the sample only says that it lacks a change that the layer keeps."""
         return any(note.startswith(f"The nodes change {name} ") for name in self.measured) or any(
             f" does to {name};" in note for name in self.measured
         )
@@ -43,7 +43,7 @@ class Appearance:
 
 
 def appearance_of(material: Material, target: Object, made: LayerResult) -> Appearance:
-    """Its size is that on an object that has it, or else on `target`."""
+    """Measure the material's look. Its size is that on an object that has it, or else on `target`."""
     neutral = {"roughness": 1.0, "normal_strength": 1.0, "rotation": 0.0}
     appearance, tracer = Appearance({"tint": (1.0, 1.0, 1.0), **neutral}), Tracer()
     inputs = _shader_inputs(material, tracer)
@@ -81,7 +81,7 @@ def appearance_of(material: Material, target: Object, made: LayerResult) -> Appe
 
 
 def _shader_inputs(material: Material, tracer: Tracer) -> dict[str, Plug]:
-    """Of the first shader that has images, and a Principled one before the others."""
+    """Return the inputs of the first shader that has images, preferring a Principled one."""
     output = material.node_tree and material.node_tree.get_output_node("ALL")
     found = tracer.upstream(Plug(output.inputs["Surface"])) if output else ()
     shaders = [p for p in found if p.node.type.startswith("BSDF_") or p.node.type == "EMISSION"]
@@ -94,7 +94,7 @@ def _shader_inputs(material: Material, tracer: Tracer) -> dict[str, Plug]:
 def _take_tint(
     appearance: Appearance, tracer: Tracer, end: Plug, image: Image | None, mean: np.ndarray
 ) -> None:
-    """It is right at the mean colour, and everywhere if the nodes only multiply."""
+    """Measure the tint, which is right at the mean colour, and everywhere if the nodes only multiply."""
     sent = np.outer((1, 0.5), mean.clip(1e-3))
     probe = _Colors(tracer, image, np.pad(sent, ((0, 0), (0, 1)), constant_values=1), _WHITE)
     tint, darker = (probe.value(end) / sent).clip(0)
@@ -141,12 +141,12 @@ def _take_size(
 
 
 def _rounded(factor: float) -> float:
-    """So that one that changes nothing is exactly 1, and needs no nodes."""
+    """Round a factor, so that one that changes nothing is exactly 1, and needs no nodes."""
     return round(float(factor), 3)
 
 
 class _Colors(Probe):
-    """It knows the Hue/Saturation/Value node too, with which many artists tint."""
+    """A probe that knows the Hue/Saturation/Value node too, with which many artists tint."""
 
     def _found(self, plug: Plug, depth: int) -> np.ndarray:
         if plug.node.type != "HUE_SAT" or plug.node.mute or not plug.socket.is_output:

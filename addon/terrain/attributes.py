@@ -25,7 +25,7 @@ _KINDS: dict[str, AttributeKind] = {
 
 
 def objects_with(material: Material) -> list[Object]:
-    """In the view layer. Geometry Nodes may be what gives them the material."""
+    """Return the view layer's objects that have the material, even if Geometry Nodes give it to them."""
     graph = bpy.context.evaluated_depsgraph_get()
     return [
         target
@@ -38,7 +38,7 @@ def objects_with(material: Material) -> list[Object]:
 
 
 def masks_of(target: Object) -> dict[str, AttributeKind]:
-    """All that can be a mask, on the mesh that is rendered. Quick enough for a panel."""
+    """Return the kind of all that can be a mask on the rendered mesh, by name. Quick enough for a panel."""
     evaluated = target.evaluated_get(bpy.context.evaluated_depsgraph_get())
     found: dict[str, AttributeKind] = {}
     with _mesh(target, evaluated) as mesh:
@@ -49,7 +49,7 @@ def masks_of(target: Object) -> dict[str, AttributeKind]:
 
 
 def choices(target: Object) -> list[str]:
-    """Without those that are Blender's or Patchfield's own."""
+    """Return the names of the masks to offer, without those that are Blender's or Patchfield's own."""
     found = masks_of(target)
     return sorted(found.keys() - {*map(copy_name, found), *_BUILT_IN, *_paint_names()})
 
@@ -77,7 +77,7 @@ def connect(material: Material) -> None:
 
 
 def is_unconnected(layer: Layer, target: Object) -> bool:
-    """Whether `connect` has work to do, as when the vertex group came after the mask was chosen."""
+    """Return whether `connect` has work to do, as when the vertex group came after the mask was chosen."""
     if layer.mask != "ATTRIBUTE" or target.library or target.mode == "EDIT":
         return False
     kind = masks_of(target).get(layer.attribute)
@@ -87,7 +87,7 @@ def is_unconnected(layer: Layer, target: Object) -> bool:
 
 
 def mask_problem(layer: Layer, target: Object) -> str:
-    """Why the mask is empty on this object, if it is."""
+    """Return why the layer's mask is empty on this object, or "" if it is not."""
     if layer.mask == "IMAGE" and not layer.splat:
         return "Choose a splat image. Until then the mask is empty"
     if layer.mask != "ATTRIBUTE" or target.mode == "EDIT":
@@ -95,7 +95,9 @@ def mask_problem(layer: Layer, target: Object) -> str:
     masks = masks_of(target)
     if not layer.attribute:
         colors = getattr(target.data, "color_attributes", None)
-        if colors and colors.default_color_name in _paint_names():  # as a mesh's first colours are
+        if (
+            colors and colors.default_color_name in _paint_names()
+        ):  # a mesh's first become its default
             return "Choose an attribute. Until then the mask reads a layer's paint"
         return "" if colors else "Choose an attribute. Until then the mask is empty"
     if layer.attribute not in masks:
@@ -122,7 +124,7 @@ def _masked(material: Material) -> list[Layer]:
 
 @contextmanager
 def _mesh(target: Object, evaluated: Object) -> Iterator[Mesh | None]:
-    """A mesh object's needs no copy."""
+    """Yield the object's rendered mesh. Only an object that is not a mesh needs a copy."""
     if isinstance(evaluated.data, Mesh):
         yield evaluated.data
     else:
@@ -149,7 +151,10 @@ def _copy_only(target: Object, names: set[str]) -> None:
 
 
 def _build_copier(name: str) -> NodeTree:
-    """Under their own name, the values would only go back into the vertex group."""
+    """Build the Geometry Nodes group that copies a vertex group to an attribute of another name.
+
+    Under their own name, the values would only go back into the vertex group.
+    """
     group: Any = bpy.data.node_groups.new(f"{MODIFIER} {name}", "GeometryNodeTree")
     group[_COPIES], group.is_modifier = name, True
     group.description = "Copies a vertex group to an attribute, which a terrain's shader can read"

@@ -38,14 +38,14 @@ _held = False
 
 
 def terrain_of(material: Material | None) -> Terrain | None:
-    """Its settings, if it is a terrain."""
+    """Return the material's terrain settings, or None if it is not a terrain."""
     terrain = terrain_settings(material) if material else None
     return terrain if terrain and len(terrain.layers) else None
 
 
 @contextmanager
 def changing(material: Material) -> Iterator[Terrain]:
-    """Set many things, and rebuild once."""
+    """Yield a terrain's settings to be changed, and rebuild its nodes only once, at the end."""
     global _held
     was_held, _held = _held, True
     try:
@@ -56,7 +56,7 @@ def changing(material: Material) -> Iterator[Terrain]:
 
 
 def ensure_coverage(material: Material | None) -> list[str]:
-    """The names of a terrain's Coverage outputs, in order. An earlier release's is rebuilt to get them."""
+    """Return the names of a terrain's Coverage outputs in order, rebuilding an older one that has none."""
     if material is None or terrain_of(material) is None:
         return []
     if not all(has_coverage(node.node_tree) for node in own_nodes(material)):
@@ -121,7 +121,7 @@ def _fill(graph: Graph, terrain: Terrain) -> TerrainNodes:
 
 
 def _structure(terrain: Terrain) -> str:
-    """All that decides which nodes there are."""
+    """Return a key of all the settings that decide which nodes the terrain has."""
     names = (
         "projection",
         "use_slope",
@@ -144,10 +144,10 @@ def _structure(terrain: Terrain) -> str:
         for layer in ([] if terrain.shared else terrain.layers)
         for name in names
     ]
-    # A layer can lose its room when only another's nodes have changed.
+    # A layer can stop fitting EEVEE's limits when only another layer's nodes have changed.
     if not terrain.shared and len(shown := shown_layers(terrain)) < len(terrain.layers):
         values += [[layer in shown for layer in terrain.layers]]
-    # What earlier releases had not counts only if it is used, so that their groups are still replayed.
+    # Newer settings count only once they are used, so that earlier releases' groups are still replayed.
     if any(extras := [_extras(layer, shared=terrain.shared) for layer in terrain.layers]):
         values.append(extras)
     return str([getattr(value, "name_full", value) for value in values])

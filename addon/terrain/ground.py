@@ -23,7 +23,7 @@ _FIELDS |= dict.fromkeys(("FLOAT", "INT", "BOOLEAN"), ("value", 1))
 def save_ground(
     context: Context, material: Material, attributes: Sequence[Attribute], folder: Path
 ) -> Path:
-    """As `core.terrain.planning.plan_layers` takes them."""
+    """Save the terrain's triangles as `core.terrain.planning.plan_layers` takes them; return the file."""
     terrain, parts = terrain_settings(material), []
     graph = context.evaluated_depsgraph_get()
     chunks = objects_with(material)
@@ -68,7 +68,7 @@ def _triangles(
 def _at_corners(
     owner: Object, mesh: Mesh, vertices: np.ndarray, name: str | None, channel: int
 ) -> np.ndarray:
-    """As the shader reads it."""
+    """Return one channel of an attribute at each face corner, as the shader reads it."""
     if name is None:
         return np.zeros(len(vertices))
     name = name or mesh.color_attributes.default_color_name

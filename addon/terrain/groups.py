@@ -20,12 +20,12 @@ TERRAIN_NODE = "Patchfield Terrain"
 MARK = "patchfield_terrain"  # on the group: all that decided which nodes it has
 KEY = "patchfield_key"  # on the group: the `key` of the terrain that it follows
 
-_SOCKETS = 5  # beside Exact and Coverage, which the first release had not
+_SOCKETS = 5  # not counting Exact and Coverage, which the first release lacked
 _BELOW = 700  # room for what is added under the artist's nodes
 
 
 def terrain_node(material: Material | None) -> GroupNode | None:
-    """In the material's own tree, not in a group."""
+    """Return the terrain's node in the material's own tree, without looking inside groups."""
     if material is None:
         return None
     found = [n for n in group_nodes(material.node_tree) if has_key(n.node_tree, MARK)]
@@ -33,7 +33,10 @@ def terrain_node(material: Material | None) -> GroupNode | None:
 
 
 def own_nodes(material: Material) -> list[GroupNode]:
-    """All that follow its settings, at any depth. One pasted from another terrain does not."""
+    """Return the terrain nodes, at any depth, that follow the material's settings.
+
+    One pasted from another terrain does not.
+    """
     found = [
         node
         for node in _nested_nodes(material.node_tree)
@@ -46,7 +49,7 @@ def own_nodes(material: Material) -> list[GroupNode]:
 
 
 def held_by_others(material: Material) -> set[NodeTree]:
-    """What this material may not change: a copy of a terrain shares its groups at first."""
+    """Return the groups that this material may not change. A copy of a terrain shares them at first."""
     held = {n.node_tree for n in _nested_nodes(material.node_tree) if n.node_tree.library}
     for other in bpy.data.materials:
         if other != material and len(terrain_settings(other).layers):
@@ -56,7 +59,7 @@ def held_by_others(material: Material) -> set[NodeTree]:
 
 
 def successor(old: NodeTree | None) -> NumberedGraph:
-    """A group to fill, which has all that the artist added to the old one."""
+    """Return a group to fill, which has all that the artist added to the old one."""
     foreign = {node.name for node in foreign_nodes(old)} if old else set()
     if not old or not (foreign or custom_properties(old) or _has_other_sockets(old)):
         text = "Made from the Terrain panel, which overwrites changes to its own nodes in here"
@@ -117,7 +120,7 @@ def wire(material: Material, group: NodeTree) -> None:
 
 
 def _swap(node: Any, group: NodeTree) -> None:
-    """Coverage keeps its links by name. Blender goes by the order in which sockets were made."""
+    """Give the node another group, relinking Coverage by name. Blender would go by the sockets' order."""
     links, names = node.id_data.links, coverage_names(node.outputs)
     kept = [
         (x, x.from_socket.name, x.to_socket, x.is_muted)
@@ -142,7 +145,7 @@ def _follows(node: GroupNode, material: Material) -> bool:
 
 
 def _nested_nodes(tree: NodeTree | None) -> Iterator[GroupNode]:
-    """At any depth, down to terrains."""
+    """Yield the tree's group nodes at any depth, without entering a terrain's own group."""
     for node in group_nodes(tree):
         yield node
         if not has_key(node.node_tree, MARK):
@@ -160,7 +163,7 @@ def _replace_privately(
     held: set[NodeTree],
     copies: dict[NodeTree, NodeTree],
 ) -> None:
-    """The groups round it are copied too, if they are held."""
+    """Replace a group in this tree alone, copying the groups round it too if others hold them."""
     for node in group_nodes(tree):
         if (group := node.node_tree) == old:
             _swap(node, new)

@@ -62,7 +62,7 @@ def sample_name(layer: Layer) -> str:
 
 
 def sample_image(layer: Layer) -> Image | None:
-    """Its colour map, if it has one."""
+    """Return the layer's colour map, or else its first map, or None."""
     node = stored_recipe.group_node(layer.material)
     with suppress(PatchfieldError):
         if node:
@@ -72,7 +72,7 @@ def sample_image(layer: Layer) -> Image | None:
 
 
 def give_thumbnail(layer: Layer, result: LayerResult) -> None:
-    """Blender's own can stay blank. This one is saved with the image."""
+    """Give the layer's image a preview that is saved with it, since Blender's own can stay blank."""
     if (image := sample_image(layer)) and not image.library:
         pixels, preview = np.load(result["thumbnail"]), image.preview_ensure()
         fill_preview(preview, pixels)
@@ -84,7 +84,7 @@ def world_corners(target: Object) -> np.ndarray:
 
 
 def new_layer(terrain: Terrain, target: Object) -> Layer:
-    """With sizes and altitudes that suit the object. The first sets those of the whole terrain too."""
+    """Add a layer whose sizes and altitudes suit the object. The first also sets the whole terrain's."""
     corners = world_corners(target)
     size = np.clip(np.ptp(corners, axis=0).max() / 8, 0.01 * metre(), 2.5 * metre())
     low, high = corners[:, 2].min(), corners[:, 2].max()
@@ -103,7 +103,10 @@ def new_layer(terrain: Terrain, target: Object) -> Layer:
 
 
 def layer_request(source: Material | str | None, folder: Path) -> LayerRequest:
-    """For a Patchfield material; or a material with images, or a sample's path, to synthesize."""
+    """Return the request for one layer.
+
+    The source is a Patchfield material, or else is synthesized: a material with images, or a sample's path.
+    """
     folder.mkdir()
     if isinstance(source, str):
         return {"folder": folder, "sample": inputs.from_file(source, folder), "stored": False}
@@ -118,7 +121,7 @@ def layer_request(source: Material | str | None, folder: Path) -> LayerRequest:
 
 
 def make_reader(material: Material | None, result: LayerResult) -> NodeTree:
-    """It shares the material's lookups, and keeps them as they are if the material is edited later."""
+    """Build a layer's reader, which shares the material's lookups and keeps them if that is edited later."""
     group = source_node(material).node_tree
     inner = {node.name: node.node_tree for node in group_nodes(group)}
     lookups: dict[str, NodeTree] = {
@@ -131,7 +134,7 @@ def make_reader(material: Material | None, result: LayerResult) -> NodeTree:
 
 
 def plan_inputs(terrain: Terrain) -> dict[str, Any]:
-    """All that a plan of shared patches depends on, but the meshes and the pixels of masks."""
+    """Return all that a plan of shared patches depends on, except the meshes and the pixels of masks."""
     layers = terrain.layers[1:]
     inputs = {
         "samples": [layer.material and layer.material.name for layer in terrain.layers],
@@ -154,7 +157,7 @@ def is_stale(terrain: Terrain) -> bool:
 
 
 def pattern_note(terrain: Terrain) -> str:
-    """Shared patches are a quilt, which cuts through bricks, tiles and boards."""
+    """Return a warning if shared patches, which are a quilt, cut a layer's bricks, tiles or boards."""
     names = [x.name for x in terrain.layers if terrain.shared and _has_units(x.material)]
     if not names:
         return ""
@@ -197,7 +200,7 @@ def stored_requests(terrain: Terrain, folder: Path) -> list[LayerRequest]:
 
 
 def _masks(layer: Layer, attributes: list[Attribute], folder: Path) -> LayerMasks:
-    """Those that are on the mesh are added to `attributes`."""
+    """Return a layer's mask and paint for the worker. Those on the mesh are added to `attributes`."""
 
     def column(name: str | None, channel: int) -> int:
         attributes.append((name, channel))
@@ -253,7 +256,7 @@ def _fill_icon(preview: Any, pixels: np.ndarray) -> None:
 
 
 def _samples(terrain: Terrain) -> list[str]:
-    """Equal as long as the layers' pictures are."""
+    """Return a key for each layer, which stays equal as long as the layer's pictures do."""
     return [
         str(
             [

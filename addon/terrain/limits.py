@@ -20,12 +20,12 @@ _DIRECTED_BYTES = 450  # more, for a layer with paint or adjustments
 
 
 def shown_layers(terrain: Terrain) -> list[Layer]:
-    """Those that fit."""
+    """Return the layers that fit within EEVEE's limits."""
     return fit_layers(terrain)[0]
 
 
 def fit_layers(terrain: Terrain) -> tuple[list[Layer], list[Layer]]:
-    """The layers that fit, and those of the rest that have samplers but too many nodes."""
+    """Return the layers that fit, and those of the rest that have enough samplers but too many nodes."""
     shown: list[Layer] = []
     bulky: list[Layer] = []
     used: set[tuple[Image, str, str]] = set()
@@ -53,7 +53,7 @@ def fit_layers(terrain: Terrain) -> tuple[list[Layer], list[Layer]]:
 
 
 def samplers(tree: NodeTree) -> set[tuple[Image, str, str]]:
-    """EEVEE takes one for each image and way of reading it."""
+    """Return the samplers that a tree takes in EEVEE: one for each image and way of reading it."""
     found = {(node.image, node.interpolation, node.extension) for node in image_nodes(tree)}
     for node in group_nodes(tree):
         found |= samplers(node.node_tree)
@@ -61,14 +61,14 @@ def samplers(tree: NodeTree) -> set[tuple[Image, str, str]]:
 
 
 def uniform_bytes(tree: NodeTree) -> int:
-    """EEVEE's uniform block holds every unlinked input, even one that its node's mode hides."""
+    """Return a tree's bytes in EEVEE's uniform block, which holds every unlinked input, even hidden ones."""
     counts = _open_inputs(tree)
     # A vector takes the room of four floats, and one float fits in behind it.
     return 16 * counts["RGBA"] + 12 * counts["VECTOR"] + 4 * max(counts["VECTOR"], counts["VALUE"])
 
 
 def slim(group: NodeTree) -> None:
-    """Give a group of the first release the room that `skip_mapping` saves. Its picture stays."""
+    """Apply `skip_mapping` to a group of the first release, to save uniform bytes. Its picture stays."""
     if has_key(group, MAPPINGS_SKIPPED) or group.library:
         return
     for node in group.nodes:
@@ -79,7 +79,7 @@ def slim(group: NodeTree) -> None:
 
 
 def _open_inputs(tree: NodeTree) -> Counter[str]:
-    """By their type. A group counts each time that it is used."""
+    """Count a tree's unlinked inputs by their type. A group counts each time that it is used."""
     if tree.is_embedded_data:
         counts = _count(tree)
     else:
@@ -93,7 +93,7 @@ def _open_inputs(tree: NodeTree) -> Counter[str]:
 
 @lru_cache(maxsize=256)
 def _remembered_count(number: int, state: tuple[int, ...]) -> Counter[str]:
-    """While the group keeps its size, since the panel asks each time that it draws."""
+    """Count a group's inputs only when its `state` changes, since the panel asks each time it draws."""
     return _count(next(group for group in bpy.data.node_groups if group.session_uid == number))
 
 

@@ -75,7 +75,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
         return LAYERS({"layers": asked})
 
     def place(self, terrain: Terrain, target: Object, made: list[_Made]) -> str:
-        """Put them in the terrain, and say so."""
+        """Add the new layers to the terrain, and return a report."""
         for one in made:
             layer = layers.new_layer(terrain, target)
             layer.name = one.name
@@ -305,14 +305,14 @@ class PATCHFIELD_OT_update_terrain(ChangesObject[LayersResult | ShareResult], bp
 
 
 def _empty_masks(terrain: Terrain) -> list[str]:
-    """Those that no object has."""
+    """Return a note for each layer whose mask is empty on every object."""
     targets = attributes.objects_with(terrain.id_data)
     found = {x: [attributes.mask_problem(x, t) for t in targets] for x in terrain.layers[1:]}
     return [f"{layer.name}: {why[0]}" for layer, why in found.items() if why and all(why)]
 
 
 class ChangesTerrain:
-    """Mixed into an operator that needs no job."""
+    """A mixin for an operator that changes the active terrain without a job."""
 
     bl_options: Options = {"UNDO"}
 

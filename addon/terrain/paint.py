@@ -35,7 +35,7 @@ def is_painted(layer: Layer) -> bool:
 
 
 def why_unseen(layer: Layer, target: Object) -> str:
-    """If the object's paint is lost on the way to the renderer."""
+    """Return why the layer's paint on this object is lost on the way to the renderer, or ""."""
     if not is_painted(layer) or target.type != "MESH" or target.mode == "EDIT":
         return ""
     name, evaluated = (
@@ -50,7 +50,7 @@ def why_unseen(layer: Layer, target: Object) -> str:
 
 
 def prepare(layer: Layer, target: Object) -> str:
-    """Give the layer something to paint on, in Object Mode. Says what the artist should know."""
+    """Give the layer something to paint on, in Object Mode. Return what the artist should know."""
     with changing(layer.id_data):
         if layer.paint_image:
             if problem := why_unseen(layer, target):
@@ -71,7 +71,7 @@ def prepare(layer: Layer, target: Object) -> str:
 
 
 def begin(context: Context, layer: Layer, target: Object) -> None:
-    """Enter the mode that paints it."""
+    """Enter Texture Paint or Vertex Paint, whichever paints the layer."""
     mesh = mesh_of(target)
     if layer.paint_image:
         settings = _settings(context, "TEXTURE_PAINT")
@@ -93,7 +93,7 @@ def is_under_brush(context: Context, layer: Layer, target: Object) -> bool:
 
 
 def load_brush(context: Context, target: Object, stroke: str) -> None:
-    """With Ctrl held, Blender paints the second colour."""
+    """Give the brush the stroke's colour, and the opposite as the second one, which Ctrl paints."""
     if not _lays_color(_settings(context, target.mode).brush, target.mode):
         _take_own_brush(context, target.mode)
     if holder := _color_holder(context, target):
@@ -108,7 +108,7 @@ def loaded_stroke(context: Context, target: Object) -> str | None:
 
 
 def clear(layer: Layer) -> None:
-    """Remove its paint. What another terrain still shows stays in the file."""
+    """Remove the layer's paint. What another terrain still shows stays in the file."""
     image, name = layer.paint_image, layer.paint_attribute
     layer.paint_image, layer.paint_attribute = None, ""
     if image and not (_layers_with(image) or image.library):
@@ -120,7 +120,10 @@ def clear(layer: Layer) -> None:
 
 
 def _suits_an_image(layer: Layer, target: Object) -> bool:
-    """Vertices are the first choice: they need no UVs, and each object has its own."""
+    """Return whether to paint on an image instead of the vertices.
+
+    Vertices are the first choice: they need no UVs, and each object has its own.
+    """
     mesh, material = mesh_of(target), layer.id_data
     return (
         len(mesh.vertices) < _FINE_MESH
@@ -132,7 +135,7 @@ def _suits_an_image(layer: Layer, target: Object) -> bool:
 
 
 def _fits_one_image(mesh: Mesh) -> bool:
-    """UVs that tile, or that take more room than the image has, would repeat each stroke."""
+    """Return whether the UVs fit one image. Those that tile or overfill it would repeat each stroke."""
     if (layer := render_uvs(mesh)) is None or not mesh.polygons:
         return False
     uvs = triangle_uvs(mesh, layer)
@@ -147,7 +150,7 @@ def _new_image(name: str) -> Image:
 
 
 def _attribute(layer: Layer, target: Object) -> str:
-    """Its name. The mesh gets it, if it has not got it."""
+    """Return the name of the layer's paint attribute, which is added to the mesh if that lacks it."""
     mesh = mesh_of(target)
     taken = {*mesh.attributes.keys(), *target.vertex_groups.keys()}
     taken.update(other.paint_attribute for other in _all_layers())
@@ -182,7 +185,10 @@ def _settings(context: Context, mode: str) -> Any:
 
 
 def _lays_color(brush: Brush | None, mode: str) -> bool:
-    """Some builds of Blender come without brushes, and the artist may have left Blur in hand."""
+    """Return whether the brush paints plain colour.
+
+    Some builds of Blender come without brushes, and the artist may have left Blur in hand.
+    """
     kind = "image" if mode == "TEXTURE_PAINT" else "vertex"
     tool = getattr(brush, f"{kind}_brush_type", None) or getattr(brush, f"{kind}_tool", None)
     return brush is not None and tool == "DRAW" and brush.blend == "MIX"
@@ -202,7 +208,7 @@ def _take_own_brush(context: Context, mode: str) -> None:
 
 
 def _color_holder(context: Context, target: Object) -> Any:
-    """The brush, unless all brushes share one colour. From 5.0, each mode has such settings."""
+    """Return what holds the colour: the brush, or the unified settings, which are per mode from 5.0."""
     settings, tools = _settings(context, target.mode), present(context.scene).tool_settings
     common: Any = getattr(settings, "unified_paint_settings", None)
     common = common or tools.unified_paint_settings
@@ -216,7 +222,10 @@ def _pack(image: Image) -> None:
 
 @persistent
 def _saving(*_: object) -> None:
-    """Blender saves a file without its images' strokes, and the artist never asked for an image."""
+    """Pack the paint images before a save, which would leave out their strokes.
+
+    The artist never asked for an image, and so would not think to save one.
+    """
     for image in bpy.data.images:
         if has_key(image, PAINT) and not image.library:
             _pack(image)

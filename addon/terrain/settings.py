@@ -74,7 +74,11 @@ def _solo_changed(layer: Layer, context: Context) -> None:
 
 
 def _splat_chosen(layer: Layer, context: Context) -> None:
-    """Its channels are four masks. Saying so would discard unsaved pixels, or change another's picture."""
+    """Mark a new splat image as four channels of data, and rebuild.
+
+    An image with unsaved pixels or other users is not marked: that would discard the pixels, or change
+    another's picture.
+    """
     image = layer.splat
     if image and image.users <= 1 and not (image.is_dirty or image.library):
         present(image.colorspace_settings).is_data, image.alpha_mode = True, "CHANNEL_PACKED"

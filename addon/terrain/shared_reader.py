@@ -19,7 +19,7 @@ NAME = ".Patchfield shared"
 
 
 def build_shared_reader(facts: dict[str, Any], images: Sequence[Image], plan: Image) -> NodeTree:
-    """`images` are the table, the colour and the normal."""
+    """Build the group that reads shared patches. `images` are the table, the colour and the normal."""
     grid, _ = peek_tables(base64.b64decode(facts["tables"]), "the terrain")
     assert isinstance(grid, Grid)
     lookup = build_shared_lookup(f"{NAME} lookup", grid, facts, images[0], plan)
@@ -36,7 +36,7 @@ def kept_images(terrain: Terrain) -> list[Image]:
 
 
 def renew(terrain: Terrain) -> None:
-    """Replace an earlier release's, which does not tell the layers apart."""
+    """Replace the shared reader of an earlier release, which does not tell the layers apart."""
     facts, plan = json.loads(terrain.facts), present(terrain.plan)
     set_reader(terrain, build_shared_reader(facts, kept_images(terrain), plan))
 

@@ -19,16 +19,15 @@ _TILE_WIDTH = 0.6  # metres: the first Size of a floor of faces
 
 
 def choose_files(context: Context, path: str, names: Sequence[str] = ()) -> None:
-    """Take what the artist picked, typed or dropped. `names` are all that were picked beside `path`.
+    """Make what the artist picked, typed or dropped the sample. `names` are all the files picked.
 
     A new picture starts clean. A script that sets `filepath` keeps the settings that suit any picture.
     """
     settings = settings_of(context)
     faces = sorted(name for name in names if _may_be_color(name))
     face_names = "\n".join(faces) if len(faces) > 1 else ""
-    if (
-        face_names and Path(path).name not in faces
-    ):  # the browser's name field may hold an older name
+    # The browser's name field may hold an older name.
+    if face_names and Path(path).name not in faces:
         path = path.removesuffix(bpy.path.basename(path)) + faces[0]
     was_chosen = settings.filepath or settings.image
     if was_chosen and (path, face_names) != (settings.filepath, settings.face_names):

@@ -35,7 +35,7 @@ METHOD = (
 
 
 def kind_of(material: Material | None) -> Kind | None:
-    """Which of Patchfield's kinds of material it is, if any."""
+    """Return which of Patchfield's kinds of material this is, if any."""
     if material is None:
         return None
     if stored_recipe.group_node(material):
@@ -72,7 +72,7 @@ def offer_new(context: Context) -> None:
 
 
 def start_clean(settings: Settings) -> None:
-    """Put back the default of all that was set for the last picture."""
+    """Reset all the settings that were made for the last picture to their defaults."""
     holder: Any = settings
     settings.exclude, settings.dropped = None, ""
     for name in (*PHOTOGRAPH, *UNITS, *METHOD, "use_faces", "face_names"):
@@ -89,7 +89,7 @@ class Snapshot:
         self._files = [(file.name, file.kind, file.guessed) for file in listed]
 
     def give(self, material: Material) -> Settings:
-        """The material's memory, with these values, and the defaults of all the others."""
+        """Store these values in the material's memory, reset the other settings, and return it."""
         memory: Any = memory_of(material)
         memory.image = memory.exclude = None
         for name in (*SAMPLE, *PHOTOGRAPH, *UNITS, *METHOD):
@@ -112,7 +112,7 @@ def _plain(value: Any) -> object:
 
 
 def leave_notes(context: Context, material: Material, notes: list[str]) -> None:
-    """The sidebar shows them with the material. A script finds them on the scene too."""
+    """Store notes on the material, for the sidebar to show, and on the scene, for scripts."""
     scene = settings_of(context)
     scene.notes, scene.pending_on = "\n".join(notes), ""
     if not material.library:

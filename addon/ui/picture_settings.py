@@ -36,7 +36,7 @@ def is_the_scenes(settings: Settings) -> bool:
 
 
 def chosen_picture(context: Context) -> int:
-    """A number for the scene's picture. A material that was straightened from it has another."""
+    """Return a number that identifies the scene's picture. A material straightened from it has another."""
     settings = settings_of(context)
     if settings.source == "FILE":
         path = settings.filepath  # a relative one stays the same when the project moves
@@ -48,7 +48,7 @@ def chosen_picture(context: Context) -> int:
 
 
 def releasing(group: str) -> Callable[[Any, Context], None]:
-    """An update function: what the artist has just set is for whichever picture is synthesized next."""
+    """Return an update function that clears a group's stamp, so that it serves the next picture."""
     return lambda settings, context: setattr(settings, group, 0)
 
 
@@ -60,7 +60,7 @@ def stamp(settings: Settings, picture: int, *groups: str) -> None:
 
 
 def stale(context: Context) -> list[str]:
-    """The scene's groups that belong to another picture than the chosen one."""
+    """Return the scene's groups of settings that belong to another picture than the chosen one."""
     settings, material = settings_of(context), active.material(context)
     own = {group: {0, chosen_picture(context)} for group in _GROUPS if _is_on(settings, group)}
     if UNITS in own and settings.source == "MATERIAL" and material:
@@ -69,7 +69,7 @@ def stale(context: Context) -> list[str]:
 
 
 def drop_stale(context: Context) -> None:
-    """Turn off what belongs to another picture. `take_notes` says so."""
+    """Turn off the settings that belong to another picture. `take_notes` reports them."""
     settings = settings_of(context)
     for group in stale(context):
         turn_off(settings, group)

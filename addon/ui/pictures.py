@@ -22,7 +22,7 @@ def texture_of(pixels: np.ndarray) -> GPUTexture:
 
 
 def tinted_texture(mask: np.ndarray, tint: Sequence[float]) -> GPUTexture:
-    """Of this colour and alpha on the mask, and clear elsewhere."""
+    """Return a texture that has the tint's colour and alpha on the mask, and is clear elsewhere."""
     light = np.full((*mask.shape, 4), tint, np.float32)
     light[..., 3] *= mask
     return _texture(light)
@@ -35,7 +35,7 @@ def _texture(light: np.ndarray) -> GPUTexture:
 
 
 def draw_picture(texture: GPUTexture, box: Box, part: Box = ((0, 0), (1, 1))) -> None:
-    """`box` is in the region's pixels, and `part` in shares of the picture."""
+    """Draw a `part` of the texture, in shares of its size, into a `box` in the region's pixels."""
     places, shares = (np.where(_SQUARE, high, low).tolist() for low, high in (box, part))
     shader = gpu.shader.from_builtin("IMAGE")
     shader.uniform_sampler("image", texture)

@@ -58,7 +58,7 @@ class PATCHFIELD_OT_copy_report(bpy.types.Operator):
 
 
 def draw_failure(layout: UILayout, context: Context) -> None:
-    """Until a job succeeds."""
+    """Draw the last failure and its Copy Report button, until a job succeeds."""
     if logs.failure and logs.unresolved:
         box = layout.box()
         paragraph(box, context, logs.failure.message, "ERROR")

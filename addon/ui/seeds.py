@@ -40,7 +40,7 @@ def draw_seed(layout: UILayout, context: Context, holder: object, name: str, tex
 
 
 def draw_material_seed(row: UILayout, below: UILayout, context: Context) -> None:
-    """The Seed of the material in hand, if it has one. A warning goes `below` the row."""
+    """Draw the Seed of the material in hand, if it has one. A warning goes `below` the row."""
     material = active.in_hand(context)
     if not material or (seed := _seed_of(material)) is None:
         return
@@ -59,7 +59,7 @@ def material_seed(settings: Settings) -> int:
 
 
 def set_material_seed(settings: Settings, seed: int) -> None:
-    """Give it to the material in hand, and to those of the other selected objects."""
+    """Give the seed to the material in hand, and to those of the other selected objects."""
     for material in {active.in_hand(bpy.context), *active.of_selected(bpy.context)}:
         if not material or material.library or (old := _seed_of(material)) is None:
             continue
@@ -74,7 +74,10 @@ def set_material_seed(settings: Settings, seed: int) -> None:
 
 
 def _seed_of(material: Material) -> int | None:
-    """None if it has none, or if nodes give it. A terrain's is that of its first layer."""
+    """Return the material's seed, or None if it has none or nodes give it.
+
+    A terrain's is that of its first layer.
+    """
     terrain, kind = terrain_settings(material), kind_of(material)
     if socket := _socket(material):
         return int(socket.default_value)

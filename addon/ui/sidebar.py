@@ -23,7 +23,7 @@ def also_in_shader_editor(classes: Sequence[type]) -> tuple[type, ...]:
 
 
 def _in_shader_editor(panel: type) -> type:
-    """A copy of the panel. Blender does not let one registered class derive from another."""
+    """Copy a panel for the Shader Editor. Blender lets no registered class derive from another."""
     members = {key: value for key, value in vars(panel).items() if not key.startswith("__")}
 
     def poll(cls: type, context: Context) -> bool:
@@ -43,7 +43,7 @@ def set_properties(button: OperatorProperties, **values: object) -> None:
 
 
 def draw_or_auto(layout: UILayout, settings: object, *names: str) -> None:
-    """Numbers for which 0 leaves the choice to Patchfield."""
+    """Draw number fields, each marked "(auto)" while it is 0 and so leaves the choice to Patchfield."""
     for name in names:
         layout.prop(
             settings, name, text=name.title() + ("" if getattr(settings, name) else " (auto)")
@@ -51,7 +51,10 @@ def draw_or_auto(layout: UILayout, settings: object, *names: str) -> None:
 
 
 def draw_progress(layout: UILayout) -> bool:
-    """If there is a job. Not for a click on a patch: the next one's button must stay in its place."""
+    """Draw the running job's progress bar, and return whether one was drawn.
+
+    A queued edit gets none, since the button for the next click on a patch must stay in its place.
+    """
     if edit_queue.has_the_job():
         return False
     if job := current_job():

@@ -29,7 +29,7 @@ def size_property(**more: object) -> object:
 
 
 def next_size(settings: Any) -> float:
-    """Until the artist sets it, it is the default in real metres, whatever the scene's Unit Scale."""
+    """Return the next material's Size. Until set, it is the default in real metres, at any Unit Scale."""
     return float(settings.get("size", DEFAULT_SIZE * metre(settings.id_data)))
 
 
@@ -43,7 +43,7 @@ def shown_size(settings: Settings) -> float:
 
 
 def set_shown_size(settings: Settings, size: float) -> None:
-    """A terrain's layers all grow alike."""
+    """Resize the shown material, or else set the next one's Size. A terrain's layers all grow alike."""
     material = shown_material(bpy.context)
     if not material or not (old := size_in(material)):
         settings.size = size

@@ -40,7 +40,10 @@ class PATCHFIELD_OT_leave_tool(bpy.types.Operator):
 
 
 def tool_button(layout: UILayout, operator: str, held: bool, **button_options: Any) -> Any:
-    """It stays down while its tool is held, and a second click leaves the tool. Then it is None."""
+    """Draw a button that takes up a tool, and return it, or None while the tool is held.
+
+    The button then stays down, and a second click leaves the tool.
+    """
     button = layout.operator(
         "patchfield.leave_tool" if held else operator, depress=held, **button_options
     )
@@ -48,7 +51,7 @@ def tool_button(layout: UILayout, operator: str, held: bool, **button_options: A
 
 
 def draw_caption(context: Context, text: str, x: float, y: float) -> None:
-    """In the region's pixels, centred on x, with its lower edge at y."""
+    """Draw text on a dark backing, centred on x and with its lower edge at y, in the region's pixels."""
     scale = _set_font(context)
     width, height = blf.dimensions(_FONT, text)[0], blf.dimensions(_FONT, "Hg")[1]
     left, pad = x - width / 2, _PADDING * scale
@@ -69,7 +72,7 @@ def draw_flat(kind: Any, places: list[tuple[float, float]], color: Sequence[floa
 
 
 def draw_advice(context: Context, sentences: Sequence[str]) -> None:
-    """At the foot of the editor, between its toolbar and its sidebar."""
+    """Draw sentences at the foot of the editor, between its toolbar and its sidebar."""
     scale, left, right = _set_font(context), 0, present(context.region).width
     if present(context.preferences).system.use_region_overlap:
         widths = {region.type: region.width for region in present(context.area).regions}
@@ -111,7 +114,10 @@ def _advise(tools: Sequence[Any]) -> None:
 
 
 def register(tools: Sequence[Any]) -> None:
-    """Each has `advice(context)`, whose sentences its editor shows while it is held. That may draw too."""
+    """Add the tools to the toolbars, with Esc to leave them.
+
+    Each has `advice(context)`, whose sentences its editor shows while it is held. That may draw too.
+    """
     if bpy.app.background:
         return
     keymaps = present(present(bpy.context.window_manager).keyconfigs.addon).keymaps
@@ -119,7 +125,7 @@ def register(tools: Sequence[Any]) -> None:
         for index, tool in enumerate(tool for tool in tools if tool.bl_space_type == editor):
             bpy.utils.register_tool(tool, separator=index == 0)
             _undo.append(partial(bpy.utils.unregister_tool, tool))
-        # Not in the tools' own keymaps, which do not reach the sidebar, where the pointer starts.
+        # Esc is in the editor's keymap, since a tool's does not reach the sidebar, where the pointer starts.
         items = keymaps.new(keymap, space_type=editor).keymap_items
         _undo.append(partial(items.remove, items.new("patchfield.leave_tool", "ESC", "PRESS")))
     for space in (bpy.types.SpaceView3D, bpy.types.SpaceImageEditor):

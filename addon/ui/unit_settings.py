@@ -38,13 +38,13 @@ def set_shown_tone(settings: Settings, tone: float) -> None:
 
 
 def unit_name(settings: Settings) -> str:
-    """What one of the material's units is called, as in "Tone per Brick"."""
+    """Return what one of the material's units is called, as in "Tone per Brick"."""
     found = re.search("brick|board", str(recipe_settings(settings).get("found")))
     return found[0].title() if found else "Tile"
 
 
 def recipe_settings(settings: Settings) -> dict[str, Any]:
-    """Those that the recipe of a material's memory records. The scene's settings have no recipe."""
+    """Return the settings in the recipe of the material that has this memory. The scene's give none."""
     if node := stored_recipe.group_node(_material(settings)):
         with suppress(PatchfieldError):
             return stored_recipe.manifest(node.node_tree)["settings"]
@@ -52,7 +52,7 @@ def recipe_settings(settings: Settings) -> dict[str, Any]:
 
 
 def tile_sizes(messages: Iterable[str]) -> str:
-    """The sizes that keep the pattern, if an error or a note names them."""
+    """Return the sentence on which tile sizes keep the pattern, if an error or a note has one."""
     found = next(filter(None, map(_SIZES.search, messages)), None)
     return found[0].capitalize() if found else ""
 
