@@ -97,7 +97,9 @@ class BakeOperator(JobOperator[Result]):
         try:
             stems = destination.patterns(self.prefix, self.maps(context))
             found = destination.clashes(os.fsdecode(browser.directory) if browser else "", stems)
-            names = found and found[0].name + f" and {len(found) - 1} more" * (len(found) > 1)
+            names = found[0].name if found else ""
+            if len(found) > 1:
+                names += f" and {len(found) - 1} more"
             if names and self.overwrite:
                 paragraph(layout, context, f"This replaces {names}", "INFO")
             elif names:

@@ -33,7 +33,8 @@ class FlatMaterial:
         self._target, self._name = Handle(target, "objects", "object"), f"{material.name} baked"
         self._images = [side / udim_side for side in size] if udim_side else [1, 1]  # along u and v
         self._unit = stored_recipe.manifest(node.node_tree)["unit_width"] * scale
-        self._stretch = (choice and uv_lengths(target, scaled=True)) or (1.0, 1.0)
+        lengths = uv_lengths(target, scaled=True) if choice else None
+        self._stretch = lengths or (1.0, 1.0)
         self._rotation = node.inputs[ROTATION].default_value if ROTATION in node.inputs else 0.0
         x, y, _ = getattr(node.inputs.get(OFFSET), "default_value", (0, 0, 0))
         shift = Matrix.Rotation(-self._rotation, 2) @ Vector((x, y)) * self._unit

@@ -89,7 +89,9 @@ class PATCHFIELD_OT_bake_object(BakeOperator[ObjectsBakeResult], bpy.types.Opera
         return {"prefix": prefix, "splat": any(map(terrain_of, materials))}
 
     def maps(self, context: Context) -> list[str]:
-        names = [*ROLES, *PACKED_IMAGES, *["splat_[0-9]*"] * self.splat]
+        names = [*ROLES, *PACKED_IMAGES]
+        if self.splat:
+            names.append("splat_[0-9]*")
         targets, _ = self._chosen(context)
         return [glob.escape(own) + name for own in _own_prefixes(targets) for name in names]
 
@@ -132,7 +134,9 @@ class PATCHFIELD_OT_bake_object(BakeOperator[ObjectsBakeResult], bpy.types.Opera
         prefix = destination.file_prefix(self.prefix)
         files = [object_result.deliver(made, self._folder, prefix + own) for _, own, made in baked]
         done = f"Baked {sum(map(len, files))} map(s)"
-        done += f" of {len(baked)} objects" * (len(baked) > 1) + f" into {self.directory}"
+        if len(baked) > 1:
+            done += f" of {len(baked)} objects"
+        done += f" into {self.directory}"
         notes, warnings = [], [*failures, *self._warnings]
         for (recipient, _, made), own_files in zip(baked, files, strict=True):
             notes += self._give(recipient, made, own_files, warnings)
@@ -150,7 +154,9 @@ class PATCHFIELD_OT_bake_object(BakeOperator[ObjectsBakeResult], bpy.types.Opera
         before = set(bpy.data.objects)
         baked, uv_map, left = recipient.take_mesh(made)
         is_new = baked not in before
-        notes = [f"They lie on the new UV map {uv_map} of {baked.name}"] * ("uvs" in made)
+        notes = []
+        if "uvs" in made:
+            notes.append(f"They lie on the new UV map {uv_map} of {baked.name}")
         if is_new and not left:
             notes.append(
                 f"They fit the new object {baked.name}, which has the modifiers applied. "

@@ -82,7 +82,8 @@ class Passes:
         surfaces = self._surfaces
         values = {role: {s.constant(role) for s in surfaces} for role in PRINCIPLED_INPUTS}
         roles = [role for role, found in values.items() if None in found or len(found) > 1]
-        roles += ["normal"] * any(surface.has_normals for surface in surfaces)
+        if any(surface.has_normals for surface in surfaces):
+            roles.append("normal")
         extras = list(dict.fromkeys(role for surface in surfaces for role in surface.extras))
         if not self._request["splat"]:
             extras = [role for role in extras if not role.startswith(_COVERAGE)]

@@ -87,7 +87,9 @@ class Surface:
                 for s in main.inputs
                 if s.enabled and not source(s)
             }
-        roles = ["normal"] * self.has_normals + ["ao"] * self._occludes
+        roles = ["normal"] if self.has_normals else []
+        if self._occludes:
+            roles.append("ao")
         for role, name in PRINCIPLED_INPUTS.items():
             if (value := self.constant(role)) is None:
                 roles.append(role)
@@ -264,7 +266,9 @@ def _connect(origin: Source, socket: Any) -> None:
 def _extras(output: Any, path: Sequence[str]) -> dict[str, NodeSocket]:
     found = {}
     if (relief := source(output.inputs["Displacement"])) and relief.node.type == "DISPLACEMENT":
-        found = {"height": height} if (height := source(relief.node.inputs["Height"])) else {}
+        height = source(relief.node.inputs["Height"])
+        if height:
+            found["height"] = height
     if path:
         outer, node = [], output.id_data.nodes[path[0]]
         for name in path[1:]:

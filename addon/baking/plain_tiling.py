@@ -145,7 +145,8 @@ def _images(node: Node) -> dict[str, Image]:
 
 def _metres_to_uvs(user: Object | None, scale: float) -> tuple[float, float]:
     """The repeats to one unit of u and of v, from the repeats to a metre."""
-    width, height = (user and uv_lengths(user, scaled=True)) or (1.0, 1.0)
+    lengths = uv_lengths(user, scaled=True) if user else None
+    width, height = lengths or (1.0, 1.0)
     return width * scale, height * scale
 
 

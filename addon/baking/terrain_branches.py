@@ -63,7 +63,8 @@ class Branches:
             return graph.result(
                 graph.node("ShaderNodeBsdfDiffuse", {"Normal": Value(graph, own[0])})
             )
-        feed(emitter := graph.node("ShaderNodeEmission"), own)
+        emitter = graph.node("ShaderNodeEmission")
+        feed(emitter, own)
         if trial:
             color = Value(graph, present(source(emitter.inputs["Color"])))
             graph.feed(emitter, {"Color": multiply_add(color, NOTHING, TRIAL_GLOW)})

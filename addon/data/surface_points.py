@@ -126,12 +126,15 @@ def _seen(
             and _is_solid(context, owner)
         )
 
-    if target.visible_get() and shows(target, point := surface_point_on(target, graph, ray)):
-        return point
+    if target.visible_get():
+        point = surface_point_on(target, graph, ray)
+        if shows(target, point):
+            return point
     for instance in graph.object_instances:
         if instance.is_instance and instance.matrix_world == matrix:
             shown, owner = present(instance.object), present(present(instance.parent).original)
-            if shows(owner, point := _ray_cast(shown, matrix, instance.random_id & _WORD, ray)):
+            point = _ray_cast(shown, matrix, instance.random_id & _WORD, ray)
+            if shows(owner, point):
                 return point
     return None
 

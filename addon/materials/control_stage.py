@@ -106,7 +106,8 @@ def set_tone(node: GroupNode, tone: float) -> None:
     """Change a recipe's tone at once, if `takes_tone`. Copies of the material keep theirs."""
     if not takes_tone(node.node_tree):
         return
-    if shared := node.node_tree.users > 1:
+    shared = node.node_tree.users > 1
+    if shared:
         node.node_tree = node.node_tree.copy()
     group = node.node_tree
     holder = inner_node(group, "Lookup")

@@ -79,7 +79,10 @@ def _rendered(targets: Sequence[Object]) -> dict[Object, _Shown]:
     for instance in bpy.context.evaluated_depsgraph_get().object_instances if targets else ():
         part = present(instance.object)
         owner: Any = present(instance.parent if instance.is_instance else part).original
-        if owner not in wanted or (key := (owner, part.data and part.data.as_pointer())) in seen:
+        if owner not in wanted:
+            continue
+        key = (owner, part.data and part.data.as_pointer())
+        if key in seen:
             continue
         seen.add(key)
         on_faces.setdefault(owner, set())

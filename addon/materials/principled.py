@@ -145,7 +145,8 @@ def _build_material(
 ) -> Material:
     material = new_material(name)
     graph, relief = Graph(tree_of(material)), RELIEF
-    if choice := first_choice(target) if size else None:
+    choice = first_choice(target) if size else None
+    if choice:
         place = graph.call(projection_group(choice), (), PROJECTION_NODE)["Vector"]
     elif has_uvs(target):
         place = graph.result(graph.node("ShaderNodeTexCoord"), "UV")

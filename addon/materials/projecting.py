@@ -113,7 +113,8 @@ def set_projection(material: Material, target: Object, choice: Choice) -> None:
         place.inputs[UV_WIDTH].default_value, place.inputs[UV_HEIGHT].default_value = lengths
     else:
         place.inputs[HEADING].default_value = choice.heading
-    if is_triplanar(node.node_tree) != (triplanar := choice.projection == "TRIPLANAR"):
+    triplanar = choice.projection == "TRIPLANAR"
+    if is_triplanar(node.node_tree) != triplanar:
         if node.node_tree.users - node.node_tree.use_fake_user > 1:
             node.node_tree = node.node_tree.copy()
         set_triplanar(node.node_tree, triplanar)

@@ -50,9 +50,9 @@ def reading_at(point: SurfacePoint, node: GroupNode) -> Reading:
         across = [(x, y), (y * np.sign(facing[0]), z), (-x * np.sign(facing[1]), z)]
         places = list(zip(across, np.abs(facing[[2, 0, 1]]).tolist(), strict=True))
     draw = point.random * given(COPIES)[0]
-    apart = (
-        Vector((draw, draw * 256 % 1)) * COPIES_APART * stored_recipe.copies_shift(node.node_tree)
-    )
+    apart = Vector((0, 0))
+    if stored_recipe.copies_shift(node.node_tree):
+        apart = Vector((draw, draw * 256 % 1)) * COPIES_APART
     rotation = Matrix.Rotation(-given(ROTATION)[0], 2) * float(given("Scale")[0])
     unit = stored_recipe.manifest(node.node_tree)["unit_width"]
     offset = Vector(given(OFFSET)[:2].tolist())
@@ -154,7 +154,8 @@ def _at_rest(point: SurfacePoint, attribute: str) -> tuple[Vector, Vector]:
 def _uv_stretch(point: SurfacePoint) -> list[float]:
     """What the object's scale does to u and to v, measured as the nodes do: through Normal Map nodes."""
     axes = point.matrix.to_3x3()
-    if np.ptp(scale := [axis.length for axis in axes.col]) < 1e-6 * scale[0]:
+    scale = [axis.length for axis in axes.col]
+    if np.ptp(scale) < 1e-6 * scale[0]:
         return scale[:2]  # without the tangents, which take long on a large mesh
     inward, tangent = axes.inverted_safe(), point.tangent()
     bitangent = Vector(np.cross((axes.transposed() @ point.normal)[:], tangent[:]).tolist())

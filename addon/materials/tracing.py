@@ -123,7 +123,7 @@ def _original(output: Socket) -> Socket | None:
     for original in originals(output.node.node_tree):
         if output.name in (original.color, original.alpha):
             node = original.node_in(output.id_data)
-            return node and node.outputs[int(output.name == original.alpha)]
+            return node and node.outputs[1 if output.name == original.alpha else 0]
     return None
 
 

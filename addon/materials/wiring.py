@@ -102,7 +102,10 @@ def roughness_socket(material: Material) -> Any:
     """The shader's Roughness if nothing is linked to it, or None."""
     nodes: list[Any] = tree_of(material).nodes[:]
     shaders = [n for n in nodes if n.type == "BSDF_PRINCIPLED" and n.outputs[0].is_linked]
-    return next((s for n in shaders[:1] if not (s := n.inputs["Roughness"]).is_linked), None)
+    if not shaders:
+        return None
+    socket = shaders[0].inputs["Roughness"]
+    return None if socket.is_linked else socket
 
 
 def displacement_node(material: Material) -> Any:

@@ -68,7 +68,7 @@ def build_lookup(
     with graph.frame("The cuts give each cell its share"):
         lanes = _lanes(grid, table, local, width, whole_cell)
         shares = _shares(grid, local, lanes)
-        tone = table.cells and table.cells.tone(shares)
+        tone = table.cells.tone(shares) if table.cells else None
 
     # A tap keeps to even or odd cells, so it jumps only where its share is zero. EEVEE would draw a
     # line along any other jump, since it picks mip levels from how fast a tap moves.

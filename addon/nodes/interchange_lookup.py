@@ -61,7 +61,8 @@ def build_patch_lookup(
         return ((shift - shift_bias(tables) + inside) * per_texel).named("source")
 
     with graph.frame("The square's corners give the patch its share"):
-        corners, packed = fetch(image, own := find(0))
+        own = find(0)
+        corners, packed = fetch(image, own)
         top_right = math("GREATER_THAN", packed, 0.5)
         rest = multiply_add(top_right, -LAST_NODE / 255, packed)
         second = math("GREATER_THAN", rest, SECOND_TAP / 255 / 2).named("second")

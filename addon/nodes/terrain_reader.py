@@ -127,7 +127,8 @@ def _weights(shares: Sequence[Value]) -> list[Value]:
     """Turn shares into a weight for each tap: two rows of two, and then an interchange recipe's two."""
 
     def parts(whole: Value, share: Value) -> list[Value]:
-        return [whole - (later := whole * share), later]
+        later = whole * share
+        return [whole - later, later]
 
     weights = parts(1 - shares[2], shares[0]) + parts(shares[2], shares[1])
     if len(shares) == 3:
