@@ -164,7 +164,8 @@ class PATCHFIELD_OT_reject_at(_Curates, bpy.types.Operator):
         if "parts" not in result:
             raise PatchfieldError(f"Patch {index} is rejected already")
         super().finish(context, result)
-        tool.answer(context, done := f"Rejected patch {index}")
+        done = f"Rejected patch {index}"
+        tool.answer(context, done)
         return done
 
     def failed(self, context: Context, message: str) -> None:

@@ -139,7 +139,10 @@ def switch(material: Material, on: bool) -> None:
     update_originals(material)
     for endless_node in endless_nodes(material):
         for plain, endless in _outputs(endless_node):
-            _move_links(*((plain, endless) if on else (endless, plain)))
+            if on:
+                _move_links(plain, endless)
+            else:
+                _move_links(endless, plain)
 
 
 def _outputs(endless_node: Node) -> Iterator[tuple[Socket, Socket]]:

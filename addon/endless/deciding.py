@@ -41,7 +41,8 @@ class Requests:
             self.sets.append(request)
         shared = self.sets[self._numbers[key]]
         across, up = (
-            max(both) * all(both) for both in zip(shared["extent"], request["extent"], strict=True)
+            max(both) if all(both) else 0
+            for both in zip(shared["extent"], request["extent"], strict=True)
         )
         shared["extent"] = across, up
         return self._numbers[key]

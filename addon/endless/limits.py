@@ -39,5 +39,6 @@ def _fits(sets: list[TextureSet]) -> bool:
     for images in sets:
         count = lookup_count(images)
         total += count
-        with_height += count * any(use.is_height for use in images.uses.values())
+        if any(use.is_height for use in images.uses.values()):
+            with_height += count
     return total <= _MOST and with_height <= _MOST_WITH_HEIGHT

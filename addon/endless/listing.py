@@ -37,8 +37,10 @@ def draw_list(layout: UILayout, context: Context) -> None:
         "PATCHFIELD_UL_endless", "", data, "materials", settings, "index", rows=rows
     )
     chosen = data.materials[settings.index] if 0 <= settings.index < len(data.materials) else None
-    for material in [chosen] if chosen in materials else materials[: len(materials) == 1]:
-        for line in endless_of(material).report.splitlines():
+    if len(materials) == 1:
+        chosen = materials[0]
+    if chosen is not None and chosen in materials:
+        for line in endless_of(chosen).report.splitlines():
             paragraph(layout, context, line, "INFO")
 
 
@@ -99,9 +101,8 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
         places = {
             n: place for place, n in enumerate(sorted(range(len(left)), key=left.__getitem__))
         }
-        return [self.bitflag_filter_item * own for own in shown], [
-            places[n] for n in range(len(left))
-        ]
+        flags = [self.bitflag_filter_item if own else 0 for own in shown]
+        return flags, [places[n] for n in range(len(left))]
 
 
 CLASSES = (PATCHFIELD_UL_endless,)

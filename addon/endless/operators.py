@@ -79,7 +79,8 @@ class _Converts(JobOperator[EndlessResult]):
                 method = method if given("method") else settings.method
                 seed = seed if given("seed") else settings.seed
                 own = axes or settings.axes
-            self._decisions += (decision := Decision(material, method, seed, own),)
+            decision = Decision(material, method, seed, own)
+            self._decisions += (decision,)
             if converted and not again:
                 decision.skip()
             else:

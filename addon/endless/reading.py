@@ -170,7 +170,8 @@ def _projected(vector: Value, node: Node, *, blends: bool) -> list[tuple[Value, 
         graph.vector(mix(y, 1 - y, math("GREATER_THAN", to_z, 0)), x),
     ]
     a, b, c = (facing := abs(normal)).split()
-    if not (blend := node.projection_blend * blends):
+    blend = node.projection_blend if blends else 0.0
+    if not blend:
         upright = mix(places[1], places[0], math("GREATER_THAN", a, b))
         return [(mix(places[2], upright, math("GREATER_THAN", a.at_least(b), c)), None)]
     rivals = graph.vector(b.at_least(c), a.at_least(c), a.at_least(b))

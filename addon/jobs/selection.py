@@ -61,7 +61,7 @@ class Selection:
     def description(self) -> str:
         """Return the end of a report, such as " on 3 faces". It is empty for one whole object."""
         if faces := sum(int(faces.sum()) for faces in self._faces):
-            return f" on {faces} face{'s' * (faces > 1)}"
+            return f" on {faces} faces" if faces > 1 else " on 1 face"
         return f" on {len(self._targets)} objects" if len(self._targets) > 1 else ""
 
     def _takes_material(self, target: Object) -> bool:

@@ -56,7 +56,7 @@ class PATCHFIELD_OT_import_recipe(MakesMaterial, bpy.types.Operator):
         memory.adopt(material)
         memory_of(material).thumbnail = as_text(Path(result["thumbnail"]))
         memory.leave_notes(context, material, result["notes"])
-        switched = self.shader == "OSL" and osl_scene.enable(context)
+        switched = osl_scene.enable(context) if self.shader == "OSL" else ""
         return ". ".join(filter(None, [done, switched, *result["notes"]]))
 
 

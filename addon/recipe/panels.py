@@ -111,7 +111,8 @@ def size_in_words(facts: dict[str, Any]) -> str:
 
 def _bytes_in_words(count: int) -> str:
     value, unit = (count / 1e6, "MB") if count >= 1e6 else (count / 1e3, "kB")
-    return f"{value:,.{int(value < 10)}f} {unit}"
+    decimals = 1 if value < 10 else 0
+    return f"{value:,.{decimals}f} {unit}"
 
 
 CLASSES = (PATCHFIELD_PT_material, PATCHFIELD_PT_placement, PATCHFIELD_PT_recipe)

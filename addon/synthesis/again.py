@@ -90,7 +90,8 @@ class PATCHFIELD_OT_synthesize_again(_Remakes, bpy.types.Operator):
         return {"CANCELLED"} if "RUNNING_MODAL" in outcome else outcome
 
     def request(self, context: Context, job: Job) -> Call[MaterialParts]:
-        remembered = memory_of(material := self.in_hand(context))
+        material = self.in_hand(context)
+        remembered = memory_of(material)
         self._seed = self.seed if self.properties.is_property_set("seed") else remembered.seed
         self._sample, self._steps = sample_again(material, job.folder)
         settings = synthesis_settings(remembered, remembered.method, self._seed, units=True)

@@ -148,7 +148,8 @@ class _Marks:
             context.area.tag_redraw()
 
     def _end(self: Any, context: Context) -> Outcome:
-        self.keep(settings := shown_settings(context))
+        settings = shown_settings(context)
+        self.keep(settings)
         if picture_settings.is_the_scenes(settings):
             picture_settings.stamp(settings, self._picture, self.group)
         self.cancel(context)

@@ -139,7 +139,10 @@ def _draw_sample(layout: UILayout, context: Context) -> None:
         row = layout.row(align=True)
         row.prop(settings, "typed_path", text="")
         row.operator("patchfield.browse_sample", text="", icon="FILEBROWSER")
-        (_draw_faces if settings.use_faces else _draw_files)(layout, context, settings)
+        if settings.use_faces:
+            _draw_faces(layout, context, settings)
+        else:
+            _draw_files(layout, context, settings)
     elif settings.source == "IMAGE":
         layout.template_ID(settings, "image", open="image.open")
         _draw_maps(layout, context, layout.icon(settings.image) if settings.image else 0, [])

@@ -43,10 +43,10 @@ def steps_of(settings: Settings | None, *, relief: bool) -> Steps:
             "invert_relief": relief and settings.invert_relief,
             "flatten": settings.flatten,
             "straighten": settings.straighten and not settings.use_corners,
-            "corners": settings.use_corners and list(settings.corners),
-            "crop": settings.use_crop and any(settings.crop) and list(settings.crop),
-            "exclude": settings.exclude and _checksum(settings.exclude),
-            "alpha": settings.alpha != "auto" and settings.alpha,
+            "corners": list(settings.corners) if settings.use_corners else None,
+            "crop": list(settings.crop) if settings.use_crop and any(settings.crop) else None,
+            "exclude": _checksum(settings.exclude) if settings.exclude else None,
+            "alpha": settings.alpha if settings.alpha != "auto" else None,
             "roles": {file.name: file.kind for file in settings.files if not file.guessed},
         }
     return json.loads(json.dumps({name: step for name, step in steps.items() if step}))
@@ -142,7 +142,8 @@ def _original(material: Material, folder: Path) -> SampleFiles | None:
         paths = [file.path for file in inputs.listed_files(memory) if file.kind != "ignore"]
         paths = inputs.chosen_faces(memory) if memory.use_faces or not paths else paths
         is_there = bool(memory.filepath) and all(map(exists, paths))
-    elif image := memory.source == "IMAGE" and memory.image:
+    elif memory.source == "IMAGE" and memory.image:
+        image = memory.image
         is_there = image.source != "FILE" or image.has_data or stored_size(image) is not None
     else:
         origin = bpy.data.materials.get(memory.origin) if memory.source == "MATERIAL" else None

@@ -21,9 +21,8 @@ def hazards(context: Context) -> dict[str, Callable[[], object]]:
     cycles = getattr(scene, "cycles", None) if scene.render.use_simplify else None
     side = partial(_longest_side, tables)  # asking loads the images, so only where there is a limit
     for suffix, use in (("", "viewport"), ("_render", "render")):
-        if (limit := getattr(cycles, f"texture_limit{suffix}", "OFF")) != "OFF" and int(
-            limit
-        ) < side():
+        limit = getattr(cycles, f"texture_limit{suffix}", "OFF")
+        if limit != "OFF" and int(limit) < side():
             found[f"Simplify's {use} texture limit"] = partial(
                 setattr, cycles, f"texture_limit{suffix}", "OFF"
             )
@@ -31,9 +30,8 @@ def hazards(context: Context) -> dict[str, Callable[[], object]]:
             found[f"Simplify's {use} texture resolution"] = partial(
                 setattr, cycles, f"texture_resolution{suffix}", 1
             )
-    if (limit := system.gl_texture_limit) != "CLAMP_OFF" and int(
-        limit.removeprefix("CLAMP_")
-    ) < side():
+    limit = system.gl_texture_limit
+    if limit != "CLAMP_OFF" and int(limit.removeprefix("CLAMP_")) < side():
         found["the preferences' Limit Size"] = partial(
             setattr, system, "gl_texture_limit", "CLAMP_OFF"
         )

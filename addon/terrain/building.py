@@ -154,7 +154,7 @@ def _structure(terrain: Terrain) -> str:
 
 
 def _extras(layer: Layer, *, shared: bool) -> list[str]:
-    used = [*adjustments(layer), layer.solo and "solo"]
+    used = [*adjustments(layer), "solo" if layer.solo else ""]
     if not shared:
         used += [layer.paint_attribute, layer.paint_image.name_full if layer.paint_image else ""]
         used += [x for x in (layer.mask_mode, layer.attribute_kind) if x not in ("LIMIT", "COLOR")]

@@ -83,7 +83,7 @@ class _MakesLayers(ChangesObject[LayersResult]):
             if len(terrain.layers) == 1:
                 terrain.scale = layer.scale
         count = len(terrain.layers)
-        return f"{terrain.id_data.name} has {count} layer{'s' * (count > 1)}"
+        return f"{terrain.id_data.name} has {count} layer{'s' if count > 1 else ''}"
 
     def finish(self, context: Context, result: LayersResult) -> str:
         target = self.target()

@@ -27,9 +27,9 @@ def _in_shader_editor(panel: type) -> type:
     members = {key: value for key, value in vars(panel).items() if not key.startswith("__")}
 
     def poll(cls: type, context: Context) -> bool:
-        return getattr(context.space_data, "tree_type", "") == "ShaderNodeTree" and getattr(
-            panel, "poll", bool
-        )(context)
+        if getattr(context.space_data, "tree_type", "") != "ShaderNodeTree":
+            return False
+        return panel.poll(context) if hasattr(panel, "poll") else True
 
     members |= {"bl_space_type": "NODE_EDITOR", "poll": classmethod(poll)}
     if parent := getattr(panel, "bl_parent_id", None):
@@ -73,7 +73,8 @@ def line_length(context: Context) -> int:
 
 
 def wrapped(context: Context, text: str, icon: Icon) -> list[str]:
-    return textwrap.wrap(text, line_length(context) - 3 * (icon != "NONE"))
+    icon_width = 0 if icon == "NONE" else 3
+    return textwrap.wrap(text, line_length(context) - icon_width)
 
 
 def paragraph(layout: UILayout, context: Context, text: str, icon: Icon) -> None:
