@@ -26,9 +26,9 @@ _SHARES = (0.08, 0.12, 0.17, 0.23, 0.3)  # of the area. Noise forms a net only f
 _WHOLE_NET = 0.6  # of what looks like joints, the least that must hang together
 _LOOSE = 0.07  # of a side: the length from which a piece that hangs loose is a joint too
 _THICKEST = 5  # pixels from the middle of a joint to its edge
-_JOINT_DEPTH = 0.3  # of the height's range
+_JOINT_DEPTH = 0.22  # of the height's range
 _SCALES = (1 / 400, 1 / 130, 1 / 45)  # of the width
-_BUMPS = 0.012  # of the height's range: the deviation that the finest scale adds
+_BUMPS = 0.008  # of the height's range: the deviation that the finest scale adds
 
 
 def with_relief(sample: Sample, *, invert: bool = False) -> Sample:

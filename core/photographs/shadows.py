@@ -15,7 +15,8 @@ from ..base.reducing import at_most, blurred, resized
 
 _SIDE = 96  # cells
 _BLUR = 2.5  # cells
-_LEAST_RATIO = 1.8  # of its brightness to the rest's, or the other way
+# The least ratio between its brightness and the rest's. Glare on light ground soon reaches white.
+_LEAST_RATIOS = {"a shadow": 2.0, "glare": 1.6}
 _STANDS_OUT = 3.5  # deviations of the rest
 _RIM = 2.0  # deviations, down to which its soft edge belongs to it
 _FAINT = 0.06  # a share of brightness that does not show as a blotch
@@ -46,7 +47,7 @@ def find_unlike(pixels: np.ndarray, unseen: np.ndarray | None) -> Unlike | None:
     found, names = np.zeros_like(seen), []
     for sign, name in ((-1, "a shadow"), (1, "glare")):
         parts = components(seen & (sign * apart > max(_RIM * spread, _FAINT)))
-        cores = parts * (sign * apart > max(_STANDS_OUT * spread, np.log(_LEAST_RATIO)))
+        cores = parts * (sign * apart > max(_STANDS_OUT * spread, np.log(_LEAST_RATIOS[name])))
         large = np.flatnonzero(np.bincount(cores.ravel())[1:] >= _AREA[0] * seen.size) + 1
         large = large[[not _is_stripe(parts == part) for part in large]] if len(large) else large
         if 0 < len(large) <= _MOST_PLACES:
