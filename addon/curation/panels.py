@@ -1,8 +1,11 @@
 """The panels for choosing an interchange material's tile and patches."""
 
+from contextlib import suppress
+
 import bpy
 from bpy.types import Context, OperatorProperties, UILayout
 
+from ...core.base.errors import PatchfieldError
 from ...core.base.options import BASE_CHOICES
 from ...core.model.interchange import Interchange
 from ..data import active, held_tools, stored_recipe
@@ -24,7 +27,9 @@ class PATCHFIELD_PT_patches(Sidebar, bpy.types.Panel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return active.kind(context) == "interchange"
+        with suppress(PatchfieldError):  # the buttons report a damaged recipe
+            return active.kind(context) == "interchange" and _tables(context) is not None
+        return False
 
     def draw(self, context: Context) -> None:
         layout = self.layout

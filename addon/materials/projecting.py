@@ -29,8 +29,8 @@ def size_of(material: Material | None) -> float | None:
     node = stored_recipe.group_node(material)
     if node is None or projection_node(material) is None:
         return None
-    scale = node.inputs["Scale"]
-    if scale.is_linked or not scale.default_value:
+    scale = node.inputs.get("Scale")
+    if scale is None or scale.is_linked or not scale.default_value:
         return None
     return float(f"{1 / abs(scale.default_value):.6g}")  # as typed, without float32's tail
 

@@ -1,5 +1,6 @@
 """The operators that change how a material's recipe is arranged or read, and export it as a shader."""
 
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -16,11 +17,13 @@ from ...core.protocol.tasks import EXPORT_SHADER, Call
 from ...core.storage.summary import period_of
 from ..data import active, osl_scene, stored_recipe
 from ..data.blender_types import Options, Outcome, present
+from ..data.datablocks import Handle
 from ..jobs import inputs
 from ..jobs.client import Job
 from ..jobs.edit_session import Edit
 from ..jobs.job_operator import browse
 from ..jobs.material_jobs import ReadsMaterial
+from ..ui.memory import follow_arrangement
 from ..ui.properties import SHADER_ITEMS
 
 
@@ -54,6 +57,17 @@ class _Rearranges(_Changes):
         super().check_context(context)
         if stored_recipe.manifest(active.node(context).node_tree)["method"] != "compat":
             raise PatchfieldError("The material was not made by the Compat method")
+
+    def request(self, context: Context, job: Job) -> Call[EditResult]:
+        self._material = Handle(present(active.material(context)), "materials", "material")
+        return super().request(context, job)
+
+    def finish(self, context: Context, result: EditResult) -> str:
+        done = super().finish(context, result)
+        with suppress(PatchfieldError):  # the material may be gone, while others share its group
+            if node := stored_recipe.group_node(material := self._material.get()):
+                follow_arrangement(material, stored_recipe.manifest(node.node_tree))
+        return done
 
 
 class PATCHFIELD_OT_reshuffle(_Rearranges, bpy.types.Operator):

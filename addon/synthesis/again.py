@@ -1,6 +1,7 @@
 """Synthesize again, which remakes the material in hand from what it remembers."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import bpy
@@ -95,6 +96,9 @@ class PATCHFIELD_OT_synthesize_again(_Remakes, bpy.types.Operator):
         self._seed = self.seed if self.properties.is_property_set("seed") else remembered.seed
         self._sample, self._steps = sample_again(material, job.folder)
         settings = synthesis_settings(remembered, remembered.method, self._seed, units=True)
+        manifest = stored_recipe.manifest(present(stored_recipe.group_node(material)).node_tree)
+        if manifest["kind"] == "interchange":  # the Patches panel sets it on the recipe
+            settings["incidence"] = manifest["interchange"]["incidence"]
         return SYNTHESIZE({"sample": self._sample, "settings": settings})
 
     def finish(self, context: Context, result: MaterialParts) -> str:
@@ -107,8 +111,9 @@ class PATCHFIELD_OT_synthesize_again(_Remakes, bpy.types.Operator):
         memory_of(material).prepared = json.dumps(self._steps)
 
     def failed(self, context: Context, message: str) -> None:
-        if (sizes := unit_settings.tile_sizes([message])) and (material := active.in_hand(context)):
-            memory_of(material).tile_sizes = sizes
+        if sizes := unit_settings.tile_sizes([message]):
+            with suppress(PatchfieldError):  # the material may be gone
+                memory_of(self._material.get()).tile_sizes = sizes
         super().failed(context, message)
 
 

@@ -26,6 +26,7 @@ from ..data.settings_types import Settings, memory_of, settings_of
 from ..data.stored_pictures import as_text
 from ..jobs import inputs
 from ..ui.memory import shown_material
+from ..ui.picture_settings import picture_in
 
 Steps = dict[str, Any]  # only those that do something
 
@@ -75,7 +76,8 @@ def sample_again(material: Material, folder: Path) -> tuple[SampleFiles, Steps]:
         now["exclude"] = then["exclude"]
     changed = {name for name in then | now if then.get(name) != now.get(name)}
     if not changed:
-        return _held(material, folder), now
+        with suppress(PatchfieldError):  # if its images were removed, the original may serve
+            return _held(material, folder), now
     if (original := _original(material, folder)) is not None:
         return with_preparation(original, memory, now, folder), now
     bond = now.get("floor", {}).get("bond")
@@ -147,7 +149,8 @@ def _original(material: Material, folder: Path) -> SampleFiles | None:
         is_there = image.source != "FILE" or image.has_data or stored_size(image) is not None
     else:
         origin = bpy.data.materials.get(memory.origin) if memory.source == "MATERIAL" else None
-        is_there = origin not in (None, material) and not inputs.missing(memory, origin)
+        # Its name may have passed to another material, or it may have been given other images.
+        is_there = origin not in (None, material) and picture_in(origin) == memory.picture
     return inputs.from_settings(memory, origin, folder) if is_there else None
 
 

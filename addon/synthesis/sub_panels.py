@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ..data import stored_pictures, stored_recipe
+from ..data import active, stored_pictures, stored_recipe
 from ..data.settings_types import Settings
 from ..ui import picture_settings, stored_icons, unit_settings
 from ..ui.memory import kind_of, shown_material, shown_settings
@@ -181,7 +181,8 @@ class PATCHFIELD_PT_settings(_Folded, bpy.types.Panel):
         if settings.method == "interchange":
             column = layout.column(align=True)
             column.prop(settings, "patches")
-            column.prop(settings, "incidence")
+            if not material or active.kind(context) != "interchange":  # or Patches has it
+                column.prop(settings, "incidence")
             return
         if settings.method == "stitch":
             draw_or_auto(layout, settings, "radius")

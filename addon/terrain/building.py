@@ -21,14 +21,13 @@ from ..nodes.terrain_reader import has_coverage, socket_names
 from ..nodes.terrain_surface import adjustments
 from . import shared_reader
 from .groups import KEY, MARK, held_by_others, own_nodes, replace, successor, terrain_node, wire
-from .limits import samplers, shown_layers, slim
+from .limits import shown_layers, slim
 
 __all__ = [
     "changing",
     "ensure_coverage",
     "rebuild",
     "rule_of",
-    "samplers",
     "terrain_node",
     "terrain_of",
 ]

@@ -126,7 +126,7 @@ def adopt(material: Material) -> None:
     if node is None or memory.prepared or not active.if_own_recipe(material):
         return
     found: dict[str, object] = {"source": "MATERIAL", "relief": False}
-    with suppress(PatchfieldError):  # the buttons report a damaged recipe
+    with suppress(PatchfieldError, KeyError):  # the buttons report a damaged recipe
         found |= _settings_in(stored_recipe.manifest(node.node_tree))
     for name, value in found.items():
         if value is not None and not memory.is_property_set(name):
@@ -135,11 +135,17 @@ def adopt(material: Material) -> None:
     memory.prepared = "{}"
 
 
+def follow_arrangement(material: Material, manifest: dict[str, Any]) -> None:
+    """Remember the seed and the tile that Reshuffle or Resize gave, for Synthesize again."""
+    memory, period = memory_of(material), period_of(manifest)
+    memory.seed = min(abs(manifest["settings"].get("seed", 0)), 2**31 - 1)
+    memory.use_tile, memory.tile = period is not None, period or memory.tile[:]
+
+
 def _settings_in(manifest: dict[str, Any]) -> dict[str, object]:
     settings, method = manifest["settings"], manifest["method"]
-    found = {name: settings.get(name) for name in ("seed", "variety", *UNITS)}
-    # Automatic lays more kinds of quilt than the other methods can ask for.
-    found["method"] = "auto" if method in ("quilt", "feather") else method
+    found = {name: settings.get(name) for name in ("seed", "variety", "blocks", *UNITS)}
+    found["method"] = "auto" if "grain" in settings else method  # only Automatic lays a long quilt
     if (along := manifest.get("grid", {}).get("along")) in (0, 1):
         found["along"] = AXES[along]
     if period := period_of(manifest):

@@ -4,10 +4,10 @@ Each group of them has a stamp: the number of the picture that it was used on, o
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from bpy.types import Context, Scene
+from bpy.types import Context, Image, Material, Scene
 
 from ..data import active
 from ..data.fingerprints import checksum
@@ -41,9 +41,17 @@ def chosen_picture(context: Context) -> int:
     if settings.source == "FILE":
         path = settings.filepath  # a relative one stays the same when the project moves
         return checksum([path if path.startswith("//") else os.path.realpath(absolute(path))])
-    images = [settings.image] if settings.image else []
     if settings.source == "MATERIAL":
-        images = list(material_images(active.material(context)).values())
+        return picture_in(active.material(context))
+    return _number_of([settings.image] if settings.image else [])
+
+
+def picture_in(material: Material | None) -> int:
+    """The number that `chosen_picture` gives to a material's images."""
+    return _number_of(material_images(material).values())
+
+
+def _number_of(images: Iterable[Image]) -> int:
     return checksum([(image.name, image.size[:]) for image in images])
 
 

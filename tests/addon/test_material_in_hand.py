@@ -16,6 +16,7 @@ from patchfield.addon.synthesis.mask_brush import Brush
 from patchfield.addon.ui.choosing import choose_files
 from patchfield.core.demo import samples
 from support import noise, save
+from support.comparing import exported
 from support.floors import floor_sample, grid
 from support.rendering import emit, plain_material, render
 from support.sidebar import drawn, field, set_field
@@ -297,3 +298,27 @@ def test_several_photographs_are_laid_as_a_floor_that_outlives_them(plane, stone
     maps = sorted(stones_folder.iterdir())  # the maps of one set are no faces
     choose_files(bpy.context, str(maps[0]), [path.name for path in maps])
     assert not bpy.context.scene.patchfield.use_faces and field("Size") == 2
+
+
+def test_a_source_material_that_shows_another_picture_now_is_not_used(sand, bricks):
+    target = synthesized(sand)
+    source = target.active_material
+    source.name, settings = "Wall", bpy.context.scene.patchfield
+    settings.source = "MATERIAL"
+    ops.synthesize(size=2)
+    copy, pixels = target.active_material, color(target)
+    target.active_material = source
+    ops.synthesize(filepath=str(bricks), in_place=True)
+    target.active_material, copy.patchfield.flatten = copy, True
+    ops.synthesize_again()
+    assert color(target).shape == pixels.shape
+
+
+def test_synthesize_again_keeps_a_resize_and_mends_a_removed_image(sand):
+    target = synthesized(sand, method="compat", blocks=16)
+    ops.resize(size=(300, 300))
+    period, pixels = exported(sand.parent).period, color(target)
+    bpy.data.images.remove(stored_recipe.map_images(node(target))["color"])
+    ops.synthesize_again()
+    assert period and exported(sand.parent).period == period
+    assert np.array_equal(color(target), pixels)

@@ -7,7 +7,8 @@ import pytest
 from patchfield.addon.data import stored_recipe
 from patchfield.addon.endless.panels import PATCHFIELD_PT_endless
 from patchfield.addon.terrain import layers
-from patchfield.addon.terrain.building import samplers, terrain_node
+from patchfield.addon.terrain.building import terrain_node
+from patchfield.addon.terrain.limits import samplers
 from patchfield.addon.terrain.panels import limit_message
 from patchfield.core import bake, synthesize
 from patchfield.core.base.depth import linear_to_srgb, to_float

@@ -34,6 +34,7 @@ def drop_map():
         yield from move(x - way, y, 0.5)
     xdotool("mouseup", 1)
     yield 2.0
+    yield from key("Return")  # in Blender's menu of what to do with the image
     yield from idle()
     area.type = "PROPERTIES"
     place()["area"].spaces.active.shading.type = "SOLID"
