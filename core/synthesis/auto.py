@@ -12,8 +12,9 @@ from ..base.errors import PatchfieldError
 from ..base.options import DEFAULT_VARIETY
 from ..base.parallel import together
 from ..model.sample import Sample
-from .judge.verdict import LANDMARK, LINES, SEAMS, Judge, Verdict
+from .judge.verdict import LANDMARK, LINES, NO_CHANCE, SEAMS, Chance, Judge, Verdict
 from .patterns.finding import MIN_SIDE, Finder
+from .patterns.pattern import Boards, Pattern
 from .quilt.styles import Style, lay_grid
 from .study.defaults import check_sizes
 from .study.features import tiling_axes
@@ -25,6 +26,7 @@ ROWS_ACROSS = 4  # of patches that move along an axis, where whole strips are no
 _GRAIN = 1.35  # the edges one way over those the other way, from which a long quilt is tried
 _MOST_PATTERNS = 4
 _MOSAIC = 400  # units in a photograph, from which a clean quilt wins: it keeps their groups too
+_FEW_UNITS = 4.5  # in a row: fewer are often all light or all dark by chance
 _CLEAN = 0.3  # the cost of a fault that is hard to see
 _JOINTS = 1.6  # how much more of an edge an outline is than a face, if it is a joint at all
 
@@ -142,7 +144,8 @@ class Trials:
     def _tried_floor(self, floor: Floor) -> Candidate | None:
         if (tables := floor.trial()) is None:
             return None
-        one = Candidate(floor, self._judge.verdict(tables), _WHOLE_UNITS)
+        verdict = self._judge.verdict(tables, self._chance_in(floor.pattern))
+        one = Candidate(floor, verdict, _WHOLE_UNITS)
         if not floor.pattern.jointed:
             return one._replace(preference=-_SLIGHTLY if one.has_joints else _NO_JOINTS)
         if len(floor.pattern.centres) > _MOSAIC and not all(self._matching):
@@ -151,6 +154,20 @@ class Trials:
         if self.structure.landmark_share < (1 + _SLIGHTLY) * share:  # one dark board moves whole
             one.verdict.faults[LANDMARK] = 0.0
         return one
+
+    def _chance_in(self, pattern: Pattern) -> Chance:
+        """Say which bands and lines a floor of a few large units has only by chance.
+
+        A row of three dark slabs is no band, and the ends of a few boards that happen to meet are no line.
+        A sample that does not tile one way is a strip or a photograph, whose bands may well be meant.
+        """
+        if not (pattern.jointed and all(self.structure.tiles)):
+            return NO_CHANCE
+        sides = np.median(pattern.shapes.sides[pattern.shape_numbers], axis=0)
+        few = (np.divide(self.sample.size, sides) < _FEW_UNITS).tolist()
+        course = int(pattern.upright)
+        loose_ends = isinstance(pattern.layout, Boards) and pattern.layout.anew and few[course]
+        return Chance((few[0], few[1]), (loose_ends and course == 1, loose_ends and course == 0))
 
 
 def _best_first(candidates: list[Candidate]) -> list[Candidate]:

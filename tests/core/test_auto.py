@@ -12,7 +12,7 @@ from patchfield.core.model.units import plain_tiling
 from patchfield.core.synthesis.auto import Trials
 from patchfield.core.synthesis.judge.picture import picture_of
 from patchfield.core.synthesis.judge.reading import SAMPLES, lay
-from patchfield.core.synthesis.judge.verdict import LANDMARK, LINES, SEAMS, Judge
+from patchfield.core.synthesis.judge.verdict import BANDS, LANDMARK, LINES, SEAMS, Judge
 from patchfield.core.synthesis.units.making import Floor
 from support import ROOT, SHARED, load_script, needs_shared, slow, with_maps
 from support.bands import clouds, grey_sample, road, veneer, wall_with_a_window
@@ -62,6 +62,14 @@ def test_a_cracker_is_not_chopped_into_units():
     holes = np.hypot(x % 24 - 12, y % 24 - 12) < 3
     browned = 185 + 20 * clouds(300, 14)[:150, :150] + 4 * clouds(150, 1, 1)
     assert synthesize(grey_sample(np.where(holes, 70, browned))).method != "units"
+
+
+def test_a_row_of_three_dark_slabs_is_no_band():
+    trials = Trials(floor_sample(grid(288, 3, 3), seed=5))
+    assert trials.structure.bands[0] == 1
+    best = trials.of_all()[0]
+    assert isinstance(best.way, Floor) and best.verdict.faults[BANDS] == 0
+    assert best.verdict.repeat < 0.2 and trials.beats_tiling(best)
 
 
 def test_a_tartan_stays_as_it_is():

@@ -28,6 +28,16 @@ _PLAIN_SEAM = 1.1  # the step between opposite borders, over the largest between
 _SHIFTS = ((1, 0), (0, 1), (2, 1), (1, 2))  # in samples
 
 
+class Chance(NamedTuple):
+    """Whether the sample's bands and lines along x and y are there by chance, and so may move."""
+
+    bands: tuple[bool, bool] = (False, False)
+    lines: tuple[bool, bool] = (False, False)
+
+
+NO_CHANCE = Chance()
+
+
 class Verdict(NamedTuple):
     faults: dict[str, float]
     repeat: float  # its correlation with itself whole samples away, which is 1 for plain tiling
@@ -52,7 +62,7 @@ class Judge:
         self.structure = Structure(self._picture, (across, up))
         self._detail = _detail(self._picture.at_pixels[0])
 
-    def verdict(self, tables: Grid | Units) -> Verdict:
+    def verdict(self, tables: Grid | Units, chance: Chance = NO_CHANCE) -> Verdict:
         laid, structure = lay(tables, self._picture), self.structure
         step, joints = measure_seams(self._picture, laid)
         soft = smoothed(laid.planes[: None if structure.lines.any() else 1])
@@ -61,8 +71,8 @@ class Judge:
         faults = {
             SEAMS: _cost(step, _SEAMS),
             BLUR: _cost(1 - _detail(laid.planes[0]) / self._detail, _BLUR),
-            LINES: float(max(lines)),
-            BANDS: float(max(bands)),
+            LINES: float(np.where(chance.lines, 0, lines).max()),
+            BANDS: float(np.where(chance.bands, 0, bands).max()),
             LANDMARK: structure.landmark * _cost(structure.landmark_moved(soft), _MOVED),
         }
         return Verdict(faults, _repeat(laid.planes[0], soft[0]), joints)
