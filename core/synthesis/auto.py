@@ -159,6 +159,7 @@ class Trials:
         """Say which bands and lines a floor of a few large units has only by chance.
 
         A row of three dark slabs is no band, and the ends of a few boards that happen to meet are no line.
+        Straight edges across every course are meant, like the rails on a track's sleepers.
         A sample that does not tile one way is a strip or a photograph, whose bands may well be meant.
         """
         if not (pattern.jointed and all(self.structure.tiles)):
@@ -166,7 +167,8 @@ class Trials:
         sides = np.median(pattern.shapes.sides[pattern.shape_numbers], axis=0)
         few = (np.divide(self.sample.size, sides) < _FEW_UNITS).tolist()
         course = int(pattern.upright)
-        loose_ends = isinstance(pattern.layout, Boards) and pattern.layout.anew and few[course]
+        laid_anew = isinstance(pattern.layout, Boards) and pattern.layout.anew
+        loose_ends = laid_anew and few[course] and not self.structure.has_straight_edges[1 - course]
         return Chance((few[0], few[1]), (loose_ends and course == 1, loose_ends and course == 0))
 
 

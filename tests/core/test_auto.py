@@ -72,6 +72,20 @@ def test_a_row_of_three_dark_slabs_is_no_band():
     assert best.verdict.repeat < 0.2 and trials.beats_tiling(best)
 
 
+def test_rails_are_not_the_ends_of_boards():
+    y, x = np.indices((256, 256)) / 256
+    sleepers = (abs(x * 3 % 1 - 0.5) < 0.13) & (abs(y - 0.5) < 0.43)
+    rails = abs(abs(y - 0.5) - 0.25) < 0.01
+    ballast = 125 + 14 * clouds(256, 0.8)
+    track = grey_sample(
+        np.select([rails, sleepers], [200, 60 + 5 * clouds(256, (8, 1), 1)], ballast)
+    )
+    trials = Trials(track)
+    floors = [one for one in trials.of_units() if getattr(one.way.pattern.layout, "anew", False)]
+    assert floors and all(one.verdict.faults[LINES] > 1 for one in floors)
+    assert synthesize(track).settings.get("along") == "x"
+
+
 def test_a_tartan_stays_as_it_is():
     threads = np.full(256, 150.0)
     threads[40:90], threads[62:66], threads[190:193] = 40, 240, 240

@@ -34,12 +34,14 @@ class Structure:
         edges = [self._edges(self._soft, axis) for axis in (0, 1)]
         self._spreads = [own.mean(axis=2 - a).std(axis=1) + 1e-6 for a, own in enumerate(edges)]
         counts = self._weights / self._weights[0]  # a ledge in a rock's height is no drawn line
-        self._lines = [
-            np.maximum(
-                _weight(self._spreads[a] / np.hypot(own.std(axis=(1, 2)), UNSEEN / 2), _STRAIGHT),
-                _weight(_thin_line(planes, a, wraps=tiles[1 - a]) * counts, _THIN_LINE),
-            )
+        straight = [
+            _weight(self._spreads[a] / np.hypot(own.std(axis=(1, 2)), UNSEEN / 2), _STRAIGHT)
             for a, own in enumerate(edges)
+        ]
+        self.has_straight_edges = np.any(straight, axis=1)  # as against one thin line at most
+        self._lines = [
+            np.maximum(own, _weight(_thin_line(planes, a, wraps=tiles[1 - a]) * counts, _THIN_LINE))
+            for a, own in enumerate(straight)
         ]
         level, upright = (np.hypot(own[0].std(), own[0].mean()) + UNSEEN / 2 for own in edges)
         self.grain_axis, self.grain = int(upright > level), max(level / upright, upright / level)
