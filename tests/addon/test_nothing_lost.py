@@ -4,7 +4,7 @@ import os
 import resource
 import signal
 import time
-from types import FunctionType, SimpleNamespace
+from types import CellType, FunctionType, SimpleNamespace
 
 import bpy
 import numpy as np
@@ -27,8 +27,13 @@ ops = bpy.ops.patchfield
 
 def clicked(kind, **properties):
     """An operator whose job is under way, as after a click. Without a window, none can be modal."""
-    methods = {name: value for name, value in vars(kind).items() if isinstance(value, FunctionType)}
-    operator = type("Clicked", kind.__bases__[:1], methods | properties)()
+    plain = type("Clicked", kind.__bases__[:1], properties)
+    for name, method in vars(kind).items():
+        if isinstance(method, FunctionType):
+            # A method that calls super() holds its class in its closure.
+            closure = method.__closure__ and (CellType(plain),)
+            setattr(plain, name, FunctionType(method.__code__, method.__globals__, closure=closure))
+    operator = plain()
     operator.messages, operator.properties = [], SimpleNamespace(is_property_set=lambda name: False)
     operator.options = SimpleNamespace(is_invoke=True)
     operator.report = lambda level, text: operator.messages.append(text)
