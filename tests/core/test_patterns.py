@@ -42,6 +42,10 @@ def test_units_stay_whole_and_do_not_repeat(name):
     assert whole >= 0.97 and repeat <= 0.3
 
 
+def test_slabs_of_mixed_sizes_are_not_taken_for_the_courses_of_their_grid():
+    assert scores("opus", seed=2)[1] >= 0.97
+
+
 @pytest.mark.parametrize("name", ["herringbone", "hexagons", *slow("squares", "bond", "scales")])
 def test_a_photographs_units_stay_whole(name):
     assert scores(name, photo=True, seed=0)[1] >= 0.9
