@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from patchfield.core import PatchfieldError, bake, load_recipe, save_recipe, synthesize
+from patchfield.core.baking import mixing
 from support import ROOT, run_python
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -53,13 +54,30 @@ def test_a_recipe_survives_a_file(recipe, tmp_path):
         *("v3-along-tile", "v3-units-toned"),
     ],
 )
-def test_stored_recipes_bake_as_they_did(name):
-    baked = bake(load_recipe(FIXTURES / f"{name}.patchfield"), (96, 80), (-50, -40), seed=3)
+def test_stored_recipes_bake_as_they_did(name, monkeypatch):
+    """A colour exactly half way between two bytes may round either way, and no other may differ.
+
+    The last bit of numpy's power decides such a tie, and that bit depends on the processor.
+    """
+    recipe, tables = load_recipe(FIXTURES / f"{name}.patchfield"), mixing._light_tables
+
+    def baked(nudge):
+        def nudged(top):
+            light = tables(top).copy()
+            if top == mixing.BYTE_TOP:
+                light[mixing._ENDS : mixing._GUESSES] *= 1 + nudge
+            return light
+
+        monkeypatch.setattr(mixing, "_light_tables", nudged)
+        return bake(recipe, (96, 80), (-50, -40), seed=3)
+
+    ties_down, ties_up = baked(1e-14), baked(-1e-14)
     with np.load(FIXTURES / f"{name}.npz") as wanted:
-        assert list(baked) == list(wanted)
-        for role, pixels in baked.items():
+        assert list(ties_down) == list(wanted)
+        for role, pixels in ties_down.items():
             assert pixels.dtype == wanted[role].dtype
-            np.testing.assert_allclose(pixels, wanted[role], rtol=1e-6)
+            nearest = wanted[role].clip(pixels, ties_up[role])
+            np.testing.assert_allclose(nearest, wanted[role], rtol=1e-6)
 
 
 def test_a_newer_format_asks_for_a_newer_release(small_file, tmp_path):

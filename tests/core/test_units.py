@@ -278,14 +278,15 @@ def test_any_rows_and_columns_give_a_recipe_or_one_message(seed):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_it_is_stored_as_version_2_and_other_kinds_still_as_1(kind, recipe, tmp_path):
+def test_each_kind_is_stored_as_the_oldest_version_that_reads_it(kind, recipe, tmp_path):
     save_recipe(units_recipe(kind), tmp_path / "a.patchfield")
     loaded = load_recipe(tmp_path / "a.patchfield")
     assert np.array_equal(
         bake(loaded, (200, 200), seed=3)["color"],
         bake(units_recipe(kind), (200, 200), seed=3)["color"],
     )
-    assert [describe(one)["format_version"] for one in (loaded, recipe)] == [2, 1]
+    version = 3 if kind == "tile" else 2  # a reader of 2 would give its joints a tone too
+    assert [describe(one)["format_version"] for one in (loaded, recipe)] == [version, 1]
 
 
 def test_the_command_says_what_it_found(tmp_path, capsys):
