@@ -84,7 +84,7 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
             set_properties(button, material=item.name, axes="AUTO")
         top.label(text=item.name)
         axes = top.row(align=True)
-        axes.ui_units_x = 3
+        axes.ui_units_x = 3.9
         for key, _, _ in AXES_ITEMS[1:]:
             pressed, text = changed and settings.varied == key, "UV" if key == "BOTH" else key
             button = axes.operator("patchfield.vary_material", text=text, depress=pressed)

@@ -156,20 +156,22 @@ class Trials:
         return one
 
     def _chance_in(self, pattern: Pattern) -> Chance:
-        """Say which bands and lines a floor of a few large units has only by chance.
+        """Say which bands and lines a floor has only by chance.
 
-        A row of three dark slabs is no band, and the ends of a few boards that happen to meet are no line.
-        Straight edges across every course are meant, like the rails on a track's sleepers.
+        Every floor has straight joints, so they do not make a faint band meant. Nor is a row of three dark
+        slabs a band. The ends of a few boards that happen to meet are no line, but straight edges across
+        every course are, like the rails on a track's sleepers.
         A sample that does not tile one way is a strip or a photograph, whose bands may well be meant.
         """
         if not (pattern.jointed and all(self.structure.tiles)):
             return NO_CHANCE
         sides = np.median(pattern.shapes.sides[pattern.shape_numbers], axis=0)
-        few = (np.divide(self.sample.size, sides) < _FEW_UNITS).tolist()
+        few = np.divide(self.sample.size, sides) < _FEW_UNITS
+        across, up = (few | ~self.structure.has_strong_bands).tolist()
         course = int(pattern.upright)
         laid_anew = isinstance(pattern.layout, Boards) and pattern.layout.anew
         loose_ends = laid_anew and few[course] and not self.structure.has_straight_edges[1 - course]
-        return Chance((few[0], few[1]), (loose_ends and course == 1, loose_ends and course == 0))
+        return Chance((across, up), (loose_ends and course == 1, loose_ends and course == 0))
 
 
 def _best_first(candidates: list[Candidate]) -> list[Candidate]:

@@ -72,6 +72,13 @@ def test_a_row_of_three_dark_slabs_is_no_band():
     assert best.verdict.repeat < 0.2 and trials.beats_tiling(best)
 
 
+def test_clusters_of_dark_boards_are_no_bands():
+    trials = Trials(load_script(ROOT / "demo" / "showpieces.py").parquet())
+    assert trials.structure.bands[0] > 0.5
+    best = trials.of_all()[0]
+    assert isinstance(best.way, Floor) and trials.beats_tiling(best)
+
+
 def test_rails_are_not_the_ends_of_boards():
     y, x = np.indices((256, 256)) / 256
     sleepers = (abs(x * 3 % 1 - 0.5) < 0.13) & (abs(y - 0.5) < 0.43)

@@ -49,7 +49,9 @@ class Structure:
             self._lines[self.grain_axis] *= _steadiness(edges[self.grain_axis], self.grain_axis)
         self.lines = np.max(self._lines, axis=1)
         self._broad = smoothed(self._soft[0], 2)
-        self.bands = np.array([self._banded(axis) for axis in (0, 1)])
+        shares = [self._share_of_bands(axis) for axis in (0, 1)]
+        self.bands = np.array([self._banded(axis, share) for axis, share in enumerate(shares)])
+        self.has_strong_bands = np.greater(shares, _TRACK[0])  # which would count without lines
         # A trim sheet is made of bands, and tiles along them only.
         self.is_trim = any(self.bands[a] == 1 and tiles[a] and not tiles[1 - a] for a in (0, 1))
         # A window in rough plaster stands out only once the plaster is blurred away.
@@ -95,11 +97,15 @@ class Structure:
         lines = np.moveaxis(planes, 1 + axis, 0)
         return np.moveaxis(np.abs(lines[2:] - lines[:-2]), 0, 1 + axis)
 
-    def _banded(self, axis: int) -> float:
-        profile = self._broad.mean(axis=1 - axis)
-        crosswise = self._broad.mean(axis=axis).var()  # a tartan has bands both ways
-        share = profile.var() / (self._broad.var() - crosswise + UNSEEN**2)
-        period = rhythm(profile[None], wraps=False)
+    def _share_of_bands(self, axis: int) -> float:
+        """Return the share of the broad tones' variance that is left in their mean along an axis."""
+        own, crosswise = (self._broad.mean(axis=a).var() for a in (1 - axis, axis))
+        return float(
+            own / (self._broad.var() - crosswise + UNSEEN**2)
+        )  # a tartan has bands both ways
+
+    def _banded(self, axis: int, share: float) -> float:
+        period = rhythm(self._broad.mean(axis=1 - axis)[None], wraps=False)
         if period and (period < _STRIPES or not self.tiles[1 - axis]):
             return 0.0  # the stripes of a pattern need only go on in step
         if self.tiles[1 - axis]:
