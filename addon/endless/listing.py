@@ -74,7 +74,8 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
         row, image = layout.row(), bpy.data.images.get(settings.picture)
         row.template_icon(layout.icon(image) if image else 0, scale=2)
         column = row.column(align=True)
-        top = column.row(align=True)
+        halves = column.split(factor=0.55)
+        top = halves.row(align=True)
         if changed:
             top.prop(settings, "on", text="")
         else:
@@ -83,8 +84,7 @@ class PATCHFIELD_UL_endless(bpy.types.UIList):
             )
             set_properties(button, material=item.name, axes="AUTO")
         top.label(text=item.name)
-        axes = top.row(align=True)
-        axes.ui_units_x = 3.9
+        axes = halves.row(align=True)
         for key, _, _ in AXES_ITEMS[1:]:
             pressed, text = changed and settings.varied == key, "UV" if key == "BOTH" else key
             button = axes.operator("patchfield.vary_material", text=text, depress=pressed)

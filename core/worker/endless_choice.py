@@ -9,6 +9,7 @@ from ..synthesis.quilt.styles import Style
 
 _HARM = 0.3  # the harm from which a picture is left as it is
 _HARM_IN_A_SURFACE = 0.55  # the same, for seams in a picture that has nothing else to break
+_UNLIKE_NEIGHBOURS = 0.2  # of the seams at joints: a dark brick that now lies beside a light one
 _REPEAT = 0.75  # the repetition from which rearranging gains too little
 _LANDMARK = 0.5
 _DASH = 0.04  # of the area. A smaller feature among bands is a road's marking, and no window
@@ -50,7 +51,8 @@ def _is_good(trials: Trials, candidate: Candidate) -> bool:
     if verdict.repeat > _REPEAT or not trials.beats_tiling(candidate):
         return False
     if not isinstance(candidate.way, Style):
-        return candidate.has_joints and verdict.harm < _HARM_IN_A_SURFACE
+        harmless = min(verdict.faults[SEAMS], _UNLIKE_NEIGHBOURS) * candidate.way.pattern.jointed
+        return candidate.has_joints and verdict.harm - harmless < _HARM_IN_A_SURFACE
     if structure.is_alike_all_over:
         # Where its borders do not match, plain tiling has worse seams.
         along = candidate.way.along

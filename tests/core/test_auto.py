@@ -14,6 +14,7 @@ from patchfield.core.synthesis.judge.picture import picture_of
 from patchfield.core.synthesis.judge.reading import SAMPLES, lay
 from patchfield.core.synthesis.judge.verdict import BANDS, LANDMARK, LINES, SEAMS, Judge
 from patchfield.core.synthesis.units.making import Floor
+from patchfield.core.worker.endless_choice import choose
 from support import ROOT, SHARED, load_script, needs_shared, slow, with_maps
 from support.bands import clouds, grey_sample, road, veneer, wall_with_a_window
 from support.floors import floor_sample, grid, units_recipe
@@ -73,10 +74,11 @@ def test_a_row_of_three_dark_slabs_is_no_band():
 
 
 def test_clusters_of_dark_boards_are_no_bands():
-    trials = Trials(load_script(ROOT / "demo" / "showpieces.py").parquet())
+    maps = load_script(ROOT / "demo" / "showpieces.py").parquet().maps
+    trials = Trials(Sample({role: maps[role] for role in ("color", "normal", "roughness")}))
     assert trials.structure.bands[0] > 0.5
-    best = trials.of_all()[0]
-    assert isinstance(best.way, Floor) and trials.beats_tiling(best)
+    unasked = choose(trials, None, mixed=False, forced=False).candidates
+    assert isinstance(unasked[0].way, Floor) and len(unasked[0].way.pattern.centres) == 64
 
 
 def test_rails_are_not_the_ends_of_boards():

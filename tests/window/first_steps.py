@@ -98,7 +98,7 @@ def press(box):
 
 
 def press_for_material(box):
-    """Under Workbench, a note would say that the material cannot show."""
+    """Under Workbench, a note would say that the material cannot show, and no thumbnail is drawn."""
     scene = bpy.context.scene
     scene.render.engine, scene.cycles.preview_samples = "CYCLES", 1
     yield from until_idle()
@@ -129,7 +129,7 @@ def make_endless():
     )
     make = yield from button("make_endless(")
     yield from save_view("repeating", make, first=2)
-    yield from press(make)
+    yield from press_for_material(make)
     assert module("addon.data.endless_nodes").endless_nodes(material())
     yield from save_view("endless")
 
