@@ -212,7 +212,7 @@ def bake():
     yield from save_sidebar("bake", 290, start, first=1)
     yield from press(start)
     yield from browse_to(GAME)
-    samples = _WIDTH.lower(78)
+    samples = _WIDTH.lower(104)
     for field, text in ((_WIDTH, "1024"), (_WIDTH.lower(26), "1024"), (samples, "1")):
         yield from press(field)
         yield from type_in(text)
