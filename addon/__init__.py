@@ -28,6 +28,7 @@ _HANDLERS = (
     *images.HANDLERS,  # after the terrain's, which pack its paint
     *baking.HANDLERS,
     *fitting.HANDLERS,
+    *endless.groups.HANDLERS,
     *ui.memory.HANDLERS,
 )
 

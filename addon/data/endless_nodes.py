@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from bpy.types import Image, Material, Node, NodeTree
 
 from .blender_types import group_nodes, has_key
+from .group_pointers import pointer, set_pointer
 from .stored_recipe import is_recipe_group
 
 MARK = "patchfield_mark"
 TIED = "patchfield_tied"  # on the group: whether Cycles reads all of its maps at once
 _ORIGINALS = "patchfield_stands_for"
+_IMAGE = "patchfield_image_{}"  # the pointer to the image of the original with that index
 
 
 class Original(NamedTuple):
@@ -34,7 +36,16 @@ class Original(NamedTuple):
 
 
 def keep_originals(group: NodeTree, nodes: list[Original]) -> None:
-    group[_ORIGINALS] = {str(index): node._asdict() for index, node in enumerate(nodes)}
+    records = {str(index): node._asdict() for index, node in enumerate(nodes)}
+    for index, record in records.items():
+        set_pointer(group, _IMAGE.format(index), record.pop("image"))
+    group[_ORIGINALS] = records
+
+
+def move_image_pointers(group: NodeTree) -> None:
+    """Take the images out of an Endless node's records, where version 0.2.0 kept them."""
+    if has_key(group, _ORIGINALS) and any("image" in one for one in group[_ORIGINALS].values()):
+        keep_originals(group, originals(group))
 
 
 def is_endless_node(node: Node) -> bool:
@@ -43,11 +54,12 @@ def is_endless_node(node: Node) -> bool:
 
 
 def originals(group: NodeTree) -> list[Original]:
-    kept = group[_ORIGINALS]
-    return [
-        Original(*(kept[str(index)].get(name) for name in Original._fields))
-        for index in range(len(kept))
-    ]
+    found = []
+    for index in range(len(group[_ORIGINALS])):
+        record = group[_ORIGINALS][str(index)].to_dict()
+        record["image"] = record.get("image") or pointer(group, _IMAGE.format(index))
+        found.append(Original(*map(record.get, Original._fields)))
+    return found
 
 
 def endless_nodes(material: Material | None) -> list[Any]:

@@ -52,7 +52,6 @@ def parts(item: ID) -> list[ID]:
     """The groups and images that a material or a group uses directly."""
     nodes = getattr(_tree(item), "nodes", ())
     found = [getattr(node, "node_tree", None) or getattr(node, "image", None) for node in nodes]
-    found += [value for key, value in item.items() if key.startswith("patchfield")]
     return [part for part in found if isinstance(part, bpy.types.NodeTree | bpy.types.Image)]
 
 

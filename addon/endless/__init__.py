@@ -1,9 +1,9 @@
 """Make endless: the artist's own materials stop repeating, in place."""
 
 from ..ui.sidebar import also_in_shader_editor
-from . import listing, operators, panels, settings
+from . import groups, listing, operators, panels, settings
 
-__all__ = ["CLASSES", "settings"]
+__all__ = ["CLASSES", "groups", "settings"]
 
 CLASSES = (
     *settings.CLASSES,

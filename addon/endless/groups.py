@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 import bpy
+from bpy.app.handlers import persistent
 from bpy.types import ID, Material, NodeTree
 
 from ..data.blender_types import group_nodes, has_key, tree_of
 from ..data.datablocks import discard, set_aside
-from ..data.endless_nodes import trees_of
+from ..data.endless_nodes import move_image_pointers, trees_of
 from ..data.fingerprints import fingerprint, is_stamped, is_untouched, parts
+from ..data.group_pointers import pointer, set_pointer
 
 _COPY_OF = "patchfield_copy_of"
 
@@ -29,8 +31,7 @@ def make_private(material: Material, changes: Callable[[NodeTree], bool]) -> lis
         if tree.library or tree.override_library or tree.users - tree.use_fake_user > len(users):
             copy = tree.copy()
             copy.name, copy.use_fake_user = f"{tree.name} (endless)", False
-            if not has_key(copy, _COPY_OF):
-                copy[_COPY_OF] = tree
+            set_pointer(copy, _COPY_OF, pointer(copy, _COPY_OF) or tree)
             for node in users:
                 node.node_tree = copy
             copied.append(tree.name)
@@ -43,12 +44,11 @@ def share_again(material: Material) -> None:
     """Go back to the groups that were copied, unless one of the two has been edited since."""
     trees = trees_of(material)
     for index, copy in enumerate(trees):
-        if copy.library or (original := copy.get(_COPY_OF)) is None:
+        if copy.library or (original := pointer(copy, _COPY_OF)) is None:
             continue
-        if fingerprint(copy) != _as_copied(original) or (
-            Counter(parts(copy)) != Counter([*parts(original), original])
-        ):
-            del copy[_COPY_OF]
+        has_same_parts = Counter(parts(copy)) == Counter(parts(original))
+        if fingerprint(copy) != _as_copied(original) or not has_same_parts:
+            set_pointer(copy, _COPY_OF, None)
             continue
         for node in [node for outer in trees[index + 1 :] for node in group_nodes(outer)]:
             if node.node_tree == copy:
@@ -83,3 +83,21 @@ def drop_numbers(items: Iterable[ID]) -> None:
     """Drop endings such as .001, so that these parts take the names of those that they replaced."""
     for item in items:
         item.name = re.sub(r"\.\d{3}$", "", item.name)
+
+
+@persistent
+def _move_old_pointers(*_: object) -> None:
+    """Move the pointers that version 0.2.0 stored to where EEVEE cannot miscount them."""
+    for group in bpy.data.node_groups:
+        if not group.library:
+            move_image_pointers(group)
+            if has_key(group, _COPY_OF):
+                set_pointer(group, _COPY_OF, group[_COPY_OF])
+
+
+# Blender 4.2 has no handler for appending.
+HANDLERS = [
+    (getattr(bpy.app.handlers, name), _move_old_pointers)
+    for name in ("load_post", "blend_import_post")
+    if hasattr(bpy.app.handlers, name)
+]

@@ -93,8 +93,9 @@ def build_endless_group(
     alphas = {original.alpha for original in originals}
     for label, value in totals.items():
         graph.output(label, "Float" if label in alphas else "Color", value)
-    keep_originals(graph.tree, originals)
-    return graph.finish()
+    group = graph.finish()
+    keep_originals(group, originals)
+    return group
 
 
 def _tied(read: dict[str, Value], heights: set[str]) -> dict[str, Value]:

@@ -12,7 +12,7 @@ from patchfield.addon.synthesis.table_hazards import hazards
 from patchfield.core.demo import samples
 from patchfield.core.images.writing import write_maps
 from support import noise, save, scenes, slow
-from support.rendering import emit, render
+from support.rendering import EEVEE, emit, render
 
 SIDE = 192
 
@@ -421,6 +421,18 @@ def test_a_material_too_large_for_the_texture_cache_is_named_and_mended(stones, 
     assert "Wall" in "".join(hazards(bpy.context))
     bpy.ops.patchfield.fix_settings()
     assert not hazards(bpy.context) and picture().mean() > 0.02
+
+
+def test_eevee_takes_no_user_from_the_artists_images_and_groups(maps):
+    """With no users left, they would be missing from the saved file."""
+    material = grouped(maps)
+    material.copy().use_fake_user = True  # which shares the groups
+    bpy.ops.patchfield.make_endless()
+    picture()
+    own = [bpy.data.images[maps["normal"].name], bpy.data.node_groups["Outer"]]
+    users = [item.users for item in own]
+    render(16, EEVEE)
+    assert [item.users for item in own] == users
 
 
 def test_linked_groups_are_copied_and_linked_materials_left(maps, tmp_path):

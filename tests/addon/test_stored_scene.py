@@ -4,14 +4,14 @@ import bpy
 import numpy as np
 import pytest
 
-from patchfield.addon.data.endless_nodes import endless_nodes
+from patchfield.addon.data.endless_nodes import endless_nodes, originals
 from patchfield.addon.materials.projecting import size_of
 from patchfield.addon.terrain.building import terrain_of
 from patchfield.core import bake
 from patchfield.core.base.depth import linear_to_srgb, to_float
 from support import ROOT
 from support.comparing import exported
-from support.rendering import render
+from support.rendering import EEVEE, render
 
 FIXTURES, SIDE = ROOT / "tests" / "fixtures", 64
 PLANES = ("Painted", "Box", "Units", "Endless")
@@ -65,6 +65,13 @@ def test_an_endless_material_goes_back_to_its_tiling():
     assert endless_nodes(material) and difference_between_tiles() > 0.01
     bpy.ops.patchfield.restore_tiling()
     assert not endless_nodes(material) and difference_between_tiles() < 0.001
+
+
+def test_eevee_takes_no_user_from_an_endless_materials_image():
+    image = originals(endless_nodes(show("Endless"))[0].node_tree)[0].image
+    users = image.users
+    render(16, EEVEE)
+    assert image.users == users
 
 
 def show_newer(name):

@@ -47,7 +47,7 @@ def make_endless():
     yield from shot("before")
     yield from click("before")
     assert is_on()
-    yield from click("vary_material(", across=0.76)
+    yield from click("vary_material(", across=0.7)
     yield from idle()
     yield from shot("along one axis")
     assert material().patchfield_endless.report.startswith("Varied along")

@@ -120,7 +120,7 @@ def correlation(one: np.ndarray, other: np.ndarray) -> float:
     return float((one * other).mean() / (one.std() * other.std() + 1e-9))
 
 
-def _weight(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+def _weight(values: np.ndarray | float, limits: tuple[float, float]) -> np.ndarray:
     return np.interp(values, limits, (0, 1))
 
 
