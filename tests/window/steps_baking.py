@@ -10,7 +10,7 @@ def baking():
     call(bpy.ops.object.select_all, action="DESELECT")
     call(bpy.ops.mesh.primitive_plane_add, size=4, location=(0, 0, 1))
     call(bpy.ops.object.modifier_add, type="ARRAY")
-    call(bpy.ops.patchfield.synthesize, filepath=str(FOLDER / "stones"), size=2.0)
+    call(bpy.ops.patchfield.synthesize, filepath=str(FOLDER / "stones"), size=2.0, method="auto")
     slab, name = bpy.context.view_layer.objects.active, material().name.replace(".", "_")
     yield from open_only("PATCHFIELD_PT_material")
     yield from shot("material panel")
