@@ -121,7 +121,7 @@ def correlation(one: np.ndarray, other: np.ndarray) -> float:
 
 
 def _weight(values: np.ndarray | float, limits: tuple[float, float]) -> np.ndarray:
-    return np.interp(values, limits, (0, 1))
+    return np.asarray(np.interp(values, limits, (0, 1)))
 
 
 def _steadiness(edges: np.ndarray, axis: int) -> np.ndarray:
