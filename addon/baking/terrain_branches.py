@@ -104,6 +104,9 @@ class Branches:
         group = self._terrain.node_tree.copy()
         dropped = [frame for index, frame in enumerate(_layers(group)) if index not in layers]
         for reader in [node for node in group.nodes if node.parent in dropped and is_group(node)]:
+            # Left at zero, the slopes would make a UV layer's normal NaN, and the whole branch black.
+            for socket in readers(reader.outputs["Slopes"]):
+                socket.default_value = 0, 0, 1
             group.nodes.remove(reader)
         _make_unique(group, 1 + len(self._graph.made))
         node = self._graph.node("ShaderNodeGroup", node_tree=group)
