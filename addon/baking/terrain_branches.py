@@ -104,10 +104,7 @@ class Branches:
         group = self._terrain.node_tree.copy()
         dropped = [frame for index, frame in enumerate(_layers(group)) if index not in layers]
         for reader in [node for node in group.nodes if node.parent in dropped and is_group(node)]:
-            # Left at zero, the slopes would make a UV layer's normal NaN, and the whole branch black.
-            for socket in readers(reader.outputs["Slopes"]):
-                socket.default_value = 0, 0, 1
-            group.nodes.remove(reader)
+            _remove_reader(reader)
         _make_unique(group, 1 + len(self._graph.made))
         node = self._graph.node("ShaderNodeGroup", node_tree=group)
         for own, given in zip(node.inputs, self._terrain.inputs, strict=True):
@@ -120,6 +117,14 @@ def _layers(group: Any) -> list[Any]:
     """Each layer's frame, from the bottom up. Shared patches have one for all."""
     covering = {n.parent for n in group.nodes if n.type == "MATH" and n.label == "fade"}
     return [node for node in group.nodes if node in covering]
+
+
+def _remove_reader(reader: Any) -> None:
+    # Left at zero, the slopes would make a UV layer's normal NaN, and the whole branch black.
+    ends: list[Any] = readers(reader.outputs["Slopes"])
+    for end in ends:
+        end.default_value = 0, 0, 1
+    reader.id_data.nodes.remove(reader)
 
 
 def _make_unique(group: Any, number: int) -> None:
