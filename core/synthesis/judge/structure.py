@@ -99,10 +99,9 @@ class Structure:
 
     def _share_of_bands(self, axis: int) -> float:
         """Return the share of the broad tones' variance that is left in their mean along an axis."""
-        own, crosswise = (self._broad.mean(axis=a).var() for a in (1 - axis, axis))
-        return float(
-            own / (self._broad.var() - crosswise + UNSEEN**2)
-        )  # a tartan has bands both ways
+        own = self._broad.mean(axis=1 - axis).var()
+        crosswise = self._broad.mean(axis=axis).var()  # a tartan has bands both ways
+        return float(own / (self._broad.var() - crosswise + UNSEEN**2))
 
     def _banded(self, axis: int, share: float) -> float:
         period = rhythm(self._broad.mean(axis=1 - axis)[None], wraps=False)

@@ -37,7 +37,7 @@ class Finder:
         sure = [s for s in self._lattices if s.sure and not self._is_along_courses(s)]
         yield from lattice_patterns(self.edges, sure, self._wraps, self._excluded)
         # Some joints between slabs run right across by chance, and look like a few uneven courses.
-        # Slabs of mixed sizes on a grid even look like even ones, but the grid has then just been tried.
+        # Slabs of mixed sizes on a grid can pass for even courses, so a sure lattice overrules those.
         coursed = not sure and self._coursings and self._coursings[0].is_even
         slabs_first = not coursed and self._slabs is not None and _mostly_shared(self._slabs)
         if slabs_first and self._slabs:
